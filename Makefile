@@ -1,0 +1,33 @@
+# Every target sets itself up: uv from PyPI, then a Python 3.12 environment with pinned versions.
+UV := .tools/bin/uv
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: demo test lint setup pins
+
+demo: $(READY)
+	$(BIN)/bayescde demo --out results/demo
+
+test: lint
+	PATH="$(CURDIR)/.tools/bin:$$PATH" $(BIN)/pytest -n 2 --dist loadgroup
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+setup: $(READY)
+
+pins: $(UV)
+	$(UV) pip compile --quiet --universal --python-version 3.12 --no-header --no-annotate \
+		--extra dask --group dev pyproject.toml -o requirements.txt
+
+# Started from / so that a version manager does not act on .python-version before uv is there.
+$(UV):
+	cd / && python3 -m venv "$(CURDIR)/.tools"
+	.tools/bin/python -m pip install --quiet uv==0.13.15
+
+$(READY): requirements.txt pyproject.toml | $(UV)
+	$(UV) venv --quiet --allow-existing --python 3.12 .venv
+	$(UV) pip install --quiet --python .venv --compile-bytecode -r requirements.txt -e .
+	touch $@

@@ -1,0 +1,60 @@
+"""A posterior quantity: its draws, median and credible interval."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bayescde.seastate import Array
+
+INTERVAL = 0.9
+TAILS = ((1 - INTERVAL) / 2, 0.5, (1 + INTERVAL) / 2)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimate:
+    """Posterior draws of one number. `lower` and `upper` bound the equal-tailed 90% interval.
+
+    `mc_error` is the standard error that the wave simulation adds, where there is one. It is not
+    part of the interval. `warnings` say why the number is doubtful, if it is.
+    """
+
+    draws: Array
+    units: str = ""
+    mc_error: float | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def lower(self) -> float:
+        return self.quantile(TAILS[0])
+
+    @property
+    def median(self) -> float:
+        return self.quantile(0.5)
+
+    @property
+    def upper(self) -> float:
+        return self.quantile(TAILS[2])
+
+    def quantile(self, probability: float) -> float:
+        # An order statistic, because interpolation turns an infinite draw into NaN.
+        return float(np.quantile(self.draws, round(probability, 12), method="inverted_cdf"))
+
+    def probability_below(self, value: float) -> float:
+        """The posterior probability of less than `value`. For ζ and zero: that the contour is unsafe."""
+        return float(np.mean(self.draws < value))
+
+    def to_dict(self) -> dict[str, float | None]:
+        """Median and bounds as JSON holds them: one that is not finite is None."""
+        values = {"median": self.median, "lower": self.lower, "upper": self.upper}
+        return {key: value if np.isfinite(value) else None for key, value in values.items()}
+
+    def __repr__(self) -> str:
+        text = f"{self.median:.4g} {self.units}".strip()
+        if len(self.draws) > 1:
+            text += f" ({INTERVAL:.0%} interval {self.lower:.4g} to {self.upper:.4g})"
+        return with_warnings(text, self.warnings)
+
+
+def with_warnings(text: str, warnings: tuple[str, ...]) -> str:
+    """`text`, followed by each warning on a line of its own."""
+    return "\n".join([text, *(f"Warning: {warning}" for warning in warnings)])

@@ -1,0 +1,37 @@
+"""Hs, periods and steepness, with the names and units of every variable."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+type Array = NDArray[np.floating]
+type Indices = NDArray[np.integer]
+
+GRAVITY = 9.81
+HOURS_PER_YEAR = 365.25 * 24
+
+
+class Variable(NamedTuple):
+    label: str
+    units: str
+
+
+VARIABLES = {
+    "hs": Variable("Significant wave height Hs", "m"),
+    "t2": Variable("Mean period T2", "s"),
+    "tp": Variable("Peak period Tp", "s"),
+    "steepness": Variable("Steepness S2", "–"),
+    "direction": Variable("Wave direction, coming from", "°"),
+    "wind": Variable("Wind speed", "m/s"),
+}
+
+
+def steepness_of(hs: ArrayLike, t2: ArrayLike) -> Array:
+    """S2 = 2π Hs / (g T2²)."""
+    return 2 * np.pi * np.asarray(hs) / (GRAVITY * np.square(t2))
+
+
+def period_of(hs: ArrayLike, steepness: ArrayLike) -> Array:
+    """T2 of the sea state with this Hs and steepness."""
+    return np.sqrt(2 * np.pi * np.asarray(hs) / (GRAVITY * np.asarray(steepness)))
