@@ -1,0 +1,244 @@
+"""Contours made elsewhere: read, checked, and mended where that is safe."""
+
+import io
+import re
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any, cast
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from bayescde.contours.contour import LEAST_STEEPNESS, Contour, Plane, check_plane, period_factor
+from bayescde.errors import InputError
+from bayescde.seastate import Array, steepness_of
+
+# Column names, once units and everything but letters and digits are taken out.
+ALIASES = {
+    "contour": ("contour", "name"),
+    "hs": ("hs", "hm0", "significantwaveheight"),
+    "steepness": ("steepness", "s2", "wavesteepness"),
+    "t2": ("t2", "tz", "tm02", "zeroupcrossingperiod", "zerocrossingperiod", "zerocrossingwaveperiod"),
+    "tp": ("tp", "peakperiod", "spectralpeakperiod", "peakwaveperiod"),
+}
+LEAST_HS = 1e-3
+LEAST_PERIOD = 0.1
+IMPOSSIBLE_STEEPNESS = 0.2  # one wave breaks at 1/7, and no sea state comes near that
+LARGEST_LOOPS = 0.02  # of the area: more than this cannot be dropped as an artefact of drawing
+LARGEST_GAP = 0.25  # of the contour's extent
+
+
+def read_contours(
+    path: str | PathLike[str], *, plane: Plane | None = None, tp_over_t2: float | None = None
+) -> dict[str, Contour]:
+    """The polygons in a CSV file, by name.
+
+    The columns are `hs` and one of `steepness`, `t2` (or `tz`) and `tp`. A `contour` column names
+    several polygons; without it there is one, named after the file. `plane` chooses among several
+    columns, or says what the second of two unnamed ones is.
+    """
+    path = Path(path)
+    return _contours_in(_read_table(path), path.stem, str(path), plane, tp_over_t2)
+
+
+def as_contour(
+    thing: Any, *, plane: Plane | None = None, name: str | None = None, tp_over_t2: float | None = None
+) -> Contour:
+    """A fixed `Contour` from a virocon contour, an (n, 2) array, a DataFrame or the path of a CSV file.
+
+    Hs comes first, and `plane` says what comes second unless the column names do. Edges are straight
+    in that plane. A reversed or unclosed polygon is put right. A small gap or small loops are mended
+    with a warning, and large ones are refused.
+    """
+    if isinstance(thing, Contour):
+        found = {thing.name: thing}
+    elif isinstance(thing, str | PathLike):
+        found = read_contours(thing, plane=plane, tp_over_t2=tp_over_t2)
+    elif isinstance(thing, pd.DataFrame):
+        found = _contours_in(thing, name or "polygon", "the table", plane, tp_over_t2)
+    else:
+        return _from_object(thing, name, plane, tp_over_t2)
+    if name in found:
+        return found[name]
+    if len(found) > 1:
+        raise InputError(f"there are several contours ({', '.join(found)}): choose one with name=")
+    (contour,) = found.values()
+    return replace(contour, name=name) if name else contour
+
+
+def _from_object(thing: Any, name: str | None, plane: Plane | None, tp_over_t2: float | None) -> Contour:
+    from_virocon = hasattr(thing, "coordinates") and hasattr(thing, "alpha")
+    try:
+        points = np.array(thing.coordinates if from_virocon else thing, dtype=float)
+    except (TypeError, ValueError):
+        points = np.empty(0)
+    if points.ndim != 2 or points.shape[1] != 2:
+        raise InputError(
+            f"this {type(thing).__name__} is not one ring in two variables:"
+            " give points as rows of (Hs, steepness or period)"
+        )
+    if not from_virocon:
+        return _from_points(points, name or "polygon", plane, tp_over_t2)
+    if type(thing).__name__ == "DirectSamplingContour":
+        points = points[:-1]  # virocon's last point is where a line meets itself, so it can be anywhere
+    return replace(
+        _from_points(points, name or f"virocon {type(thing).__name__}", plane, tp_over_t2),
+        exceedance_probability=np.array([float(thing.alpha)]),
+        meaning="It is virocon's alpha, and counts whatever sea states its model was fitted to.",
+    )
+
+
+def _read_table(path: Path) -> pd.DataFrame:
+    try:
+        text = path.read_text(encoding="utf-8-sig", errors="replace")
+    except OSError as error:
+        raise InputError(f"cannot read {path} ({error.strerror}): give the path of a CSV file") from None
+    lines = [line for line in text.splitlines() if line.strip() and not line.lstrip().startswith("#")]
+    if not lines:
+        raise InputError(f"{path} is empty: give a CSV file with the columns hs and steepness, t2 or tp")
+    separator = next((mark for mark in ";\t," if mark in lines[0]), r"\s+")
+    has_header = re.fullmatch(r"[-+.\deE\s,;]+", lines[0]) is None
+    try:
+        return pd.read_csv(
+            io.StringIO("\n".join(lines)),
+            sep=separator,
+            header=0 if has_header else None,
+            dtype=str,
+            keep_default_na=False,
+        )
+    except ValueError:
+        raise InputError(f"{path} is not a table: give every row the same number of columns") from None
+
+
+def _contours_in(
+    table: pd.DataFrame, name: str, source: str, plane: Plane | None, tp_over_t2: float | None
+) -> dict[str, Contour]:
+    if plane is not None:
+        check_plane(plane)
+    keys = {re.sub(r"\(.*\)|\[.*\]|[^a-z0-9]", "", str(column).lower()): column for column in table.columns}
+    named = {kind: keys[key] for kind, aliases in ALIASES.items() for key in aliases if key in keys}
+    offered = [cast(Plane, kind) for kind in ("steepness", "t2", "tp") if kind in named]
+    if "hs" in named and offered and (plane is None or plane in offered):
+        plane = plane or offered[0]
+        columns = [named["hs"], named[plane]]
+    elif table.shape[1] == 2 and not offered and (plane is not None or list(table.columns) == [0, 1]):
+        columns = sorted(table.columns, key=lambda column: column != named.get("hs"))
+    else:
+        raise InputError(
+            f"{source} has the columns {', '.join(map(str, table.columns))}:"
+            f" name them hs and {plane or 'one of steepness, t2, tz and tp'}"
+        )
+    if table.empty:
+        raise InputError(f"{source} has no rows: give the points of the contour, in order round it")
+    points = table[columns].apply(pd.to_numeric, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    labels = np.array([str(label) for label in table[named["contour"]]] if "contour" in named else [name])
+    labels = np.broadcast_to(labels, len(points))
+    return {
+        label: _from_points(points[labels == label], label, plane, tp_over_t2)
+        for label in dict.fromkeys(labels.tolist())
+    }
+
+
+def _from_points(points: Array, name: str, plane: Plane | None, tp_over_t2: float | None) -> Contour:
+    plane = _checked_plane(points, name, plane)
+    factor = period_factor(plane, tp_over_t2)
+    warnings = _gap_warnings(points, name)
+    polygon = _without_loops(shapely.Polygon(points), name, warnings)
+    if (points < 0).any():
+        warnings.append(f"Contour {name} has negative values, and was cut off at zero.")
+    if plane != "steepness":
+        polygon = _in_steepness(_cut_off(polygon, LEAST_PERIOD, name), factor)
+    polygon = _cut_off(polygon, LEAST_STEEPNESS, name)
+    ring = shapely.get_coordinates(shapely.orient_polygons(polygon).exterior)[:-1]
+    ring = np.roll(ring, -np.argmax(ring[:, 0]), axis=0)
+    hs, steepness = np.vstack([ring, ring[0]]).T
+    # The centroid would be drawn far out by a corner at a short period.
+    typical = np.median(points[:, 1] if plane == "steepness" else _steepness(points, factor))
+    if typical > IMPOSSIBLE_STEEPNESS:
+        raise InputError(
+            f"contour {name} has a typical steepness of {typical:.2g}, which no sea reaches:"
+            " put Hs in metres first, and check `plane`"
+        )
+    return Contour(
+        hs=hs[None],
+        steepness=steepness[None],
+        name=name,
+        method="given",
+        plane=plane,
+        warnings=tuple(warnings),
+    )
+
+
+def _checked_plane(points: Array, name: str, plane: Plane | None) -> Plane:
+    bad = np.flatnonzero(~np.isfinite(points).all(axis=1))
+    if len(bad):
+        raise InputError(f"point {bad[0] + 1} of contour {name} is not a pair of numbers: mend or remove it")
+    if len(np.unique(points, axis=0)) < 3 or np.ptp(points, axis=0).min() == 0:
+        raise InputError(f"contour {name} encloses no area: give at least three points, in order round it")
+    like_steepness = np.median(points[:, 1]) <= IMPOSSIBLE_STEEPNESS
+    if plane is None and not like_steepness:
+        raise InputError(f"the second variable of contour {name} is not steepness: say plane='t2' or 'tp'")
+    check_plane(plane or "steepness")
+    return plane or "steepness"
+
+
+def _gap_warnings(points: Array, name: str) -> list[str]:
+    """Leaving out the repeat of the first point is a convention. A gap much longer than any edge is not."""
+    scaled = points / np.ptp(points, axis=0)
+    gap = np.linalg.norm(scaled[-1] - scaled[0])
+    if gap <= 2 * np.linalg.norm(np.diff(scaled, axis=0), axis=1).max():
+        return []
+    if gap > LARGEST_GAP:
+        raise InputError(
+            f"contour {name} is open, with its ends {gap:.0%} of its extent apart:"
+            " give the whole ring, or repeat the first point at the end to close it with a straight line"
+        )
+    return [f"Contour {name} was open, and its ends were joined by a straight line."]
+
+
+def _largest_part(geometry: shapely.Geometry) -> tuple[shapely.Polygon, float]:
+    """The largest piece with any holes filled, and the share of the area that this changes."""
+    parts = [part for part in shapely.get_parts(shapely.get_parts(geometry)) if part.area > 0]
+    if not parts:
+        return shapely.Polygon(), 1.0
+    largest = max(parts, key=lambda part: part.area)
+    filled = shapely.Polygon(largest.exterior)
+    return filled, (geometry.area + filled.area - 2 * largest.area) / geometry.area
+
+
+def _without_loops(polygon: shapely.Polygon, name: str, warnings: list[str]) -> shapely.Polygon:
+    if polygon.is_valid:
+        return polygon
+    mended, changed = _largest_part(shapely.make_valid(polygon))
+    if changed > LARGEST_LOOPS:
+        raise InputError(f"contour {name} crosses itself or has no area: list its points in order round it")
+    if changed > 1e-9:
+        warnings.append(f"Contour {name} crossed itself; loops with {changed:.2%} of its area were removed.")
+    return mended
+
+
+def _cut_off(polygon: shapely.Polygon, least: float, name: str) -> shapely.Polygon:
+    """The part with a positive Hs and at least this much of the second variable."""
+    left, bottom, right, top = polygon.bounds
+    if left >= LEAST_HS and bottom >= least:
+        return polygon
+    box = shapely.box(LEAST_HS, least, max(right, LEAST_HS) + 1, max(top, least) + 1)
+    kept, changed = _largest_part(polygon.intersection(box))
+    if changed > LARGEST_LOOPS:
+        raise InputError(f"contour {name} is not one region of positive values: check its columns and units")
+    return kept
+
+
+def _steepness(points: Array, factor: float) -> Array:
+    return steepness_of(points[:, 0], np.maximum(points[:, 1], LEAST_PERIOD) / factor)
+
+
+def _in_steepness(polygon: shapely.Polygon, factor: float) -> shapely.Polygon:
+    """The same region in (Hs, steepness), where a straight edge in (Hs, period) is a curve."""
+    extent = np.array(polygon.bounds[2:])
+    dense = shapely.segmentize(shapely.transform(polygon, lambda points: points / extent), 0.005)
+    points = shapely.get_coordinates(dense.exterior) * extent
+    mapped = shapely.Polygon(np.column_stack([points[:, 0], _steepness(points, factor)]))
+    return mapped if mapped.is_valid else _largest_part(shapely.make_valid(mapped))[0]

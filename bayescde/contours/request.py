@@ -1,0 +1,113 @@
+"""What every contour method starts from and ends with."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Integral
+from typing import cast
+
+import numpy as np
+
+from bayescde.contours.contour import LEAST_STEEPNESS, Contour, Plane, check_plane, exceedance_probability
+from bayescde.errors import InputError
+from bayescde.estimate import TAILS
+from bayescde.joint import HsMargin, SteepnessModel
+from bayescde.seastate import Array, Indices, period_of
+
+LEAST_POINTS = 16
+
+
+def conditional_of(environment: HsMargin, model: SteepnessModel | None) -> SteepnessModel:
+    """`model`, or else the environment's own distribution of steepness given Hs."""
+    if not hasattr(environment, "hs_at"):
+        raise InputError(
+            f"a {type(environment).__name__} has no Hs margin: give the fitted environment first"
+        )
+    chosen = environment if model is None else model
+    if not hasattr(chosen, "steepness_at"):
+        raise InputError(
+            f"a {type(chosen).__name__} is not a model of steepness given Hs:"
+            " give one candidate, such as candidates.best"
+        )
+    return cast(SteepnessModel, chosen)
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """The checked arguments of a contour method. `probability` is α for each draw that is wanted."""
+
+    environment: HsMargin
+    model: SteepnessModel
+    return_period: float
+    probability: Array
+    plane: Plane
+
+    @classmethod
+    def checked(
+        cls,
+        environment: HsMargin,
+        model: SteepnessModel | None,
+        *,
+        return_period: float,
+        draws: int | None,
+        plane: Plane,
+        points: int,
+    ) -> "Request":
+        model = conditional_of(environment, model)
+        check_plane(plane)
+        if not isinstance(points, Integral) or points < LEAST_POINTS or points % 2:
+            raise InputError(f"points is {points!r}: give an even whole number, at least {LEAST_POINTS}")
+        if draws is not None and (not isinstance(draws, Integral) or draws < 1):
+            raise InputError(f"draws is {draws!r}: give a whole number above zero, or None for all of them")
+        probability = exceedance_probability(return_period, environment.storms_per_year[:draws])
+        return cls(environment, model, float(return_period), probability, plane)
+
+    @property
+    def draws(self) -> Indices:
+        return np.arange(len(self.probability))
+
+    def in_plane(self, hs: Array, steepness: Array) -> Array:
+        """Steepness, or T2 for either period: the contours of T2 and of a multiple of it are the same."""
+        if self.plane == "steepness":
+            return steepness
+        return period_of(hs, np.maximum(steepness, LEAST_STEEPNESS))
+
+    def in_batches(self, rings: Callable[[Indices], tuple[Array, Array]], size: int) -> tuple[Array, Array]:
+        """`rings` of a few draws at a time, which keeps its tables small enough to stay in cache."""
+        parts = [rings(self.draws[start : start + size]) for start in range(0, len(self.draws), size)]
+        return np.vstack([hs for hs, _ in parts]), np.vstack([steepness for _, steepness in parts])
+
+    def contour(self, hs: Array, steepness: Array, *, method: str, meaning: str) -> Contour:
+        """The `Contour` of these closed rings, with every warning that they call for."""
+        return Contour(
+            hs=hs,
+            steepness=np.maximum(steepness, LEAST_STEEPNESS),
+            name=self.model.name,
+            method=method,
+            plane=self.plane,
+            return_period=self.return_period,
+            exceedance_probability=self.probability,
+            meaning=f"{meaning} It counts storm peaks, not all sea states.",
+            warnings=self.warnings(hs, steepness),
+        )
+
+    def warnings(self, hs: Array, steepness: Array) -> tuple[str, ...]:
+        name = self.model.name
+        # The greatest value is NaN or +∞ if any is; −∞ is cut off like any other negative steepness.
+        if not np.isfinite(hs.max() + steepness.max()):
+            raise InputError(
+                f"{name} gives no finite sea state on part of its {self.return_period:g}-year contour:"
+                " choose a shorter return period or another model"
+            )
+        found = [*self.environment.warnings, *self.model.warnings]
+        beyond = np.mean(hs.max(axis=1) > self.model.hs_limit)
+        if beyond > TAILS[0]:
+            found.append(
+                f"In {beyond:.0%} of draws the contour passes Hs = {self.model.hs_limit:.3g} m,"
+                f" above which the parameters of {name} are held constant."
+            )
+        if np.mean(steepness.min(axis=1) <= LEAST_STEEPNESS * (1 + 1e-9)) >= 0.5:
+            found.append(
+                f"The contour of {name} reaches zero steepness and is cut off at {LEAST_STEEPNESS:g}:"
+                " its longest periods mean nothing."
+            )
+        return tuple(dict.fromkeys(found))
