@@ -1,0 +1,31 @@
+"""Linear (Airy) wave theory, and the spectrum as a sum of such waves."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bayescde.seastate import GRAVITY, Array
+from bayescde.spectrum import CUTOFF, jonswap_shape
+
+
+def wave_number(frequency: ArrayLike, depth: float) -> Array:
+    """The k that solves ω² = g k tanh(k d), for angular frequencies ω > 0."""
+    deep = np.square(frequency) * depth / GRAVITY
+    kd = deep / np.sqrt(np.tanh(deep))  # Eckart's estimate is within 5%, so Newton needs few steps
+    for _ in range(4):
+        tanh = np.tanh(kd)
+        kd = kd - (kd * tanh - deep) / (tanh + kd * (1 - tanh**2))
+    return kd / depth
+
+
+def velocity_transfer(frequency: Array, z: Array, depth: float) -> Array:
+    """Velocity per metre of elevation, ω cosh(k (d + z)) / sinh(k d), as (level, frequency) for z ≤ 0."""
+    k, z = wave_number(frequency, depth), z[:, None]
+    return frequency * (np.exp(k * z) + np.exp(-k * (2 * depth + z))) / -np.expm1(-2 * k * depth)
+
+
+def unit_spectrum(gamma: float, per_peak: int) -> tuple[Array, Array]:
+    """Frequencies ω/ωp = n / `per_peak` up to the cut, and their variances in a sea with Hs = 1."""
+    ratio = np.arange(1, round(CUTOFF * per_peak) + 1) / per_peak
+    variance = jonswap_shape(ratio, gamma)
+    variance[-1] /= 2  # the cut halves the last bin
+    return ratio, variance / (16 * variance.sum())

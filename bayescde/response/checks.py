@@ -1,0 +1,41 @@
+"""Checks on what is asked of any response model."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bayescde.errors import InputError
+from bayescde.seastate import Array
+
+
+def positive(name: str, values: ArrayLike) -> Array:
+    """`values` as a flat array."""
+    flat = np.asarray(values, dtype=float).ravel()
+    wrong = ~(np.isfinite(flat) & (flat > 0))
+    if wrong.any():
+        raise InputError(f"{name} is {flat[wrong][0]:g}: give a finite value above zero")
+    return flat
+
+
+def rising(name: str, values: ArrayLike) -> Array:
+    flat = positive(name, values)
+    if (np.diff(flat) < 0).any():
+        raise InputError(f"{name} is out of order: give its values from smallest to largest")
+    return flat
+
+
+def sea_states(hs: ArrayLike, t2: ArrayLike) -> tuple[Array, Array]:
+    """Flat Hs and T2 of one length. A single value of either serves for all."""
+    hs, t2 = positive("hs", hs), positive("t2", t2)
+    if len(hs) != len(t2) and 1 not in (len(hs), len(t2)):
+        raise InputError(
+            f"hs has {len(hs)} values and t2 has {len(t2)}: give one of each for every sea state"
+        )
+    hs, t2 = np.broadcast_arrays(hs, t2)
+    return hs, t2
+
+
+def hazard_of(probability: float) -> float:
+    """−log of a probability of not being exceeded."""
+    if not 0 < probability < 1:
+        raise InputError(f"the probability is {probability:g}: give one strictly between 0 and 1")
+    return float(-np.log(probability))

@@ -1,0 +1,92 @@
+"""From weighted loads to a smooth curve of log load against equivalent crest.
+
+The equivalent crest c of a load r is defined by −log P(a wave's load ≤ r) = exp(−8 c² / Hs²): it is the
+Rayleigh crest that is as rare as r. Against log c, log r is nearly straight, and it hardly depends on Hs,
+even where crests reach a deck.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import solveh_banded
+from scipy.ndimage import uniform_filter1d
+
+from bayescde.response.compiled import compiled
+from bayescde.response.lattice import Lattice
+from bayescde.seastate import Array
+
+# Loads are binned by their leading bits, which needs no logarithm: 128 bins to an octave, for 24 octaves.
+_SHIFT, _BINS = 16, 24 * 128
+_THIRD_DIFFERENCE = np.array([-1.0, 3.0, -3.0, 1.0])
+_GENTLE = 1.5  # the third derivative of log r by log c that a curve may have without evidence for it
+
+
+def raw_curves(loads: Array, weights: Array, lattice: Lattice) -> Array:
+    """Weighted quantiles of (row, wave) `loads`, as log r by (row, whole sample then each replicate, knot)."""
+    survival = -np.expm1(-np.exp(-8 * np.exp(2 * lattice.knots * lattice.crest_step)))
+    curves = np.empty((len(loads), 1 + len(weights), len(survival)))
+    _bin_and_invert(loads.view(np.int32), weights, survival, curves)
+    return np.log(curves)
+
+
+@compiled
+def _bin_and_invert(bits: NDArray[np.int32], weights: Array, survival: Array, curves: Array) -> None:
+    replicates, size = weights.shape
+    part, whole = np.empty(_BINS), np.empty(_BINS)
+    for row in range(len(bits)):
+        largest = np.int32(0)
+        for wave in range(replicates * size):
+            largest = max(largest, bits[row, wave])
+        first = max((largest >> _SHIFT) + 1 - _BINS, 128)
+        whole[:] = 0
+        for replicate in range(replicates):
+            part[:] = 0
+            own = bits[row, replicate * size :]
+            for wave in range(size):
+                part[np.uint32(max((own[wave] >> _SHIFT) - first, 0))] += weights[replicate, wave]
+            for index in range(_BINS):
+                whole[index] += part[index] / replicates
+            _invert(part, first, survival, curves[row, 1 + replicate])
+        _invert(whole, first, survival, curves[row, 0])
+
+
+@compiled
+def _invert(histogram: Array, first: int, survival: Array, quantiles: Array) -> None:
+    """The loads exceeded with the falling probabilities `survival`, log-linear within a bin."""
+    index, above = _BINS - 1, 0.0
+    for knot in range(len(survival) - 1, -1, -1):
+        while index > 0 and above + histogram[index] < survival[knot]:
+            above += histogram[index]
+            index -= 1
+        share = 0.5
+        if above > 0 and above + histogram[index] >= survival[knot]:
+            share = 1 - np.log(survival[knot] / above) / max(np.log1p(histogram[index] / above), 1e-300)
+        exponent, mantissa = divmod(first + index, 128)
+        quantiles[knot] = (1 + (mantissa + share) / 128) * 2.0 ** (exponent - 127)
+
+
+def smooth_curves(raw: Array, lattice: Lattice) -> Array:
+    """Remove the sampling noise from `raw_curves`, but not their corners.
+
+    Minimises Σ (raw − f)² / error² + Σ (Δ³f)² / allowance², which leaves a parabola as it is. The error is
+    the replicates' own. The allowance grows wherever the curve bends by more than its error can explain,
+    as where crests reach a deck. Replicates pass through the same linear smoother as the whole sample.
+    """
+    rows, samples, knots = raw.shape
+    span = 2 * lattice.resolution + 1
+    variance = raw[:, 1:].var(axis=1, ddof=1) / (samples - 1)
+    precision = 1 / (lattice.resolution * (np.abs(uniform_filter1d(variance, span, axis=1)) + 1e-4**2))
+    gentle = _GENTLE * lattice.crest_step**3 * lattice.resolution**0.5
+
+    centre = raw[:, :1].mean(axis=2, keepdims=True)  # the solve is better conditioned near zero
+    weighted = ((raw - centre) * precision[:, None]).transpose(0, 2, 1).reshape(rows * knots, samples)
+    curve = raw[:, 0]
+    for _ in range(6):
+        stiffness = 1 / (gentle**2 + np.abs(uniform_filter1d(np.diff(curve, 3) ** 2, span, axis=1)))
+        bands = np.zeros((4, rows, knots))  # every row's system, end to end in one banded matrix
+        bands[0] = precision
+        for i in range(4):
+            for j in range(i, 4):
+                bands[j - i, :, i : knots - 3 + i] += _THIRD_DIFFERENCE[i] * _THIRD_DIFFERENCE[j] * stiffness
+        curve = solveh_banded(bands.reshape(4, -1), weighted[:, 0], lower=True).reshape(rows, knots)
+    smooth = solveh_banded(bands.reshape(4, -1), weighted, lower=True)
+    return smooth.reshape(rows, knots, samples).transpose(0, 2, 1) + centre

@@ -1,0 +1,239 @@
+"""The largest Morison load in each conditioned wave, for many Hs and structures at one period.
+
+The water column is cut into layers, and the load per metre is a parabola in each. Its integral G(z) from
+the sea bed is then a cubic in each layer, and a structure's load is Σ Δcoefficient × G(edge) over the wet
+edges of its segments. So band edges and the moving surface are exact, and only that sum depends on Hs.
+Every inner loop runs over the waves of a block, so that it vectorises.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import scipy.linalg.cython_blas  # noqa: F401  (numba's matrix product; loaded now so that its threads can be limited)
+from numpy.typing import NDArray
+
+from bayescde.response.airy import wave_number
+from bayescde.response.compiled import compiled
+from bayescde.response.settings import SimulatorSettings
+from bayescde.response.structure import Structure
+from bayescde.response.waves import BLOCK, Waves
+from bayescde.seastate import Array
+
+single = np.float32
+_ZERO, _ONE = single(0), single(1)
+_DRY = single(-0.999)  # a linear trough can pass the sea bed; it stops at this share of the depth
+# A layer's row holds, a block each: G at its bottom and the cubic's three coefficients, for drag then inertia.
+_DRAG, _INERTIA = 0, 4 * BLOCK
+
+
+class Site(NamedTuple):
+    """What structures must have in common to share their integrals."""
+
+    depth: float
+    current: float
+    moment: bool
+
+    @classmethod
+    def of(cls, structure: Structure) -> "Site":
+        return cls(structure.depth, structure.current, structure.quantity == "overturning moment")
+
+
+def layer_edges(peak_period: float, depth: float, resolution: int) -> Array:
+    """From the sea bed up to still water. Layers are thin near the surface, where short waves act."""
+    thickness, edges = 0.1 / float(wave_number(2 * np.pi / peak_period, depth)), [0.0]
+    while edges[-1] < depth * (1 - 1e-9):
+        edges.append(edges[-1] + min(thickness, depth / 5))
+        thickness *= 1.5
+    return _subdivide(-depth * np.array(edges[::-1]) / edges[-1], resolution)
+
+
+def _subdivide(edges: Array, parts: int) -> Array:
+    return np.interp(np.arange((len(edges) - 1) * parts + 1) / parts, np.arange(len(edges)), edges)
+
+
+def largest_loads(
+    structures: Sequence[Structure], waves: Waves, *, hs: Array, t2: float, settings: SimulatorSettings
+) -> Array:
+    """The largest load in each wave, as (Hs, structure, wave). The structures share one `Site`."""
+    (site,) = {Site.of(structure) for structure in structures}
+    peak_period = t2 * settings.tp_over_t2
+    edges = layer_edges(peak_period, site.depth, settings.resolution)
+    flow = waves.modes.flow(peak_period, _subdivide(edges, 2), site.depth)
+    flow[np.abs(flow) < 1e-9] = 0  # their squares would be subnormal, which is slow
+    segments = [structure.segments() for structure in structures]
+    loads = np.empty((len(hs), len(structures), waves.weights.size), dtype=single)
+    _largest_loads(
+        flow.astype(single),
+        waves.coordinates,
+        waves.surface,
+        waves.central,
+        waves.reach,
+        edges.astype(single),
+        np.array([(part.top, part.drag, part.inertia) for parts in segments for part in parts], dtype=single),
+        np.cumsum([0, *map(len, segments)]),
+        np.asarray(hs, dtype=single),
+        single(site.current),
+        site.moment,
+        settings.stretching == "wheeler",
+        loads,
+    )
+    return loads
+
+
+@compiled
+def _largest_loads(
+    flow: Array,
+    coordinates: Array,
+    surface: Array,
+    central: NDArray[np.bool_],
+    reach: Array,
+    edges: Array,
+    segments: Array,
+    starts: NDArray[np.int64],
+    heights: Array,
+    current: float,
+    moment: bool,
+    wheeler: bool,
+    loads: Array,
+) -> None:
+    times, nodes, depth = flow.shape[0], flow.shape[1] // 2, -edges[0]
+    structures = len(starts) - 1
+    kinematics = np.empty((2 * nodes, BLOCK), single)
+    drag = np.empty((nodes, BLOCK), single)
+    cubics = np.zeros((len(edges), 8 * BLOCK), single)  # the last layer is the air
+    history = np.zeros((len(heights) * structures, 3 * BLOCK), single)  # the largest load, and the last two
+    level, load = np.empty(BLOCK, single), np.empty(BLOCK, single)
+    allowed, refined = np.empty(BLOCK, single), np.empty(BLOCK, single)
+
+    for block in range(len(coordinates)):
+        history[:] = 0
+        for time in range(times):
+            if reach[block, time, 0] > reach[block, time, 1]:
+                continue
+            np.dot(flow[time], coordinates[block], kinematics)
+            _integrate(kinematics[nodes:], edges, moment, _INERTIA, cubics)
+            # A load is judged one step late, when both of its neighbours are known.
+            for lane in range(BLOCK):
+                allowed[lane] = _ONE if time > 0 and central[block, max(time - 1, 0), lane] else _ZERO
+                refined[lane] = single(0.125) if time > 1 else _ZERO
+
+            for height in range(len(heights)):
+                hs = heights[height]
+                if height == 0 or current != 0:  # only a current keeps drag from scaling as Hs²
+                    drift = current / hs
+                    for node in range(nodes):
+                        for lane in range(BLOCK):
+                            speed = kinematics[node, lane] + drift
+                            drag[node, lane] = speed * abs(speed)
+                    _integrate(drag, edges, moment, _DRAG, cubics)
+                low = max(hs * reach[block, time, 0], _DRY * depth)
+                high = max(hs * reach[block, time, 1], _DRY * depth)
+
+                for structure in range(structures):
+                    for lane in range(BLOCK):
+                        load[lane] = 0
+                    for segment in range(starts[structure], starts[structure + 1]):
+                        top, by_drag, by_inertia = (
+                            segments[segment, 0],
+                            segments[segment, 1],
+                            segments[segment, 2],
+                        )
+                        last = top >= high or segment + 1 == starts[structure + 1]
+                        if not last:
+                            by_drag -= segments[segment + 1, 1]
+                            by_inertia -= segments[segment + 1, 2]
+                        by_drag *= hs * hs
+                        by_inertia *= hs
+
+                        if wheeler:
+                            lowest, highest = _stretched(top, high, depth), _stretched(top, low, depth)
+                            for lane in range(BLOCK):
+                                level[lane] = _stretched(top, hs * surface[block, time, lane], depth)
+                        else:
+                            lowest, highest = min(top, low), min(top, high)
+                            for lane in range(BLOCK):
+                                level[lane] = min(top, hs * surface[block, time, lane])
+
+                        layer = len(edges) - 1
+                        while layer > 0 and edges[layer] > lowest:
+                            layer -= 1
+                        for lane in range(BLOCK):
+                            load[lane] += (
+                                by_drag * cubics[layer, lane] + by_inertia * cubics[layer, _INERTIA + lane]
+                            )
+                        while layer < len(edges) and edges[layer] < highest:
+                            bottom = edges[layer]
+                            thickness = edges[layer + 1] - bottom if layer + 1 < len(edges) else single(1e9)
+                            for lane in range(BLOCK):
+                                wet = min(max(level[lane] - bottom, _ZERO), thickness)
+                                total = _ZERO
+                                for power in range(3, 0, -1):
+                                    at = power * BLOCK + lane
+                                    total += (
+                                        by_drag * cubics[layer, at]
+                                        + by_inertia * cubics[layer, _INERTIA + at]
+                                    )
+                                    total *= wet
+                                load[lane] += total
+                            layer += 1
+                        if last:
+                            break
+
+                    if wheeler:  # lengths, and so lever arms, stretch by (d + η) / d
+                        for lane in range(BLOCK):
+                            stretch = _ONE + max(hs * surface[block, time, lane] / depth, _DRY)
+                            load[lane] *= stretch * stretch if moment else stretch
+
+                    row = height * structures + structure
+                    for lane in range(BLOCK):
+                        before, middle, after = (
+                            history[row, BLOCK + lane],
+                            history[row, 2 * BLOCK + lane],
+                            load[lane],
+                        )
+                        rise, fall = middle - before, middle - after
+                        # The vertex of the parabola through three loads, if the middle one is a peak.
+                        extra = (rise - fall) * (rise - fall) / max(rise + fall, single(1e-20))
+                        peak = middle + (refined[lane] * extra if min(rise, fall) > 0 else _ZERO)
+                        history[row, lane] = max(history[row, lane], allowed[lane] * peak)
+                        history[row, BLOCK + lane] = middle
+                        history[row, 2 * BLOCK + lane] = after
+
+        for row in range(len(history)):
+            for lane in range(BLOCK):
+                loads[row // structures, row % structures, block * BLOCK + lane] = history[row, lane]
+
+
+@compiled
+def _stretched(z: float, surface: float, depth: float) -> float:
+    """Wheeler's z' = d (z − η) / (d + η), for the wet part of the column under z."""
+    surface = max(surface, _DRY * depth)
+    return min(z - surface, _ZERO) * depth / (depth + surface)
+
+
+@compiled
+def _integrate(values: Array, edges: Array, moment: bool, part: int, cubics: Array) -> None:
+    """Fill one `part` of `cubics`, from `values` at each layer's bottom, middle and top."""
+    air = len(edges) - 1
+    for layer in range(air):
+        row, above = cubics[layer, part:], cubics[layer + 1, part:]
+        thickness = edges[layer + 1] - edges[layer]
+        low_arm = edges[layer] - edges[0] if moment else _ONE
+        high_arm = edges[layer + 1] - edges[0] if moment else _ONE
+        middle_arm = (low_arm + high_arm) / single(2)
+        square, cube, simpson = single(0.5) / thickness, single(2 / 3) / thickness**2, thickness / single(6)
+        for lane in range(BLOCK):
+            low = low_arm * values[2 * layer, lane]
+            middle = middle_arm * values[2 * layer + 1, lane]
+            high = high_arm * values[2 * layer + 2, lane]
+            row[BLOCK + lane] = low
+            row[2 * BLOCK + lane] = square * (single(4) * middle - single(3) * low - high)
+            row[3 * BLOCK + lane] = cube * (low - single(2) * middle + high)
+            above[lane] = row[lane] + simpson * (low + single(4) * middle + high)
+    # Above still water the flow is that at z = 0, and only the lever arm grows.
+    row = cubics[air, part:]
+    arm, growth = (-edges[0], single(0.5)) if moment else (_ONE, _ZERO)
+    for lane in range(BLOCK):
+        row[BLOCK + lane] = arm * values[2 * air, lane]
+        row[2 * BLOCK + lane] = growth * values[2 * air, lane]

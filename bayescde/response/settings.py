@@ -1,0 +1,32 @@
+"""How the sea is modelled, and how finely it is simulated."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from bayescde.errors import Settings
+from bayescde.spectrum import GAMMA, period_ratio
+
+PAPER_GAMMA = 3.0
+
+
+class SimulatorSettings(Settings):
+    """`physical` gives the spectrum the stated T2 (γ = 3.3); `paper` puts its peak at T2 (γ = 3)."""
+
+    convention: Literal["physical", "paper"] = "physical"
+    gamma: float | None = Field(default=None, ge=1, le=10)  # by default, the convention's
+    duration: float = Field(default=3.0, ge=0.25, le=24)  # of one sea state, in hours
+    stretching: Literal["constant", "wheeler"] = "constant"
+    waves: int = Field(default=32_768, ge=2_048, le=1_048_576)  # rounded up to a multiple of 2,048
+    resolution: int = Field(default=1, ge=1, le=4)  # refines every grid by this factor
+
+    @property
+    def peak_enhancement(self) -> float:
+        """The γ in use."""
+        if self.gamma is not None:
+            return self.gamma
+        return PAPER_GAMMA if self.convention == "paper" else GAMMA
+
+    @property
+    def tp_over_t2(self) -> float:
+        return 1.0 if self.convention == "paper" else period_ratio("tp", self.peak_enhancement)

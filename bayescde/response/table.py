@@ -1,0 +1,215 @@
+"""The simulated distribution of a structure's largest load, in any sea state."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+from scipy.ndimage import map_coordinates
+
+from bayescde.errors import InputError
+from bayescde.response import checks
+from bayescde.response.interpolation import PADDING, knots_at_levels, levels_at_knots, padded
+from bayescde.response.lattice import Lattice
+from bayescde.response.model import ResponseModel
+from bayescde.response.settings import SimulatorSettings
+from bayescde.response.structure import AIR_DENSITY, Structure
+from bayescde.response.validity import physical_doubts
+from bayescde.seastate import Array, Indices
+
+FORMAT_VERSION = 1
+KIND = "simulated"
+OFFSET_UNIT = 1e-4  # replicates are kept as 16-bit multiples of this, in log r, from the whole sample
+_HS_POWERS = (0.0, 3.0)  # beyond the table, load grows as a power of Hs within these bounds
+_T2_POWERS = (-2.0, 4.0)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ResponseTable(ResponseModel):
+    """F(r | Hs, T2) = exp(−Q exp(−8 c² / Hs²)), for Q = duration / T2 waves. Made by `simulate`.
+
+    c is the equivalent crest of the load r: the Rayleigh crest that is as rare. Each node holds log r
+    against log c.
+    """
+
+    structure: Structure
+    settings: SimulatorSettings
+    seed: int
+    t2_nodes: Indices  # the place of each simulated sea state on the lattice
+    hs_nodes: Indices
+    log_response: Array  # (node, knot)
+    offsets: NDArray[np.int16]  # (replicate, node, knot)
+    name: str = field(init=False)
+    quantity: str = field(init=False)
+    units: str = field(init=False)
+    convention: str = field(init=False)
+    duration: float = field(init=False)
+
+    def __post_init__(self) -> None:
+        for key in ("name", "quantity", "units"):
+            object.__setattr__(self, key, getattr(self.structure, key))
+        for key in ("convention", "duration"):
+            object.__setattr__(self, key, getattr(self.settings, key))
+
+    def __repr__(self) -> str:
+        hs, t2 = self._lattice.hs(self.hs_nodes), self._lattice.t2(self.t2_nodes)
+        return (
+            f"ResponseTable({self.name}: {self.quantity} in {self.units}, {self.convention} convention, "
+            f"{len(hs)} sea states with Hs {hs.min():.3g}–{hs.max():.3g} m and T2 {t2.min():.3g}–{t2.max():.3g} s)"
+        )
+
+    def log_hazard(self, levels: Array, hs: Array, t2: Array) -> Array:
+        hs, t2 = checks.sea_states(hs, t2)
+        result = self._squared_crests(checks.rising("levels", levels), hs, t2)
+        result *= -8
+        result += self._log_waves(t2)[:, None]
+        return result
+
+    def quantile(self, probability: float, hs: Array, t2: Array) -> Array:
+        shape = np.shape(hs) if np.size(hs) >= np.size(t2) else np.shape(t2)
+        hs, t2 = checks.sea_states(hs, t2)
+        squared = np.maximum(self._log_waves(t2) - np.log(checks.hazard_of(probability)), 1e-12) / 8
+        places = np.log(squared) / (2 * self._lattice.crest_step) - self._first_knot
+        t2_at, hs_at, shift = self._locate(hs, t2)
+        return np.exp(levels_at_knots(self._curves, t2_at, hs_at, places) + shift).reshape(shape)
+
+    def replicates(self) -> tuple["ResponseTable", ...]:
+        return tuple(
+            replace(self, log_response=self.log_response + OFFSET_UNIT * offset, offsets=self.offsets[:0])
+            for offset in self.offsets
+        )
+
+    def doubts(self, response: float, hs: Array, t2: Array) -> dict[str, Array]:
+        hs, t2 = checks.sea_states(hs, t2)
+        crest = hs * np.sqrt(self._squared_crests(checks.positive("response", response), hs, t2)[:, 0])
+        doubts = physical_doubts(self.structure, self.settings, crest=crest, hs=hs, t2=t2)
+        row, column = np.rint(self._position(hs, t2)).astype(int)
+        inside = np.pad(self._simulated, 1)  # with a border that stands for everything beyond the table
+        inside = inside[np.clip(row + 1, 0, len(inside) - 1), np.clip(column + 1, 0, inside.shape[1] - 1)]
+        return doubts | {"the response is extrapolated beyond the simulated sea states": 1.0 - inside}
+
+    def wind_load(self, speed: Array) -> Array:
+        """½ ρ_air c A V², times the height of the area's centre above the sea bed for a moment."""
+        structure = self.structure
+        arm = 1.0 if self.quantity == "base shear" else structure.depth + (structure.wind_height or 0)
+        return 0.5 * AIR_DENSITY * structure.wind_drag * structure.wind_area * arm * np.square(speed)
+
+    def direction_factor(self, direction: Array) -> Array:
+        degrees, factors = np.transpose(self.structure.direction_factors or [(0.0, 1.0)])
+        return np.interp(direction, degrees, factors, period=360)
+
+    def to_dataset(self) -> xr.Dataset:
+        lattice = self._lattice
+        dataset = xr.Dataset(
+            {
+                "log_response": (("node", "crest"), self.log_response, {"long_name": f"log of {self.units}"}),
+                "offsets": (("replicate", "node", "crest"), self.offsets, {"step": OFFSET_UNIT}),
+            },
+            coords={
+                "hs": ("node", lattice.hs(self.hs_nodes), {"units": "m"}),
+                "t2": ("node", lattice.t2(self.t2_nodes), {"long_name": "T2 in seconds"}),
+                "crest": (
+                    "crest",
+                    np.exp(lattice.knots * lattice.crest_step),
+                    {"long_name": "crest over Hs"},
+                ),
+            },
+            attrs={
+                "format_version": FORMAT_VERSION,
+                "kind": KIND,
+                "structure": self.structure.model_dump_json(),
+                "settings": self.settings.model_dump_json(),
+                "seed": str(self.seed),  # it may not fit in 64 bits
+            },
+        )
+        for variable in dataset.data_vars.values():
+            variable.encoding = {"zlib": True, "shuffle": True, "complevel": 1}
+        return dataset
+
+    @classmethod
+    def from_dataset(cls, dataset: xr.Dataset) -> Self:
+        if dataset.attrs.get("kind") != KIND or dataset.attrs.get("format_version") != FORMAT_VERSION:
+            raise InputError(
+                f"this is not a simulated response table of format {FORMAT_VERSION}: simulate it again"
+            )
+        settings = SimulatorSettings.model_validate_json(dataset.attrs["settings"])
+        lattice = Lattice(settings.resolution)
+        return cls(
+            structure=Structure.model_validate_json(dataset.attrs["structure"]),
+            settings=settings,
+            seed=int(dataset.attrs["seed"]),
+            t2_nodes=np.rint(np.log(dataset["t2"].to_numpy()) / lattice.t2_step).astype(int),
+            hs_nodes=np.rint(np.log(dataset["hs"].to_numpy()) / lattice.hs_step).astype(int),
+            log_response=dataset["log_response"].transpose("node", "crest").to_numpy(),
+            offsets=dataset["offsets"].transpose("replicate", "node", "crest").to_numpy(),
+        )
+
+    @property
+    def _lattice(self) -> Lattice:
+        return Lattice(self.settings.resolution)
+
+    @property
+    def _first_knot(self) -> int:
+        return int(self._lattice.knots[0]) - PADDING
+
+    @cached_property
+    def _simulated(self) -> NDArray[np.bool_]:
+        rows, columns = self.t2_nodes - self.t2_nodes.min(), self.hs_nodes - self.hs_nodes.min()
+        simulated = np.zeros((rows.max() + 1, columns.max() + 1), dtype=bool)
+        simulated[rows, columns] = True
+        return simulated
+
+    @cached_property
+    def _curves(self) -> Array:
+        """Padded curves by (T2, Hs). Where the steepness was out of range, a row continues as a power of Hs."""
+        nodes = padded(self.log_response.astype(float))
+        curves = np.empty((*self._simulated.shape, nodes.shape[1]))
+        curves[self.t2_nodes - self.t2_nodes.min(), self.hs_nodes - self.hs_nodes.min()] = nodes
+        bounds = np.multiply(_HS_POWERS, self._lattice.hs_step)
+        for row, simulated in zip(curves, self._simulated, strict=True):
+            first, last = np.flatnonzero(simulated)[[0, -1]]
+            inner = min(1, last - first)
+            below = np.clip(np.median(row[first + inner] - row[first]), *bounds)
+            above = np.clip(np.median(row[last] - row[last - inner]), *bounds)
+            row[:first] = row[first] - below * np.arange(first, 0, -1)[:, None]
+            row[last:] = row[last] + above * np.arange(len(row) - last)[:, None]
+        return curves
+
+    def _position(self, hs: Array, t2: Array) -> tuple[Array, Array]:
+        lattice = self._lattice
+        return np.log(t2) / lattice.t2_step - self.t2_nodes.min(), np.log(
+            hs
+        ) / lattice.hs_step - self.hs_nodes.min()
+
+    def _locate(self, hs: Array, t2: Array) -> tuple[Array, Array, Array]:
+        """The nearest place in the table, and what to add to log r for the rest of the way."""
+        lattice = self._lattice
+        t2_wanted, hs_wanted = self._position(hs, t2)
+        rows, columns = self._simulated.shape
+        t2_at, hs_at = np.clip(t2_wanted, 1, rows - 2), np.clip(hs_wanted, 1, columns - 2)
+        shift = np.zeros(len(hs))
+        beyond = np.flatnonzero((t2_at != t2_wanted) | (hs_at != hs_wanted))
+        if beyond.size:
+            typical = self._curves[:, :, -self._first_knot]  # under a crest of one Hs
+            place = [t2_at[beyond], hs_at[beyond]]
+            by_t2, by_hs = (
+                map_coordinates(slope, place, order=1)
+                for slope in np.gradient(typical, lattice.t2_step, lattice.hs_step)
+            )
+            # Loads level off in both very deep and very shallow water, so the trend in T2 stops at an octave.
+            t2_gap = np.clip((t2_wanted - t2_at)[beyond] * lattice.t2_step, -np.log(2), np.log(2))
+            hs_gap = (hs_wanted - hs_at)[beyond] * lattice.hs_step
+            shift[beyond] = np.clip(by_t2, *_T2_POWERS) * t2_gap + np.clip(by_hs, *_HS_POWERS) * hs_gap
+        return t2_at, hs_at, shift
+
+    def _squared_crests(self, levels: Array, hs: Array, t2: Array) -> Array:
+        """(c / Hs)² as (sea state, level)."""
+        result = knots_at_levels(self._curves, *self._locate(hs, t2), np.log(levels))
+        result += self._first_knot
+        result *= 2 * self._lattice.crest_step
+        return np.exp(np.clip(result, -60, 60, out=result), out=result)
+
+    def _log_waves(self, t2: Array) -> Array:
+        return np.log(3600 * self.duration / t2)

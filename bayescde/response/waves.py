@@ -1,0 +1,161 @@
+"""Random waves conditioned on a crest, in units of Hs and of the peak period.
+
+One set serves every sea state and structure. A wave is η(t) = Σ a_n cos ω_n t + b_n sin ω_n t with
+η(0) = crest and η'(0) = 0 (Taylor, Jonathan and Harland, 1997). Near the crest, its hundreds of
+coefficients act through a few independent normal coordinates, and only those are drawn.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtri
+from scipy.stats import qmc
+
+from bayescde.response.airy import unit_spectrum, velocity_transfer
+from bayescde.response.settings import SimulatorSettings
+from bayescde.seastate import Array
+
+BLOCK = 256  # waves that pass through the kernel together, one to a vector lane
+REPLICATES = 8
+FREQUENCIES_PER_PEAK = 32
+_SOBOL_DIMENSIONS = 64  # enough for any resolution, so that refining the grids keeps the same waves
+
+# Crests over Hs are drawn from this stepped density. Design loads come from about 0.6 to 1.6.
+_CREST_EDGES = np.array([0.0, 0.5, 1.5, 2.0, 3.0])
+_CREST_SHARES = np.array([0.125, 0.625, 0.15625, 0.09375])
+# The leading coordinates are drawn wider than they are, and more so under high crests, because the
+# likeliest wave to cause a rare load departs from the mean shape in proportion to its size.
+_SPREAD_AT_ZERO = np.array([1.3, 1.1, 1.1, 1.0])
+_SPREAD_PER_CREST = np.array([1.2, 0.8, 0.8, 0.6])
+
+
+@dataclass(frozen=True, eq=False)
+class Modes:
+    """Wave shapes, as a_n − i b_n by (frequency, mode). The first is the mean wave under a unit crest."""
+
+    ratio: Array  # ω/ωp
+    amplitudes: NDArray[np.complexfloating]
+    times: Array  # over the peak period; the crest is at zero
+
+    def surface(self) -> Array:
+        """η as (time, mode)."""
+        return (self._phases() @ self.amplitudes).real
+
+    def flow(self, peak_period: float, z: Array, depth: float) -> Array:
+        """Horizontal velocity at the levels `z` and then acceleration at them, as (time, row, mode)."""
+        frequency = 2 * np.pi * self.ratio / peak_period
+        velocity = velocity_transfer(frequency, z, depth)
+        terms = self._phases()[:, :, None] * self.amplitudes
+        return np.concatenate([velocity @ terms.real, -(velocity * frequency) @ terms.imag], axis=1)
+
+    def _phases(self) -> NDArray[np.complexfloating]:
+        return np.exp(2j * np.pi * np.outer(self.times, self.ratio))
+
+
+@dataclass(frozen=True, eq=False)
+class Waves:
+    """Weighted waves, replicate after replicate, laid out in blocks for the kernel."""
+
+    modes: Modes
+    coordinates: Array  # (block, mode, lane); the first mode's is the crest
+    weights: Array  # (replicate, wave): true over sampled density, divided by the waves in a replicate
+    surface: Array  # (block, time, lane)
+    central: NDArray[np.bool_]  # (block, time, lane): from the trough before the crest to the one after
+    reach: Array  # (block, time, 2): the lowest and highest surface that matters, or (1, −1) if none does
+
+
+@lru_cache(maxsize=8)
+def wave_modes(gamma: float, resolution: int) -> Modes:
+    ratio, variance = unit_spectrum(gamma, FREQUENCIES_PER_PEAK * resolution)
+    deviation = np.sqrt(variance)
+
+    def direction(transfer: Array, time: float) -> Array:
+        """How a filtered surface at one time depends on the standardised (a, b), as a unit vector."""
+        term = deviation * transfer * np.exp(2j * np.pi * ratio * time)
+        return np.concatenate([term.real, term.imag]) / np.linalg.norm(term)
+
+    def velocity(depth: float) -> Array:
+        """In deep water, at this depth times the peak's wave number."""
+        return ratio * np.exp(-depth * ratio**2)
+
+    # The two conditions, then what drives loads: the flow under the crest, deep down and at the surface.
+    flat = np.ones_like(ratio)
+    leading = [flat, 1j * ratio, velocity(2), velocity(0), 1j * ratio * velocity(2), 1j * ratio * velocity(0)]
+    fixed, triangle = np.linalg.qr(np.array([direction(transfer, 0) for transfer in leading]).T)
+    fixed *= np.sign(np.diag(triangle))
+
+    # The rest are the principal components of the remaining flow, weighted towards the wave's front.
+    velocities = [velocity(depth) for depth in (0, 0.1, 0.5, 1.5, 4, 10)]
+    transfers = [flat, *velocities, *(0.5j * ratio * each for each in velocities)]
+    rows = np.array(
+        [
+            (0.03 + np.exp(-(((time + 0.06) / 0.15) ** 2))) * direction(transfer, time)
+            for transfer in transfers
+            for time in np.linspace(-0.7, 0.5, 49)
+        ]
+    )
+    left, _, right = np.linalg.svd(rows - rows @ fixed @ fixed.T, full_matrices=False)
+    right *= np.sign(np.cos(np.arange(len(rows))) @ left)[:, None]  # the same signs from every LAPACK
+    count = 16 + 8 * resolution
+    standard = np.column_stack([4 * fixed[:, 0], fixed[:, 2:], right[: count - 5].T])
+    cosine, sine = np.split(standard, 2)
+
+    steps = np.arange(-24 * resolution, 20 * resolution + 1) / resolution
+    times = steps / 64 + 2.35e-5 * steps**3  # from −0.7 to 0.5, closest together at the crest
+    return Modes(ratio, deviation[:, None] * (cosine - 1j * sine), times)
+
+
+def draw_waves(settings: SimulatorSettings, seed: int) -> Waves:
+    """Each replicate is its own scrambling of a Sobol sequence, which also stratifies the crests."""
+    modes = wave_modes(settings.peak_enhancement, settings.resolution)
+    size = BLOCK * -(-settings.waves // (BLOCK * REPLICATES))
+    streams = np.random.default_rng(seed).spawn(REPLICATES)
+    parts = [_draw_replicate(modes.amplitudes.shape[1], size, stream) for stream in streams]
+    coordinates, weights = zip(*parts, strict=True)
+    return arrange(modes, np.concatenate(coordinates), np.array(weights))
+
+
+def _draw_replicate(count: int, size: int, stream: np.random.Generator) -> tuple[Array, Array]:
+    sobol = qmc.Sobol(_SOBOL_DIMENSIONS, rng=stream)
+    uniform = sobol.random_base2((size - 1).bit_length())[:size, :count] + 2.0**-31  # never exactly 0
+    uniform = uniform[np.argsort(uniform[:, 0])]  # a block of like crests wets few layers
+    cumulative = np.concatenate([[0], np.cumsum(_CREST_SHARES)])
+    crest = np.interp(uniform[:, 0], cumulative, _CREST_EDGES)
+    proposal = (_CREST_SHARES / np.diff(_CREST_EDGES))[np.searchsorted(cumulative, uniform[:, 0]) - 1]
+
+    coordinates = ndtri(uniform)
+    coordinates[:, 0] = crest
+    spread = np.hypot(_SPREAD_AT_ZERO, _SPREAD_PER_CREST * crest[:, None])
+    leading = coordinates[:, 1 : 1 + spread.shape[1]]
+    widening = np.prod(spread * np.exp(0.5 * leading**2 * (1 - spread**2)), axis=1)
+    leading *= spread
+    rayleigh = 16 * crest * np.exp(-8 * crest**2)
+    return coordinates.astype(np.float32), rayleigh / proposal * widening / size
+
+
+def arrange(modes: Modes, coordinates: Array, weights: Array) -> Waves:
+    """Lay out (wave, mode) coordinates in blocks, and find each wave's troughs."""
+    blocks = coordinates.reshape(-1, BLOCK, coordinates.shape[1]).transpose(0, 2, 1)
+    blocks = np.ascontiguousarray(blocks, dtype=np.float32)
+    surface = modes.surface().astype(np.float32) @ blocks
+    central = np.moveaxis(central_wave(np.moveaxis(surface, 1, -1), int(np.abs(modes.times).argmin())), -1, 1)
+    needed = central.copy()  # a peak is refined from its two neighbours in time
+    needed[:, 1:] |= central[:, :-1]
+    needed[:, :-1] |= central[:, 1:]
+    low = surface.min(axis=2, where=needed, initial=np.inf)
+    high = surface.max(axis=2, where=needed, initial=-np.inf)
+    reach = np.where(needed.any(axis=2)[..., None], np.stack([low, high], axis=-1), np.float32([1, -1]))
+    return Waves(modes, blocks, weights, surface, np.ascontiguousarray(central), reach)
+
+
+def central_wave(surface: Array, crest: int) -> NDArray[np.bool_]:
+    """Marks the last axis from the nearest local minimum before index `crest` to the nearest after it."""
+    trough = np.zeros(surface.shape, dtype=bool)
+    trough[..., 1:-1] = (surface[..., 1:-1] < surface[..., :-2]) & (surface[..., 1:-1] <= surface[..., 2:])
+    trough[..., crest] = False
+    passed = np.zeros_like(trough)
+    passed[..., crest + 1 :] = np.logical_or.accumulate(trough[..., crest:-1], axis=-1)
+    passed[..., :crest] = np.logical_or.accumulate(trough[..., crest:0:-1], axis=-1)[..., ::-1]
+    return ~passed
