@@ -82,7 +82,7 @@ def _from_object(thing: Any, name: str | None, plane: Plane | None, tp_over_t2: 
     if not from_virocon:
         return _from_points(points, name or "polygon", plane, tp_over_t2)
     if type(thing).__name__ == "DirectSamplingContour":
-        points = points[:-1]  # virocon's last point is where a line meets itself, so it can be anywhere
+        points[-1] = points[0]  # virocon's last point is where a line meets itself, so it can be anywhere
     return replace(
         _from_points(points, name or f"virocon {type(thing).__name__}", plane, tp_over_t2),
         exceedance_probability=np.array([float(thing.alpha)]),
@@ -144,6 +144,12 @@ def _contours_in(
 def _from_points(points: Array, name: str, plane: Plane | None, tp_over_t2: float | None) -> Contour:
     plane = _checked_plane(points, name, plane)
     factor = period_factor(plane, tp_over_t2)
+    typical = np.median(points[:, 1] if plane == "steepness" else _steepness(points, factor))
+    if typical > IMPOSSIBLE_STEEPNESS:
+        raise InputError(
+            f"contour {name} has a typical steepness of {typical:.2g}, which no sea reaches:"
+            " put Hs in metres first, and check `plane`"
+        )
     warnings = _gap_warnings(points, name)
     polygon = _without_loops(shapely.Polygon(points), name, warnings)
     if (points < 0).any():
@@ -154,13 +160,6 @@ def _from_points(points: Array, name: str, plane: Plane | None, tp_over_t2: floa
     ring = shapely.get_coordinates(shapely.orient_polygons(polygon).exterior)[:-1]
     ring = np.roll(ring, -np.argmax(ring[:, 0]), axis=0)
     hs, steepness = np.vstack([ring, ring[0]]).T
-    # The centroid would be drawn far out by a corner at a short period.
-    typical = np.median(points[:, 1] if plane == "steepness" else _steepness(points, factor))
-    if typical > IMPOSSIBLE_STEEPNESS:
-        raise InputError(
-            f"contour {name} has a typical steepness of {typical:.2g}, which no sea reaches:"
-            " put Hs in metres first, and check `plane`"
-        )
     return Contour(
         hs=hs[None],
         steepness=steepness[None],
@@ -175,7 +174,10 @@ def _checked_plane(points: Array, name: str, plane: Plane | None) -> Plane:
     bad = np.flatnonzero(~np.isfinite(points).all(axis=1))
     if len(bad):
         raise InputError(f"point {bad[0] + 1} of contour {name} is not a pair of numbers: mend or remove it")
-    if len(np.unique(points, axis=0)) < 3 or np.ptp(points, axis=0).min() == 0:
+    if (
+        len(points) < 3
+        or shapely.multipoints(points).convex_hull.area <= 1e-9 * np.ptp(points, axis=0).prod()
+    ):
         raise InputError(f"contour {name} encloses no area: give at least three points, in order round it")
     like_steepness = np.median(points[:, 1]) <= IMPOSSIBLE_STEEPNESS
     if plane is None and not like_steepness:
@@ -213,7 +215,7 @@ def _without_loops(polygon: shapely.Polygon, name: str, warnings: list[str]) -> 
         return polygon
     mended, changed = _largest_part(shapely.make_valid(polygon))
     if changed > LARGEST_LOOPS:
-        raise InputError(f"contour {name} crosses itself or has no area: list its points in order round it")
+        raise InputError(f"contour {name} crosses itself: list its points in order round it")
     if changed > 1e-9:
         warnings.append(f"Contour {name} crossed itself; loops with {changed:.2%} of its area were removed.")
     return mended

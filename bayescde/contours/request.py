@@ -71,10 +71,10 @@ class Request:
             return steepness
         return period_of(hs, np.maximum(steepness, LEAST_STEEPNESS))
 
-    def in_batches(self, rings: Callable[[Indices], tuple[Array, Array]], size: int) -> tuple[Array, Array]:
-        """`rings` of a few draws at a time, which keeps its tables small enough to stay in cache."""
-        parts = [rings(self.draws[start : start + size]) for start in range(0, len(self.draws), size)]
-        return np.vstack([hs for hs, _ in parts]), np.vstack([steepness for _, steepness in parts])
+    def in_batches(self, compute: Callable[[Indices], tuple[Array, ...]], size: int) -> list[Array]:
+        """`compute` for a few draws at a time, which keeps its tables small enough to stay in cache."""
+        parts = [compute(self.draws[start : start + size]) for start in range(0, len(self.draws), size)]
+        return [np.concatenate(arrays) for arrays in zip(*parts, strict=True)]
 
     def contour(self, hs: Array, steepness: Array, *, method: str, meaning: str) -> Contour:
         """The `Contour` of these closed rings, with every warning that they call for."""

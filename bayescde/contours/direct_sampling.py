@@ -1,0 +1,142 @@
+"""The direct sampling contour, with its quantiles found by quadrature and not by sampling."""
+
+from functools import partial
+
+import numpy as np
+from scipy.spatial import ConvexHull
+from scipy.special import ndtri
+
+from bayescde.contours.contour import Contour, Plane
+from bayescde.contours.request import Request
+from bayescde.errors import InputError
+from bayescde.joint import HsMargin, SteepnessModel
+from bayescde.seastate import Array, Indices, steepness_of
+
+RAYS = 64
+# Radii, less β. They lie closest where the edge of a half-plane carries most probability.
+OFFSETS = np.array([-1.6, -1.0, -0.6, -0.35, -0.15, 0.0, 0.15, 0.3, 0.5, 0.7, 0.95, 1.25, 1.7, 2.3, 3.2])
+BATCH = 4
+TOLERANCE = 0.01  # on the last step in radius, which leaves a far smaller error
+MOST_STEPS = 6
+
+MEANING = "It is the probability that a storm peak lies beyond any one straight edge of the contour."
+
+
+def direct_sampling(
+    environment: HsMargin,
+    model: SteepnessModel | None = None,
+    *,
+    return_period: float,
+    draws: int | None = None,
+    plane: Plane = "steepness",
+    points: int = 180,
+) -> Contour:
+    """The intersection of the half-planes n·x ≤ c(n), where P(n·X > c(n)) = α = 1 / (N P), for each draw.
+
+    It is convex in `plane`, and depends on it. Two in five of the `points` are directions n; the
+    rest divide the long edges. Other arguments are as for `iform`.
+    """
+    request = Request.checked(
+        environment, model, return_period=return_period, draws=draws, plane=plane, points=points
+    )
+    # A multiple of four includes the axes, which keep the contour within each variable's range.
+    angles = np.linspace(0, 2 * np.pi, 4 * max(points // 10, 2), endpoint=False)
+    normals = np.column_stack([np.cos(angles), np.sin(angles)])
+    hs, steepness = request.in_batches(partial(_rings, request, normals, points), BATCH)
+    return request.contour(hs, steepness, method="direct_sampling", meaning=MEANING)
+
+
+def _rings(request: Request, normals: Array, points: int, draws: Indices) -> tuple[Array, Array]:
+    beta = -ndtri(request.probability[draws])
+    inward = np.minimum(beta / 2, 1)[:, None]  # keeps every radius positive
+    radii = np.hstack([np.zeros_like(inward), beta[:, None] + np.where(OFFSETS < 0, inward, 1) * OFFSETS])
+    angles = np.linspace(0, 2 * np.pi, RAYS, endpoint=False)
+    along, across = ((radii[..., None] * wave(angles)).reshape(len(draws), -1) for wave in (np.cos, np.sin))
+    hs = request.environment.hs_at(along, draws)
+    steepness = request.model.steepness_at(across, hs, draws)
+    table = np.stack([hs, request.in_plane(hs, steepness)], axis=1)
+    if not np.isfinite(table).all():
+        return np.full((len(draws), points + 1), np.nan), np.full((len(draws), points + 1), np.nan)
+
+    # Scaled by the IFORM contour's extent, so that the directions are spread evenly round the result.
+    circle = 1 + np.flatnonzero(OFFSETS == 0)[0]
+    centre, scale = table[..., :1], np.ptp(table[..., circle * RAYS : (circle + 1) * RAYS], axis=2)[..., None]
+    scaled = ((table - centre) / scale).astype(np.float32)
+    heights = (normals.astype(np.float32) @ scaled).reshape(-1, radii.shape[1], RAYS)
+    offsets = _quantiles(heights, np.repeat(radii, len(normals), axis=0), np.repeat(beta, len(normals)))
+    if offsets.min() <= 0:
+        raise InputError(
+            f"at {request.return_period:g} years the half-planes of direct sampling do not enclose the median"
+            " storm: choose a longer return period"
+        )
+    rings = np.array(
+        [
+            _divided(centre[row] + scale[row] * _corners(normals, offset), points)
+            for row, offset in enumerate(offsets.reshape(len(draws), -1))
+        ]
+    )
+    hs, second = rings[:, 0], rings[:, 1]
+    if request.plane == "steepness":
+        return hs, second
+    # Steepness falls as the period rises, so the ring changes its sense.
+    return hs[:, ::-1], steepness_of(hs, second)[:, ::-1]
+
+
+def _quantiles(heights: Array, radii: Array, beta: Array) -> Array:
+    """The c with P(height > c) = Φ(−β), for each table of heights as (radius, ray).
+
+    c is sought as the greatest height within a radius ρ. The normal score of the exceedance
+    probability is then ρ plus a nearly constant correction for curvature, so few steps are needed.
+    """
+    greatest = np.maximum.accumulate(heights.max(axis=2), axis=1)
+
+    def height_at(radius: Array, rows: Indices) -> Array:
+        inner = np.clip((radii[rows] <= radius[:, None]).sum(axis=1) - 1, 0, radii.shape[1] - 2)
+        part = (radius - radii[rows, inner]) / (radii[rows, inner + 1] - radii[rows, inner])
+        return greatest[rows, inner] + part * (greatest[rows, inner + 1] - greatest[rows, inner])
+
+    radius, rows = beta.copy(), np.arange(len(beta))
+    for step in range(MOST_STEPS):
+        miss = beta[rows] + ndtri(_beyond(heights[rows], radii[rows], height_at(radius[rows], rows)))
+        # At a bound of the support the probability jumps; shrinking steps end the swing about it.
+        radius[rows] += np.clip(miss, -(0.6**step), 0.6**step)
+        rows = rows[np.abs(miss) > TOLERANCE]
+        if not len(rows):
+            break
+    return height_at(radius, np.arange(len(beta)))
+
+
+def _beyond(heights: Array, radii: Array, level: Array) -> Array:
+    """P(height > level). A ray has exp(−r²/2) beyond radius r: add that going in, subtract it going out."""
+    level = level.astype(heights.dtype)
+    above = heights > level[:, None, None]
+    changes = above[:, 1:] != above[:, :-1]
+    row, inner, ray = np.unravel_index(np.flatnonzero(changes), changes.shape)
+    near, far = heights[row, inner, ray], heights[row, inner + 1, ray]
+    radius = radii[row, inner] + (level[row] - near) / (far - near) * (
+        radii[row, inner + 1] - radii[row, inner]
+    )
+    crossed = np.bincount(row, np.sign(far - near) * np.exp(-(radius**2) / 2), minlength=len(heights))
+    return np.clip(above[:, 0, 0] + crossed / RAYS, 0, 1)
+
+
+def _corners(normals: Array, offsets: Array) -> Array:
+    """The anticlockwise corners of {x: n·x ≤ c} as (variable, corner), from the largest Hs.
+
+    The lines that bound it are those whose n / c is a corner of the convex hull of them all.
+    """
+    lines = np.sort(ConvexHull(normals / offsets[:, None]).vertices)
+    pairs = np.column_stack([lines, np.roll(lines, -1)])
+    corners = np.linalg.solve(normals[pairs], offsets[pairs][..., None])[..., 0]
+    return np.roll(corners, -np.argmax(corners[:, 0].round(9)), axis=0).T
+
+
+def _divided(corners: Array, points: int) -> Array:
+    """A closed ring of `points` edges through every corner, with the longer edges divided."""
+    ring = np.hstack([corners, corners[:, :1]])
+    hs, second = ring
+    # An edge straight in period bends in steepness with the relative change in period.
+    lengths = np.abs(np.diff(hs)) / hs.max() + np.abs(np.diff(np.log(np.maximum(second, second.max() / 100))))
+    spare = np.round(np.r_[0, np.cumsum(lengths)] / lengths.sum() * (points - len(lengths)))
+    places = np.arange(len(hs)) + spare
+    return np.array([np.interp(np.arange(points + 1), places, values) for values in ring])

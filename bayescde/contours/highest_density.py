@@ -1,0 +1,165 @@
+"""The highest density contour: the line of constant density that leaves probability α outside."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from bayescde.contours.contour import Contour, Plane
+from bayescde.contours.iform import OUTSIDE_MEANING, POINTS
+from bayescde.contours.request import Request
+from bayescde.estimate import TAILS
+from bayescde.joint import HsMargin, SteepnessModel
+from bayescde.seastate import Array, Indices
+
+HS_CELLS = 128
+SCORE_CELLS = 56
+OFF_GRID = 1e-3  # of α, on each side of the grid
+BATCH = 16
+TOLERANCE = 1e-3  # on log α
+LARGEST_MISS = 0.1
+MOST_STEPS = 25
+
+
+def highest_density(
+    environment: HsMargin,
+    model: SteepnessModel | None = None,
+    *,
+    return_period: float,
+    draws: int | None = None,
+    plane: Plane = "steepness",
+    points: int = POINTS,
+) -> Contour:
+    """The edge of {x: f(x) ≥ c}, with c such that α = 1 / (N P) lies outside, for each draw.
+
+    A density depends on its variables, so the contour depends on `plane`. Holes and gaps in the
+    region are filled, so that there is one ring, and c allows for that. Arguments are as for `iform`.
+    """
+    request = Request.checked(
+        environment, model, return_period=return_period, draws=draws, plane=plane, points=points
+    )
+    hs, steepness, miss = request.in_batches(partial(_rings, request, points // 2), BATCH)
+    contour = request.contour(hs, steepness, method="highest_density", meaning=OUTSIDE_MEANING)
+    missed = np.mean(np.abs(miss) > LARGEST_MISS)
+    if missed > TAILS[0]:
+        warning = (
+            f"In {missed:.0%} of draws no line of constant density leaves the stated probability outside,"
+            f" because {contour.name} has gaps, or too much probability at zero steepness."
+        )
+        return replace(contour, warnings=(*contour.warnings, warning))
+    return contour
+
+
+def _rings(request: Request, columns: int, draws: Indices) -> tuple[Array, Array, Array]:
+    """Hs and steepness round each ring, and the error in the log of the probability outside it."""
+    probability = request.probability[draws]
+    # Each draw's grid depends on that draw alone, so batches cannot change the result.
+    reach = -ndtri(OFF_GRID * probability)[:, None]
+    ends = request.environment.hs_at(reach * np.array([-1.0, 1.0]), draws)
+    # Even in √Hs: fine near calm, where the density changes fastest.
+    roots = np.linspace(*np.sqrt(np.maximum(ends, 0)).T, HS_CELLS + 1, axis=1)
+    edges, centres = roots**2, (roots[:, 1:] ** 2 + roots[:, :-1] ** 2) / 2
+    score_edges = reach * np.linspace(-1, 1, SCORE_CELLS + 1)
+    scores = (score_edges[:, 1:] + score_edges[:, :-1]) / 2
+
+    mass = _cell_masses(request.environment.hs_score(edges, draws))
+    log_density = _log_conditional(request, centres, score_edges, draws)
+    log_density += np.log(_one_peak(mass / np.diff(edges)) + 1e-300)[..., None]
+    level, miss = _level(log_density, mass, scores, probability)
+
+    position = _ring_columns(log_density.max(axis=2) - level[:, None], columns)
+    cell = np.clip(position.astype(int), 0, HS_CELLS - 2)
+    rows, part = np.arange(len(draws))[:, None], position - cell
+    hs = centres[rows, cell] + part * (centres[rows, cell + 1] - centres[rows, cell])
+    hs = np.clip(hs, edges[:, :1], edges[:, -1:])
+    weight = np.clip(part, 0, 1)[..., None]
+    on_ring = (1 - weight) * log_density[rows, cell] + weight * log_density[rows, cell + 1]
+    # A column that only touches the level keeps a sliver of width, so that the ring stays simple.
+    lower, upper = _crossings(on_ring, np.minimum(level[:, None], on_ring.max(axis=2) - 1e-4), scores)
+
+    hs = np.hstack([hs[:, ::-1], hs, hs[:, -1:]])
+    ring_scores = np.hstack([upper[:, ::-1], lower, upper[:, -1:]])
+    return hs, request.model.steepness_at(ring_scores, hs, draws), miss
+
+
+def _cell_masses(scores: Array) -> Array:
+    """The probability between neighbouring scores, taken from the nearer tail."""
+    tail = ndtr(-np.abs(scores))
+    below = np.diff(np.where(scores > 0, 1 - tail, tail))
+    return np.maximum(np.where(scores[:, :-1] > 0, -np.diff(tail), below), 0)
+
+
+def _one_peak(density: Array) -> Array:
+    """The least function above `density` with one peak: an empirical body has empty cells."""
+    from_right = np.maximum.accumulate(density[:, ::-1], axis=1)[:, ::-1]
+    return np.minimum(np.maximum.accumulate(density, axis=1), from_right)
+
+
+def _log_conditional(request: Request, hs: Array, score_edges: Array, draws: Indices) -> Array:
+    """log f(y | Hs) = log φ(u) − log |∂y/∂u| as (draw, Hs, score), less a constant for each draw."""
+    score, height = (
+        a.reshape(len(draws), -1) for a in np.broadcast_arrays(score_edges[:, None], hs[..., None])
+    )
+    steepness = request.model.steepness_at(score, height, draws)
+    widths = np.abs(np.diff(request.in_plane(height, steepness).reshape(*hs.shape, -1)))
+    # Quantiles pile up at a bound of the support; the floor keeps the density there finite.
+    floor = 0.01 * widths[..., SCORE_CELLS // 2 - 4 : SCORE_CELLS // 2 + 4].mean(axis=2, keepdims=True)
+    widths = np.maximum(widths, floor)
+    widths[widths == 0] = np.inf
+    if request.plane != "steepness":
+        widths[steepness.reshape(*hs.shape, -1)[..., :-1] <= 0] = np.inf  # no period has this steepness
+    scores = (score_edges[:, None, 1:] + score_edges[:, None, :-1]) / 2
+    return -(scores**2) / 2 - np.log(np.minimum(widths, 1e30))
+
+
+def _crossings(log_density: Array, level: Array, scores: Array) -> tuple[Array, Array]:
+    """The least and greatest score at which each column meets `level`. Both are 0 if it never does."""
+    inside = log_density >= level[..., None]
+    first, last = inside.argmax(axis=2), SCORE_CELLS - 1 - inside[..., ::-1].argmax(axis=2)
+    rows, columns = np.indices(first.shape, sparse=True)
+    meets = inside[rows, columns, first]
+    found = []
+    for inner, outward in ((first, -1), (last, 1)):
+        outer = np.clip(inner + outward, 0, SCORE_CELLS - 1)
+        high, low = log_density[rows, columns, inner], log_density[rows, columns, outer]
+        part = np.clip((high - level) / np.maximum(high - low, 1e-12), 0, 1)
+        found.append(meets * (scores[rows, inner] + part * (scores[rows, outer] - scores[rows, inner])))
+    return found[0], found[1]
+
+
+def _level(log_density: Array, mass: Array, scores: Array, probability: Array) -> tuple[Array, Array]:
+    """The log density that leaves `probability` outside, and its miss: secant steps within a bracket."""
+    high = log_density.max(axis=(1, 2))
+    low = high + 4 * np.log(OFF_GRID * probability)
+    level = high + np.log(probability)  # exact for a bivariate normal, as is the first slope
+    slope, before = np.ones_like(level), None
+    for _ in range(MOST_STEPS):
+        lower, upper = _crossings(log_density, level[:, None], scores)
+        outside = np.sum(mass * (ndtr(lower) + ndtr(-upper)), axis=1)
+        miss = np.log(outside / probability + OFF_GRID)
+        settled = np.abs(miss) < TOLERANCE
+        if settled.all():
+            break
+        low, high = np.where(miss < 0, level, low), np.where(miss < 0, high, level)
+        if before is not None:
+            moved = np.where(level == before[0], 1, level - before[0])
+            slope = np.maximum((miss - before[1]) / moved, 0.05)
+        before, step = (level, miss), level - miss / slope
+        level = np.where(settled, level, np.where((low < step) & (step < high), step, (low + high) / 2))
+    return level, miss
+
+
+def _ring_columns(excess: Array, columns: int) -> Array:
+    """Where the ring's points lie, in Hs cells, from each cell's greatest log density above the level."""
+    cells = np.broadcast_to(np.arange(HS_CELLS), excess.shape)
+    rows, inside = np.arange(len(excess)), excess >= 0
+    ends = []
+    for inner, outward in ((inside.argmax(axis=1), -1), ((inside * cells).max(axis=1), 1)):
+        outer = np.clip(inner + outward, 0, HS_CELLS - 1)
+        high, low = excess[rows, inner], excess[rows, outer]
+        # A region that reaches the end of the grid has met the end of the support, half a cell on.
+        ends.append(inner + outward * np.where(outer == inner, 0.5, high / np.maximum(high - low, 1e-12)))
+    # Close together at the ends, where the ring turns fastest.
+    fractions = (1 - np.cos(np.linspace(0, np.pi, columns))) / 2
+    return ends[0][:, None] + np.outer(ends[1] - ends[0], fractions)
