@@ -1,0 +1,91 @@
+"""How a parameter changes with Hs.
+
+The coefficients of a + b f(h, c) mix badly, so a curve is sampled as its mean over the storms (level),
+its standard deviation over them (trend) and a curvature. The three are nearly uncorrelated. Means are
+taken over a few weighted anchor heights, which stand for the storms.
+"""
+
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+
+from bayescde.errors import InputError
+from bayescde.seastate import Array
+
+type Shape = Callable[[Any, Any, Any], Any]
+
+ANCHORS = 16
+KNEE = 0.1
+"""A positive parameter follows its curve down to this share of its level, and never falls to half of it."""
+
+
+@dataclass(frozen=True, repr=False)
+class Curve:
+    """a + b shape(u, c, math), where u is Hs divided by that of the largest storm.
+
+    `curvature` is the mean and standard deviation of the normal prior of c; leave it out if `shape` does
+    not use c. With no `shape` the curve is a + b u, or a + b u + c u² if it is `quadratic`.
+    """
+
+    name: str
+    shape: Shape | None = None
+    _: KW_ONLY
+    curvature: tuple[float, float] | None = None
+    quadratic: bool = False
+
+    def __post_init__(self) -> None:
+        if self.quadratic and self.shape is not None:
+            raise InputError(f"curve '{self.name}' has a shape and is quadratic: give one or the other")
+        if self.curvature is not None and (self.shape is None or not self.curvature[1] > 0):
+            raise InputError(
+                f"curve '{self.name}' has an unusable curvature: give a shape, and a (mean, standard "
+                "deviation) whose standard deviation is above zero"
+            )
+
+    def __repr__(self) -> str:
+        return f"Curve {self.name}"
+
+
+def straight(u: Any, c: Any, math: Any) -> Any:
+    return u
+
+
+def exponential(u: Any, c: Any, math: Any) -> Any:
+    # The sign keeps the shape rising, so that the trend means the same on both sides of c = 0.
+    return math.sign(c) * math.exp(c * u)
+
+
+LINEAR = Curve("linear")
+QUADRATIC = Curve("quadratic", quadratic=True)
+EXPONENTIAL = Curve("exponential", exponential, curvature=(-2.0, 4.0))
+CURVES = {curve.name: curve for curve in (LINEAR, QUADRATIC, EXPONENTIAL)}
+
+
+def anchors_of(u: Array) -> tuple[Array, Array]:
+    """The mean of `u` in each of some equally wide bins, and the share of `u` in each."""
+    counts, edges = np.histogram(u, ANCHORS)
+    totals, _ = np.histogram(u, edges, weights=u)
+    return totals[counts > 0] / counts[counts > 0], counts[counts > 0] / len(u)
+
+
+def bend(u: Array, anchors: Array, weights: Array) -> Array:
+    """The parabola in `u` that has mean 0, variance 1 and no linear trend over the anchors."""
+    slope, intercept = np.polyfit(anchors, anchors**2, 1, w=np.sqrt(weights))
+    spread = np.sqrt(weights @ (anchors**2 - slope * anchors - intercept) ** 2)
+    return (u**2 - slope * u - intercept) / spread
+
+
+def rise(shape: Shape, u: Any, trend: Any, c: Any, anchors: Any, weights: Any, math: Any) -> Any:
+    """`shape` at `u`, shifted and scaled to have mean 0 and standard deviation `trend` over the anchors."""
+    at_anchors = shape(anchors, c, math)
+    mean = (weights * at_anchors).sum(axis=-1, keepdims=True)
+    variance = (weights * (at_anchors - mean) ** 2).sum(axis=-1, keepdims=True)
+    return (shape(u, c, math) - mean) * (trend / math.sqrt(variance))
+
+
+def floored(ratio: Any, math: Any) -> Any:
+    """`ratio` itself above the knee; below it, a smooth continuation that tends to half the knee."""
+    low = math.minimum(ratio, KNEE)
+    return ratio - low + KNEE / 2 + (KNEE / 2) ** 2 / (1.5 * KNEE - low)

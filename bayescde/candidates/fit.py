@@ -1,0 +1,119 @@
+"""Fitting candidates to storm peaks, and ranking them."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import replace
+from numbers import Integral
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from bayescde.candidates.aggregate import aggregate_score
+from bayescde.candidates.candidate import Candidate, Regression, Storms, as_candidate, as_candidates
+from bayescde.candidates.checkpoint import Checkpoint
+from bayescde.candidates.entry import Entry
+from bayescde.candidates.loo import psis_loo, repaired
+from bayescde.candidates.posterior import CandidateFit
+from bayescde.candidates.ranking import CandidateRanking
+from bayescde.candidates.sampler import FitError
+from bayescde.candidates.settings import CandidateSettings
+from bayescde.candidates.single import sample_candidate
+from bayescde.errors import InputError
+from bayescde.records.peaks import StormPeaks
+from bayescde.runtime import Progress, silent, threads
+
+DEFAULTS = CandidateSettings()
+
+
+def fit_candidate(
+    peaks: StormPeaks, candidate: Candidate | str, *, settings: CandidateSettings = DEFAULTS, seed: int = 0
+) -> CandidateFit:
+    """The posterior of one candidate, unscored. Its draws are those that `fit_candidates` would give."""
+    _check_seed(seed)
+    regression = Regression(as_candidate(candidate), Storms.of(peaks))
+    try:
+        return sample_candidate(regression, settings, seed, threads())
+    except FitError as error:
+        raise InputError(f"{regression.candidate.name} has no fit, as {error}: choose another") from error
+
+
+def fit_candidates(
+    peaks: StormPeaks,
+    candidates: Iterable[Candidate | str] | None = None,
+    *,
+    settings: CandidateSettings = DEFAULTS,
+    seed: int = 0,
+    checkpoint: Path | None = None,
+    progress: Progress = silent,
+) -> CandidateRanking:
+    """Fit models of steepness given Hs, and rank them by leave-one-out cross-validation.
+
+    `candidates` holds `Candidate` objects, names, aliases or patterns, and defaults to `settings.names`.
+    One that fails or does not converge is listed with its reason. With a `checkpoint` folder, a second
+    call with the same storms, settings and seed takes up the candidates that the first one finished.
+    """
+    _check_seed(seed)
+    chosen, storms = as_candidates(settings.chosen if candidates is None else candidates), Storms.of(peaks)
+    store = None if checkpoint is None else Checkpoint(checkpoint, storms, settings, seed)
+    entries = {c.name: entry for c in chosen if store and (entry := store.load(c))}
+    if entries:
+        progress(f"Resumed {len(entries)} of {len(chosen)} candidates from an earlier run")
+
+    def fitted(candidate: Candidate, cores: int) -> Entry:
+        return _scored(Regression(candidate, storms), settings, seed, cores)
+
+    def refitted(entry: Entry, cores: int) -> Entry:
+        assert entry.fit is not None and entry.loo is not None
+        return replace(entry, loo=repaired(entry.fit, entry.loo, settings, seed, cores))
+
+    # Threads share out whole candidates; a BLAS pool inside each would only compete with them.
+    with threadpool_limits(1, user_api="blas"):
+        for entry in _in_threads(fitted, [c for c in chosen if c.name not in entries]):
+            entries[entry.name] = entry
+            if store:
+                store.save(entry)
+            progress(f"Candidate {len(entries)} of {len(chosen)}: {entry.name} {entry.reason}".strip())
+        # A repair lowers a score, which may bring a new leader forward. Repairs are not checkpointed:
+        # which candidates lead depends on the whole list, and a resumed run must give the same numbers.
+        seen: set[str] = set()
+        while True:
+            ranking = CandidateRanking(storms, tuple(entries[candidate.name] for candidate in chosen))
+            fresh = [entries[fit.name] for fit in ranking.leaders if fit.name not in seen]
+            due = [entry for entry in fresh if settings.refits and entry.loo and entry.loo.doubtful.any()]
+            if not due:
+                return ranking
+            for entry in _in_threads(refitted, due):
+                entries[entry.name] = entry
+                seen.add(entry.name)
+                progress(f"Refitted {entry.name} without its most influential storms")
+
+
+def _check_seed(seed: int) -> None:
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"the seed is {seed!r}: give a whole number that is not negative")
+
+
+def _scored(regression: Regression, settings: CandidateSettings, seed: int, cores: int) -> Entry:
+    name = regression.candidate.name
+    try:
+        fit = sample_candidate(regression, settings, seed, cores)
+        aggregate = aggregate_score(regression, settings.repeats, seed) if settings.aggregate_score else None
+        return Entry(name, fit, psis_loo(fit), aggregate)
+    except FitError as error:
+        return Entry(name, failure=str(error))
+    except Exception as error:  # A fault in one family or curve, often a user's, must not lose the others.
+        return Entry(name, failure=f"it raised {type(error).__name__} ({str(error).partition('\n')[0]})")
+
+
+def _in_threads[Item](work: Callable[[Item, int], Entry], items: Sequence[Item]) -> Iterator[Entry]:
+    """`work(item, cores)` for each item, as each one finishes."""
+    workers = max(1, min(threads(), len(items)))
+    if workers == 1:
+        yield from (work(item, threads()) for item in items)
+        return
+    pool = ThreadPoolExecutor(workers)
+    try:
+        for future in as_completed([pool.submit(work, item, threads() // workers) for item in items]):
+            yield future.result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)

@@ -1,0 +1,223 @@
+"""The candidates in order of predictive skill, and the choice among them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bayescde.candidates.candidate import Candidate, Storms
+from bayescde.candidates.entry import FORMAT_VERSION, Entry, check_format
+from bayescde.candidates.posterior import CandidateFit
+from bayescde.candidates.settings import ALIASES, ALL_CANDIDATES
+from bayescde.candidates.stacking import StackedCandidates, stacking_weights
+from bayescde.errors import InputError
+from bayescde.estimate import with_warnings
+from bayescde.seastate import Array
+
+TAILS = {"tail_loo_80": 0.8, "tail_loo_90": 0.9}
+STANDARD_ERRORS = 2
+NOTABLE_WEIGHT = 0.1
+"""A candidate with this much stacking weight passes its warnings on to the stacked model."""
+
+
+def _total(terms: Array) -> tuple[float, float]:
+    """A sum over storms and its standard error."""
+    finite = len(terms) > 0 and np.isfinite(terms).all()
+    return float(terms.sum()), float(np.sqrt(len(terms) * terms.var())) if finite else np.nan
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CandidateRanking:
+    """Every candidate's fit and scores. `ranking[name]` is one `CandidateFit`; aliases work too.
+
+    The best is the converged candidate with the highest PSIS-LOO. The leaders are the converged
+    candidates within two standard errors of it.
+    """
+
+    storms: Storms
+    entries: tuple[Entry, ...]
+
+    @cached_property
+    def pointwise(self) -> dict[str, Array]:
+        """The leave-one-out log density of each storm's steepness, for each candidate that has a fit."""
+        return {entry.name: entry.loo.elpd for entry in self.entries if entry.loo is not None}
+
+    @cached_property
+    def _ordered(self) -> list[Entry]:
+        def rank(entry: Entry) -> tuple[bool, float, str]:
+            return bool(entry.reason), -entry.loo.elpd.sum() if entry.loo else np.inf, entry.name
+
+        return sorted(self.entries, key=rank)
+
+    @cached_property
+    def _eligible(self) -> list[str]:
+        return [entry.name for entry in self._ordered if not entry.reason]
+
+    def _behind(self, name: str, storms: Any = slice(None)) -> tuple[float, float]:
+        """The difference in elpd from the best over these storms, and its standard error."""
+        if not self._eligible:
+            return np.nan, np.nan
+        return _total((self.pointwise[name] - self.pointwise[self._eligible[0]])[storms])
+
+    @cached_property
+    def _weights(self) -> dict[str, float]:
+        if not self._eligible:
+            return {}
+        weights = stacking_weights(np.array([self.pointwise[name] for name in self._eligible]))
+        return {name: float(weight) for name, weight in zip(self._eligible, weights, strict=True) if weight}
+
+    def _row(self, entry: Entry) -> dict[str, Any]:
+        row: dict[str, Any] = {"name": entry.name}
+        if entry.fit is None or entry.loo is None:
+            return row
+        row["elpd_loo"], row["elpd_se"] = _total(entry.loo.elpd)
+        row["elpd_diff"], row["diff_se"] = self._behind(entry.name)
+        for column, quantile in TAILS.items():
+            row[column] = entry.loo.elpd[self.storms.above(quantile)].sum()
+            row[f"{column}_diff_se"] = self._behind(entry.name, self.storms.above(quantile))[1]
+        if entry.aggregate is not None:
+            row["aggregate_score"], row["aggregate_sd"] = entry.aggregate
+        convergence = entry.fit.convergence
+        return row | {
+            "pareto_k": entry.loo.pareto_k.max(),
+            "high_k": entry.loo.doubtful.sum(),
+            "refits": entry.loo.refitted.sum(),
+            "weight": self._weights.get(entry.name, 0.0),
+            "rhat": convergence.rhat,
+            "ess": convergence.ess,
+            "divergences": convergence.divergences,
+        }
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """One row a candidate, best first; those that cannot be chosen come last, with a `reason`."""
+        table = pd.DataFrame([self._row(entry) for entry in self._ordered])
+        for column in ("elpd_loo", "elpd_se", "elpd_diff", "diff_se", "weight"):
+            table[column] = table.get(column, np.nan)
+        table["weight"] = table["weight"].fillna(0.0)
+        table["converged"] = [bool(entry.fit and entry.fit.convergence.converged) for entry in self._ordered]
+        table["reason"] = [entry.reason for entry in self._ordered]
+        return table
+
+    def __getitem__(self, name: str) -> CandidateFit:
+        entry = next((entry for entry in self.entries if entry.name in (name, ALIASES.get(name))), None)
+        if entry is None:
+            raise InputError(f"'{name}' is not among the candidates fitted: choose a name from the table")
+        if entry.fit is None:
+            raise InputError(f"'{entry.name}' has no fit, as {entry.failure}: choose another candidate")
+        return entry.fit
+
+    def __contains__(self, name: str) -> bool:
+        """Whether `ranking[name]` has a fit to give."""
+        return ALIASES.get(name, name) in self.pointwise
+
+    def __len__(self) -> int:
+        return len(self.entries)
+
+    @property
+    def best(self) -> CandidateFit:
+        if not self._eligible:
+            first = self._ordered[0]
+            raise InputError(
+                f"no candidate can be chosen ({first.name} {first.reason}): "
+                "raise the candidates' draws and tune, or fit other candidates"
+            )
+        return self[self._eligible[0]]
+
+    @cached_property
+    def leaders(self) -> tuple[CandidateFit, ...]:
+        """The best, and the candidates that cannot be told from it. Empty if none can be chosen."""
+        behind = {name: self._behind(name) for name in self._eligible}
+        return tuple(self[name] for name, (gap, se) in behind.items() if gap >= -STANDARD_ERRORS * se)
+
+    @cached_property
+    def stacked(self) -> StackedCandidates:
+        weights = dict(sorted(self._weights.items(), key=lambda item: -item[1]))
+        fits = tuple(self[name] for name in weights) or (self.best,)
+        warnings = [text for fit in fits if weights[fit.name] >= NOTABLE_WEIGHT for text in fit.warnings]
+        return StackedCandidates(fits, weights, tuple(warnings))
+
+    @property
+    def verdict(self) -> str:
+        """The rule that picks the best, and whether the leaders can be told apart."""
+        rule = "The best candidate is the converged one with the highest PSIS-LOO over all storms"
+        if not self.leaders:
+            return f"{rule}, but none can be chosen."
+        best, *rivals = (fit.name for fit in self.leaders)
+        if len(self._eligible) == 1:
+            return f"{rule}: {best}, which had no rival."
+        if not rivals:
+            return f"{rule}: {best}, which leads every other by more than two standard errors."
+        others = rivals[0] if len(rivals) == 1 else f"{len(rivals)} others"
+        return (
+            f"{rule}: {best}. It cannot be told apart from {others}, within two standard errors of it, "
+            "so prefer the stacked contour, whose interval includes the choice of model."
+        )
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        warnings = []
+        if excluded := [entry.name for entry in self._ordered if entry.reason]:
+            names = ", ".join(excluded[:3]) + (" and others" if len(excluded) > 3 else "")
+            warnings.append(
+                f"{len(excluded)} of {len(self)} candidates cannot be chosen ({names}); "
+                "the table of candidates gives each reason."
+            )
+        if not self.leaders:
+            return tuple(warnings)
+        leaders = {fit.name for fit in self.leaders}
+        if shaky := [e.name for e in self._ordered if e.name in leaders and e.loo and e.loo.doubtful.any()]:
+            warnings.append(
+                f"The LOO score of {', '.join(shaky)} may be too high: "
+                "a storm with a high Pareto k was not refitted."
+            )
+        return (*warnings, *self._rivals_elsewhere(), *self.best.warnings)
+
+    def _rivals_elsewhere(self) -> list[str]:
+        """Warnings that the choice would differ on the largest storms, or without the steepest."""
+        warnings = []
+        tail = {name: self._behind(name, self.storms.above(0.9)) for name in self._eligible}
+        if ahead := [name for name, (gap, se) in tail.items() if gap > STANDARD_ERRORS * se]:
+            warnings.append(
+                f"On the largest tenth of storms, {max(ahead, key=lambda name: tail[name][0])} predicts "
+                f"steepness better than {self.best.name}, by more than two standard errors: "
+                "compare their contours."
+            )
+        others = np.arange(len(self.storms)) != self.storms.steepness.argmax()
+        rival = max(self._eligible, key=lambda name: self.pointwise[name][others].sum())
+        if rival != self.best.name:
+            warnings.append(
+                f"The choice turns on the steepest storm, which also sets the reflection point: "
+                f"on the other storms, {rival} scores higher than {self.best.name}."
+            )
+        return warnings
+
+    def to_datatree(self) -> xr.DataTree:
+        """The storms at the root, and a group for each candidate with its draws and pointwise scores."""
+        storms = {"hs": ("storm", self.storms.hs), "steepness": ("storm", self.storms.steepness)}
+        root = xr.Dataset(storms, attrs={"format_version": FORMAT_VERSION})
+        return xr.DataTree.from_dict({"/": root} | {entry.name: entry.to_dataset() for entry in self.entries})
+
+    @classmethod
+    def from_datatree(cls, tree: xr.DataTree, candidates: Iterable[Candidate] = ()) -> "CandidateRanking":
+        """A user's own candidate always opens, but draws a contour only if it is among `candidates`."""
+        check_format(dict(tree.attrs))
+        storms = Storms(tree["hs"].to_numpy(), tree["steepness"].to_numpy())
+        known = {candidate.name: candidate for candidate in candidates}
+        known |= {name: Candidate.named(name) for name in tree.children if name in ALL_CANDIDATES}
+        entries = [
+            Entry.from_dataset(group.to_dataset(), storms, known.get(name))
+            for name, group in tree.children.items()
+        ]
+        return cls(storms, tuple(entries))
+
+    def __repr__(self) -> str:
+        columns = ["name", "elpd_loo", "elpd_diff", "diff_se", "weight", "converged"]
+        lines = [self.table[columns].head(10).to_string(index=False, float_format="{:.2f}".format)]
+        if len(self) > 10:
+            lines.append(f"and {len(self) - 10} more in .table")
+        return with_warnings("\n".join([*lines, self.verdict]), self.warnings)
