@@ -15,7 +15,7 @@ from bayescde.seastate import Array, Indices, steepness_of
 RAYS = 64
 # Radii, less β. They lie closest where the edge of a half-plane carries most probability.
 OFFSETS = np.array([-1.6, -1.0, -0.6, -0.35, -0.15, 0.0, 0.15, 0.3, 0.5, 0.7, 0.95, 1.25, 1.7, 2.3, 3.2])
-BATCH = 4
+BATCH = 64
 TOLERANCE = 0.01  # on the last step in radius, which leaves a far smaller error
 MOST_STEPS = 6
 
@@ -62,8 +62,12 @@ def _rings(request: Request, normals: Array, points: int, draws: Indices) -> tup
     circle = 1 + np.flatnonzero(OFFSETS == 0)[0]
     centre, scale = table[..., :1], np.ptp(table[..., circle * RAYS : (circle + 1) * RAYS], axis=2)[..., None]
     scaled = ((table - centre) / scale).astype(np.float32)
-    heights = (normals.astype(np.float32) @ scaled).reshape(-1, radii.shape[1], RAYS)
-    offsets = _quantiles(heights, np.repeat(radii, len(normals), axis=0), np.repeat(beta, len(normals)))
+    offsets = np.array(
+        [
+            _quantiles((normals.astype(np.float32) @ own).reshape(len(normals), -1, RAYS), *rest)
+            for own, *rest in zip(scaled, radii, beta, strict=True)
+        ]
+    )
     if offsets.min() <= 0:
         raise InputError(
             f"at {request.return_period:g} years the half-planes of direct sampling do not enclose the median"
@@ -72,7 +76,7 @@ def _rings(request: Request, normals: Array, points: int, draws: Indices) -> tup
     rings = np.array(
         [
             _divided(centre[row] + scale[row] * _corners(normals, offset), points)
-            for row, offset in enumerate(offsets.reshape(len(draws), -1))
+            for row, offset in enumerate(offsets)
         ]
     )
     hs, second = rings[:, 0], rings[:, 1]
@@ -82,8 +86,8 @@ def _rings(request: Request, normals: Array, points: int, draws: Indices) -> tup
     return hs[:, ::-1], steepness_of(hs, second)[:, ::-1]
 
 
-def _quantiles(heights: Array, radii: Array, beta: Array) -> Array:
-    """The c with P(height > c) = Φ(−β), for each table of heights as (radius, ray).
+def _quantiles(heights: Array, radii: Array, beta: float) -> Array:
+    """The c with P(height > c) = Φ(−β) in each direction, from heights as (direction, radius, ray).
 
     c is sought as the greatest height within a radius ρ. The normal score of the exceedance
     probability is then ρ plus a nearly constant correction for curvature, so few steps are needed.
@@ -91,19 +95,19 @@ def _quantiles(heights: Array, radii: Array, beta: Array) -> Array:
     greatest = np.maximum.accumulate(heights.max(axis=2), axis=1)
 
     def height_at(radius: Array, rows: Indices) -> Array:
-        inner = np.clip((radii[rows] <= radius[:, None]).sum(axis=1) - 1, 0, radii.shape[1] - 2)
-        part = (radius - radii[rows, inner]) / (radii[rows, inner + 1] - radii[rows, inner])
-        return greatest[rows, inner] + part * (greatest[rows, inner + 1] - greatest[rows, inner])
+        place = np.interp(radius, radii, np.arange(len(radii)))
+        inner = np.minimum(place.astype(int), len(radii) - 2)
+        return greatest[rows, inner] + (place - inner) * (greatest[rows, inner + 1] - greatest[rows, inner])
 
-    radius, rows = beta.copy(), np.arange(len(beta))
+    radius, rows = np.full(len(heights), beta), np.arange(len(heights))
     for step in range(MOST_STEPS):
-        miss = beta[rows] + ndtri(_beyond(heights[rows], radii[rows], height_at(radius[rows], rows)))
+        miss = beta + ndtri(_beyond(heights[rows], radii, height_at(radius[rows], rows)))
         # At a bound of the support the probability jumps; shrinking steps end the swing about it.
         radius[rows] += np.clip(miss, -(0.6**step), 0.6**step)
         rows = rows[np.abs(miss) > TOLERANCE]
         if not len(rows):
             break
-    return height_at(radius, np.arange(len(beta)))
+    return height_at(radius, np.arange(len(heights)))
 
 
 def _beyond(heights: Array, radii: Array, level: Array) -> Array:
@@ -113,9 +117,7 @@ def _beyond(heights: Array, radii: Array, level: Array) -> Array:
     changes = above[:, 1:] != above[:, :-1]
     row, inner, ray = np.unravel_index(np.flatnonzero(changes), changes.shape)
     near, far = heights[row, inner, ray], heights[row, inner + 1, ray]
-    radius = radii[row, inner] + (level[row] - near) / (far - near) * (
-        radii[row, inner + 1] - radii[row, inner]
-    )
+    radius = radii[inner] + (level[row] - near) / (far - near) * np.diff(radii)[inner]
     crossed = np.bincount(row, np.sign(far - near) * np.exp(-(radius**2) / 2), minlength=len(heights))
     return np.clip(above[:, 0, 0] + crossed / RAYS, 0, 1)
 

@@ -16,7 +16,7 @@ from bayescde.seastate import Array, Indices
 HS_CELLS = 128
 SCORE_CELLS = 56
 OFF_GRID = 1e-3  # of α, on each side of the grid
-BATCH = 16
+BATCH = 32
 TOLERANCE = 1e-3  # on log α
 LARGEST_MISS = 0.1
 MOST_STEPS = 25
@@ -57,9 +57,11 @@ def _rings(request: Request, columns: int, draws: Indices) -> tuple[Array, Array
     # Each draw's grid depends on that draw alone, so batches cannot change the result.
     reach = -ndtri(OFF_GRID * probability)[:, None]
     ends = request.environment.hs_at(reach * np.array([-1.0, 1.0]), draws)
-    # Even in √Hs: fine near calm, where the density changes fastest.
-    roots = np.linspace(*np.sqrt(np.maximum(ends, 0)).T, HS_CELLS + 1, axis=1)
-    edges, centres = roots**2, (roots[:, 1:] ** 2 + roots[:, :-1] ** 2) / 2
+    # Cells widen from just below the least Hs, near which the density changes fastest.
+    ends = np.maximum(ends, 0)
+    origin = 0.95 * ends[:, :1]
+    edges = origin + np.linspace(*np.sqrt(ends - origin).T, HS_CELLS + 1, axis=1) ** 2
+    centres = (edges[:, 1:] + edges[:, :-1]) / 2
     score_edges = reach * np.linspace(-1, 1, SCORE_CELLS + 1)
     scores = (score_edges[:, 1:] + score_edges[:, :-1]) / 2
 

@@ -99,6 +99,8 @@ class Request:
                 " choose a shorter return period or another model"
             )
         found = [*self.environment.warnings, *self.model.warnings]
+        if hasattr(self.environment, "warnings_for"):  # a fitted one knows how far its record can reach
+            found += self.environment.warnings_for(self.return_period)
         beyond = np.mean(hs.max(axis=1) > self.model.hs_limit)
         if beyond > TAILS[0]:
             found.append(
