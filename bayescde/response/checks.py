@@ -34,6 +34,11 @@ def sea_states(hs: ArrayLike, t2: ArrayLike) -> tuple[Array, Array]:
     return hs, t2
 
 
+def shape_of(hs: ArrayLike, t2: ArrayLike) -> tuple[int, ...]:
+    """The shape that `sea_states` flattens."""
+    return max(np.shape(hs), np.shape(t2), key=lambda shape: (np.prod(shape) != 1, len(shape)))
+
+
 def hazard_of(probability: float) -> float:
     """−log of a probability of not being exceeded."""
     if not 0 < probability < 1:

@@ -21,7 +21,7 @@ _GENTLE = 1.5  # the third derivative of log r by log c that a curve may have wi
 
 
 def raw_curves(loads: Array, weights: Array, lattice: Lattice) -> Array:
-    """Weighted quantiles of (row, wave) `loads`, as log r by (row, whole sample then each replicate, knot)."""
+    """Weighted quantiles of (row, wave) `loads`, as log r by (row, whole then replicates, knot)."""
     survival = -np.expm1(-np.exp(-8 * np.exp(2 * lattice.knots * lattice.crest_step)))
     curves = np.empty((len(loads), 1 + len(weights), len(survival)))
     _bin_and_invert(loads.view(np.int32), weights, survival, curves)

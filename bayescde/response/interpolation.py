@@ -37,29 +37,33 @@ def _catmull_rom(share: float) -> tuple[float, float, float, float]:
 
 
 @compiled
-def _blend(curves: Array, t2_at: float, hs_at: float, curve: Array, slope: Array) -> float:
-    """Fill one sea state's log r and d knot / d log r. Returns where its first knot is in a padded curve."""
+def _blend(curves: Array, t2_at: float, hs_at: float, curve: Array) -> float:
+    """Fill one sea state's log r. Returns where its first knot lies on a padded curve."""
     row, column = min(int(t2_at), curves.shape[0] - 3), min(int(hs_at), curves.shape[1] - 3)
     by_t2, by_hs = _catmull_rom(t2_at - row), _catmull_rom(hs_at - column)
-    knots = len(curve)
     curve[:] = 0
     for j in range(4):
         start = _OVERLAP - j * KNOTS_PER_HS_STEP
         a, b = curves[row - 1, column - 1 + j, start:], curves[row, column - 1 + j, start:]
         c, d = curves[row + 1, column - 1 + j, start:], curves[row + 2, column - 1 + j, start:]
         weight = by_hs[j]
-        for knot in range(knots):
+        for knot in range(len(curve)):
             curve[knot] += weight * (
                 by_t2[0] * a[knot] + by_t2[1] * b[knot] + by_t2[2] * c[knot] + by_t2[3] * d[knot]
             )
+    return _OVERLAP - KNOTS_PER_HS_STEP * (1 + hs_at - column)
+
+
+@compiled
+def _make_monotone(curve: Array, slope: Array) -> None:
+    """Make `curve` rise, and fill d knot / d log r. The secants' harmonic mean keeps the cubic monotone."""
+    knots = len(curve)
     for knot in range(1, knots):
         if curve[knot] < curve[knot - 1] + _LEAST_RISE:
             curve[knot] = curve[knot - 1] + _LEAST_RISE
-    # The harmonic mean of the secants keeps the cubic monotone.
     for knot in range(knots - 2):
         slope[knot + 1] = 2 / (curve[knot + 2] - curve[knot])
-    slope[0], slope[knots - 1] = slope[1], slope[knots - 2]
-    return _OVERLAP - KNOTS_PER_HS_STEP * (1 + hs_at - column)
+    slope[0], slope[knots - 1] = 1 / (curve[1] - curve[0]), 1 / (curve[knots - 1] - curve[knots - 2])
 
 
 @compiled
@@ -69,48 +73,74 @@ def _hermite(share: float, first: float, second: float) -> float:
 
 
 @compiled
-def knots_at_levels(curves: Array, t2_at: Array, hs_at: Array, shift: Array, log_levels: Array) -> Array:
-    """The fractional padded knot of each rising level, as (sea state, level). `shift` adds to log r."""
-    knots, levels = curves.shape[2] - _OVERLAP, len(log_levels)
-    curve, slope = np.empty(knots), np.empty(knots)
-    result = np.empty((len(t2_at), levels))
-    for state in range(len(t2_at)):
-        origin = _blend(curves, t2_at[state], hs_at[state], curve, slope)
-        knot = 0
-        for level in range(levels):
-            value = log_levels[level] - shift[state]
-            if value <= curve[0]:
-                place = (value - curve[0]) * slope[0]
-            elif value >= curve[knots - 1]:
-                place = knots - 1 + (value - curve[knots - 1]) * slope[knots - 1]
-            else:
-                while curve[knot + 1] < value:
-                    knot += 1
-                rise = curve[knot + 1] - curve[knot]
-                place = knot + _hermite(
-                    (value - curve[knot]) / rise, rise * slope[knot], rise * slope[knot + 1]
-                )
-            result[state, level] = origin + place
-    return result
+def _find_knots(curve: Array, slope: Array, log_levels: Array, origin: float, places: Array) -> None:
+    _make_monotone(curve, slope)
+    knot, last = 0, len(curve) - 1
+    for level in range(len(log_levels)):
+        value = log_levels[level]
+        if value <= curve[0]:
+            place = (value - curve[0]) * slope[0]
+        elif value >= curve[last]:
+            place = last + (value - curve[last]) * slope[last]
+        else:
+            while curve[knot + 1] < value:
+                knot += 1
+            rise = curve[knot + 1] - curve[knot]
+            place = knot + _hermite((value - curve[knot]) / rise, rise * slope[knot], rise * slope[knot + 1])
+        places[level] = origin + place
 
 
 @compiled
-def levels_at_knots(curves: Array, t2_at: Array, hs_at: Array, places: Array) -> Array:
-    """The inverse of `knots_at_levels`: log r at one fractional padded knot for each sea state."""
-    knots = curves.shape[2] - _OVERLAP
-    curve, slope = np.empty(knots), np.empty(knots)
-    result = np.empty(len(t2_at))
+def _find_level(curve: Array, slope: Array, place: float) -> float:
+    """The inverse of `_find_knots`."""
+    _make_monotone(curve, slope)
+    if place <= 0 or place >= len(curve) - 1:
+        end = 0 if place <= 0 else len(curve) - 1
+        return curve[end] + (place - end) / slope[end]
+    knot = int(place)
+    rise, low, width = curve[knot + 1] - curve[knot], 0.0, 1.0
+    for _ in range(40):
+        width /= 2
+        if _hermite(low + width, rise * slope[knot], rise * slope[knot + 1]) <= place - knot:
+            low += width
+    return curve[knot] + low * rise
+
+
+@compiled
+def knots_in_table(curves: Array, t2_at: Array, hs_at: Array, shift: Array, log_levels: Array) -> Array:
+    """The fractional padded knot of each rising level, as (sea state, level). `shift` adds to log r."""
+    curve, slope = np.empty((2, curves.shape[2] - _OVERLAP))
+    places = np.empty((len(t2_at), len(log_levels)))
     for state in range(len(t2_at)):
-        place = places[state] - _blend(curves, t2_at[state], hs_at[state], curve, slope)
-        if place <= 0 or place >= knots - 1:
-            end = 0 if place <= 0 else knots - 1
-            result[state] = curve[end] + (place - end) / slope[end]
-            continue
-        knot = int(place)
-        rise, low, width = curve[knot + 1] - curve[knot], 0.0, 1.0
-        for _ in range(40):
-            width /= 2
-            if _hermite(low + width, rise * slope[knot], rise * slope[knot + 1]) <= place - knot:
-                low += width
-        result[state] = curve[knot] + low * rise
-    return result
+        origin = _blend(curves, t2_at[state], hs_at[state], curve)
+        curve += shift[state]
+        _find_knots(curve, slope, log_levels, origin, places[state])
+    return places
+
+
+@compiled
+def levels_in_table(curves: Array, t2_at: Array, hs_at: Array, places: Array) -> Array:
+    """log r at one fractional padded knot for each sea state."""
+    curve, slope = np.empty((2, curves.shape[2] - _OVERLAP))
+    log_levels = np.empty(len(t2_at))
+    for state in range(len(t2_at)):
+        origin = _blend(curves, t2_at[state], hs_at[state], curve)
+        log_levels[state] = _find_level(curve, slope, places[state] - origin)
+    return log_levels
+
+
+@compiled
+def knots_on_curves(curves: Array, log_levels: Array) -> Array:
+    """As `knots_in_table`, for (sea state, knot) curves that are blended already."""
+    places, slope = np.empty((len(curves), len(log_levels))), np.empty(curves.shape[1])
+    for state in range(len(curves)):
+        _find_knots(curves[state], slope, log_levels, 0.0, places[state])
+    return places
+
+
+@compiled
+def levels_on_curves(curves: Array, place: float) -> Array:
+    log_levels, slope = np.empty(len(curves)), np.empty(curves.shape[1])
+    for state in range(len(curves)):
+        log_levels[state] = _find_level(curves[state], slope, place)
+    return log_levels

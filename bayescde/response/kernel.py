@@ -23,7 +23,7 @@ from bayescde.seastate import Array
 single = np.float32
 _ZERO, _ONE = single(0), single(1)
 _DRY = single(-0.999)  # a linear trough can pass the sea bed; it stops at this share of the depth
-# A layer's row holds, a block each: G at its bottom and the cubic's three coefficients, for drag then inertia.
+# A layer's row holds G at its bottom and the cubic's three coefficients, for drag and then for inertia.
 _DRAG, _INERTIA = 0, 4 * BLOCK
 
 

@@ -1,4 +1,4 @@
-"""The fixed nodes of a response table. They are whole powers of a root of two, whatever range is asked for."""
+"""The nodes of a response table: whole powers of a root of two, whatever range is asked for."""
 
 from dataclasses import dataclass
 

@@ -33,7 +33,7 @@ class ResponseModel(ABC):
         return ()
 
     def doubts(self, response: float, hs: Array, t2: Array) -> dict[str, Array]:
-        """For each way that the model can fail to hold, the share (0 to 1) of each sea state in which it does.
+        """For each way that the model can fail, the share (0 to 1) of each sea state in which it does.
 
         The key completes the sentence "12% of the CDE lies where ...".
         """

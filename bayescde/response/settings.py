@@ -17,7 +17,7 @@ class SimulatorSettings(Settings):
     gamma: float | None = Field(default=None, ge=1, le=10)  # by default, the convention's
     duration: float = Field(default=3.0, ge=0.25, le=24)  # of one sea state, in hours
     stretching: Literal["constant", "wheeler"] = "constant"
-    waves: int = Field(default=32_768, ge=2_048, le=1_048_576)  # rounded up to a multiple of 2,048
+    waves: int = Field(default=16_384, ge=2_048, le=1_048_576)  # rounded up to a multiple of 2,048
     resolution: int = Field(default=1, ge=1, le=4)  # refines every grid by this factor
 
     @property

@@ -93,7 +93,8 @@ def sea_state_table(
     steepness = float(steepness_of(hs, t2))
     if not (HS_LIMITS[0] <= hs <= HS_LIMITS[1] and STEEPNESS_LIMITS[0] <= steepness <= STEEPNESS_LIMITS[1]):
         raise InputError(
-            f"no sea has hs = {hs:g} and t2 = {t2:g} (steepness {steepness:.2g}): give them in metres and seconds"
+            f"no sea has hs = {hs:g} and t2 = {t2:g}, a steepness of {steepness:.2g}: "
+            "give them in metres and seconds"
         )
     tables = simulate(
         structure, hs_range=(hs, hs), steepness_range=(steepness, steepness), settings=settings, seed=seed

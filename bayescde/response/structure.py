@@ -74,7 +74,7 @@ class Structure(Settings):
         for degrees, factor in pairs:
             if not 0 <= degrees <= 360 or factor <= 0:
                 raise ValueError(
-                    f"[{degrees:g}, {factor:g}] is impossible: give degrees from 0 to 360, then a positive factor"
+                    f"[{degrees:g}, {factor:g}] is impossible: give 0 to 360 degrees, then a positive factor"
                 )
             if seen.setdefault(degrees % 360, factor) != factor:
                 raise ValueError(f"{degrees:g}° has two different factors: keep one")

@@ -11,7 +11,7 @@ from scipy.ndimage import map_coordinates
 
 from bayescde.errors import InputError
 from bayescde.response import checks
-from bayescde.response.interpolation import PADDING, knots_at_levels, levels_at_knots, padded
+from bayescde.response.interpolation import PADDING, knots_in_table, levels_in_table, padded
 from bayescde.response.lattice import Lattice
 from bayescde.response.model import ResponseModel
 from bayescde.response.settings import SimulatorSettings
@@ -57,7 +57,7 @@ class ResponseTable(ResponseModel):
         hs, t2 = self._lattice.hs(self.hs_nodes), self._lattice.t2(self.t2_nodes)
         return (
             f"ResponseTable({self.name}: {self.quantity} in {self.units}, {self.convention} convention, "
-            f"{len(hs)} sea states with Hs {hs.min():.3g}–{hs.max():.3g} m and T2 {t2.min():.3g}–{t2.max():.3g} s)"
+            f"Hs {hs.min():.3g}–{hs.max():.3g} m, T2 {t2.min():.3g}–{t2.max():.3g} s)"
         )
 
     def log_hazard(self, levels: Array, hs: Array, t2: Array) -> Array:
@@ -68,12 +68,12 @@ class ResponseTable(ResponseModel):
         return result
 
     def quantile(self, probability: float, hs: Array, t2: Array) -> Array:
-        shape = np.shape(hs) if np.size(hs) >= np.size(t2) else np.shape(t2)
+        shape = checks.shape_of(hs, t2)
         hs, t2 = checks.sea_states(hs, t2)
         squared = np.maximum(self._log_waves(t2) - np.log(checks.hazard_of(probability)), 1e-12) / 8
         places = np.log(squared) / (2 * self._lattice.crest_step) - self._first_knot
         t2_at, hs_at, shift = self._locate(hs, t2)
-        return np.exp(levels_at_knots(self._curves, t2_at, hs_at, places) + shift).reshape(shape)
+        return np.exp(levels_in_table(self._curves, t2_at, hs_at, places) + shift).reshape(shape)
 
     def replicates(self) -> tuple["ResponseTable", ...]:
         return tuple(
@@ -163,7 +163,7 @@ class ResponseTable(ResponseModel):
 
     @cached_property
     def _curves(self) -> Array:
-        """Padded curves by (T2, Hs). Where the steepness was out of range, a row continues as a power of Hs."""
+        """Padded curves by (T2, Hs). Past the range of steepness, a row continues as a power of Hs."""
         nodes = padded(self.log_response.astype(float))
         curves = np.empty((*self._simulated.shape, nodes.shape[1]))
         curves[self.t2_nodes - self.t2_nodes.min(), self.hs_nodes - self.hs_nodes.min()] = nodes
@@ -206,7 +206,7 @@ class ResponseTable(ResponseModel):
 
     def _squared_crests(self, levels: Array, hs: Array, t2: Array) -> Array:
         """(c / Hs)² as (sea state, level)."""
-        result = knots_at_levels(self._curves, *self._locate(hs, t2), np.log(levels))
+        result = knots_in_table(self._curves, *self._locate(hs, t2), np.log(levels))
         result += self._first_knot
         result *= 2 * self._lattice.crest_step
         return np.exp(np.clip(result, -60, 60, out=result), out=result)

@@ -1,0 +1,134 @@
+"""A response distribution held as quantiles on a grid of sea states."""
+
+from dataclasses import dataclass
+from typing import Literal, Self
+
+import numpy as np
+import xarray as xr
+from scipy import sparse
+from scipy.interpolate import CubicHermiteSpline
+
+from bayescde.errors import InputError
+from bayescde.response import checks
+from bayescde.response.interpolation import knots_on_curves, levels_on_curves
+from bayescde.response.model import ResponseModel
+from bayescde.seastate import Array, steepness_of
+
+FORMAT_VERSION = 1
+KIND = "tabulated"
+# Knots are evenly spaced in log(_CEILING − log hazard), against which log r is nearly straight in the tails.
+_CEILING = 8.0
+_FIRST, _STEP = np.log(1.6), 0.031
+LOG_HAZARDS = _CEILING - np.exp(_FIRST + _STEP * np.arange(100))  # from 6.4 down to −26
+_OVERSHOOT = 0.1  # in log r: how far the cubic may leave the straight line, so that a jump does not ring
+_LABELS = ("name", "quantity", "units", "convention", "duration")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class TabulatedResponse(ResponseModel):
+    """Made by `read_response` or `tabulate`. Quantiles are interpolated in the logarithms of all variables."""
+
+    name: str
+    quantity: str
+    units: str
+    convention: str
+    duration: float
+    across: Literal["t2", "steepness"]  # the grid's second variable
+    hs: Array
+    columns: Array
+    log_response: Array  # (Hs, column, knot), at `LOG_HAZARDS`
+    rarest: Array  # (Hs, column): the lowest log hazard that was given, or NaN if the sea state was not
+
+    def __repr__(self) -> str:
+        return (
+            f"TabulatedResponse({self.name}: {self.quantity} in {self.units}, Hs {self.hs[0]:.3g}–"
+            f"{self.hs[-1]:.3g} m, {self.across} {self.columns[0]:.3g}–{self.columns[-1]:.3g})"
+        )
+
+    def log_hazard(self, levels: Array, hs: Array, t2: Array) -> Array:
+        places = knots_on_curves(self._curves(hs, t2), np.log(checks.rising("levels", levels)))
+        return _CEILING - np.exp(np.minimum(_FIRST + _STEP * places, 60))
+
+    def quantile(self, probability: float, hs: Array, t2: Array) -> Array:
+        place = (np.log(_CEILING - np.log(checks.hazard_of(probability))) - _FIRST) / _STEP
+        return np.exp(levels_on_curves(self._curves(hs, t2), place)).reshape(checks.shape_of(hs, t2))
+
+    def doubts(self, response: float, hs: Array, t2: Array) -> dict[str, Array]:
+        inside, nearest = True, []
+        for axis, values in zip((self.hs, self.columns), self._coordinates(hs, t2), strict=True):
+            nearest.append(np.rint(np.interp(values, axis, np.arange(len(axis)))).astype(int))
+            if len(axis) > 1:
+                inside = inside & (values >= axis[0] * (1 - 1e-9)) & (values <= axis[-1] * (1 + 1e-9))
+        rarest = self.rarest[nearest[0], nearest[1]]
+        too_rare = self.log_hazard(np.array([response]), hs, t2)[:, 0] < rarest
+        return {
+            "the response is extrapolated beyond the table's sea states": 1.0
+            - (inside & np.isfinite(rarest)),
+            "the response is extrapolated beyond the table's probabilities": too_rare.astype(float),
+        }
+
+    def to_dataset(self) -> xr.Dataset:
+        grid = ("hs", self.across)
+        return xr.Dataset(
+            {"log_response": ((*grid, "log_hazard"), self.log_response), "rarest": (grid, self.rarest)},
+            coords={"hs": self.hs, self.across: self.columns, "log_hazard": LOG_HAZARDS},
+            attrs={"format_version": FORMAT_VERSION, "kind": KIND}
+            | {key: getattr(self, key) for key in _LABELS},
+        )
+
+    @classmethod
+    def from_dataset(cls, dataset: xr.Dataset) -> Self:
+        if dataset.attrs.get("kind") != KIND or dataset.attrs.get("format_version") != FORMAT_VERSION:
+            raise InputError(
+                f"this is not a tabulated response of format {FORMAT_VERSION}: tabulate it again"
+            )
+        across: Literal["t2", "steepness"] = "t2" if "t2" in dataset["rarest"].dims else "steepness"
+        return cls(
+            **{key: dataset.attrs[key] for key in _LABELS},
+            across=across,
+            hs=dataset["hs"].to_numpy(),
+            columns=dataset[across].to_numpy(),
+            log_response=dataset["log_response"].transpose("hs", across, "log_hazard").to_numpy(),
+            rarest=dataset["rarest"].transpose("hs", across).to_numpy(),
+        )
+
+    def _coordinates(self, hs: Array, t2: Array) -> tuple[Array, Array]:
+        hs, t2 = checks.sea_states(hs, t2)
+        return hs, t2 if self.across == "t2" else steepness_of(hs, t2)
+
+    def _curves(self, hs: Array, t2: Array) -> Array:
+        """log r as (sea state, knot). Beyond the grid it is a power law, for up to an octave in the columns."""
+        hs, column = self._coordinates(hs, t2)
+        column = np.clip(column, self.columns[0] / 2, self.columns[-1] * 2)
+        first_row, *by_row = _stencil(np.log(self.hs), np.log(hs))
+        first_column, *by_column = _stencil(np.log(self.columns), np.log(column))
+        rows = first_row[:, None, None] + np.arange(by_row[0].shape[1])[:, None]
+        nodes = rows * len(self.columns) + first_column[:, None, None] + np.arange(by_column[0].shape[1])
+        starts = np.arange(len(hs) + 1) * nodes.shape[1] * nodes.shape[2]
+        flat = self.log_response.reshape(self.rarest.size, -1).astype(float)
+        linear, cubic = (
+            sparse.csr_array(
+                ((a[:, :, None] * b[:, None]).ravel(), nodes.ravel(), starts), (len(hs), len(flat))
+            )
+            @ flat
+            for a, b in zip(by_row, by_column, strict=True)
+        )
+        return linear + np.clip(cubic - linear, -_OVERSHOOT, _OVERSHOOT)
+
+
+def _stencil(axis: Array, values: Array) -> tuple[Array, Array, Array]:
+    """For each value: the first of up to four neighbouring nodes, their linear weights, and their cubic ones."""
+    if len(axis) == 1:
+        return np.zeros(len(values), dtype=int), np.ones((len(values), 1)), np.ones((len(values), 1))
+    cell = np.clip(np.searchsorted(axis, values) - 1, 0, len(axis) - 2)
+    first = np.clip(cell - 1, 0, max(len(axis) - 4, 0))
+    nodes = first[:, None] + np.arange(min(4, len(axis)))
+    share = ((values - axis[cell]) / np.diff(axis)[cell])[:, None]
+    linear = (1 - share) * (nodes == cell[:, None]) + share * (nodes == cell[:, None] + 1)
+    unit = np.eye(len(axis))
+    cubic = CubicHermiteSpline(axis, unit, np.gradient(unit, axis, axis=0))(values)
+    return (
+        first,
+        linear,
+        np.where((share < 0) | (share > 1), linear, np.take_along_axis(cubic, nodes, axis=1)),
+    )
