@@ -1,0 +1,231 @@
+"""From the rows of the files to clean sea states: flags, periods, impossible values, repeats and spikes."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from bayescde.errors import InputError
+from bayescde.records.log import Log, counted, highest, some
+from bayescde.records.names import PERIODS
+from bayescde.records.settings import ReadSettings, listed
+from bayescde.records.values import HIGHEST_HS
+from bayescde.seastate import Array, period_of, steepness_of
+from bayescde.spectrum import period_ratio
+
+type Mask = NDArray[np.bool_]
+
+BREAKING = 1 / 7  # not even a regular wave is steeper
+PERIOD_NAMES = {"t2": "T2", "tm01": "Tm01", "te": "the energy period", "tp": "Tp"}
+_GOOD_WORDS = {"good", "g", "ok", "pass", "passed", "valid", "gooddata", "good_data"}
+
+
+def clean(rows: pd.DataFrame, settings: ReadSettings, gamma: float, log: Log) -> pd.DataFrame:
+    """Sea states in order of time: `time`, `hs`, `t2` (NaN where missing), and `direction` and `wind` if any."""
+    rows = _without(rows, rows["hs"].isna().to_numpy(), "no Hs", log)
+    if "time" in rows:
+        rows = _without(rows, rows["time"].isna().to_numpy(), "unreadable time", log)
+    rows = _without(rows, rows["hs"].to_numpy() == 0, "zero Hs", log)
+    if rows.empty:
+        raise InputError("the record has no valid Hs: check the files, or name the column with --hs-column")
+    rows = _without_flagged(rows, settings, log)
+    rows = _with_t2(rows, gamma, log)
+    _check_scale(rows)
+    rows = _without_impossible(rows, settings, log)
+    if "time" in rows:
+        rows = _in_order_of_time(rows, settings, log)
+        if settings.years is None:
+            rows = _check_spikes(rows, settings, log)
+    known = [name for name in ("direction", "wind") if name in rows and rows[name].notna().any()]
+    return rows[[*(["time"] if "time" in rows else []), "hs", "t2", *known]].reset_index(drop=True)
+
+
+def _without(rows: pd.DataFrame, unwanted: Mask, reason: str, log: Log) -> pd.DataFrame:
+    log.drop(reason, np.count_nonzero(unwanted))
+    return rows[~unwanted] if unwanted.any() else rows
+
+
+def _failed(flags: pd.Series, settings: ReadSettings, log: Log) -> Mask:
+    """Providers mark good data by 0, or by 1 and 2 (QARTOD, Copernicus). The commonest flag tells which."""
+    counts = flags[flags != ""].value_counts()
+    if counts.empty:
+        return np.zeros(len(flags), bool)
+    tally = some(f"{flag} ({count:,})" for flag, count in sorted(counts.items()))
+    good = {flag.lower().removesuffix(".0") for flag in listed(settings.good_flags)}
+    if not good and counts.sum() > len(flags) / 2:  # otherwise only the faults are marked
+        commonest = str(counts.index[0]).lower()
+        good = {"0": {"0"}, "1": {"1", "2"}, "2": {"1", "2"}}.get(commonest, {commonest} & _GOOD_WORDS)
+        if not good or min(counts.get("0", 0), counts.get("1", 0)) > 0.2 * counts.sum():
+            raise InputError(
+                f"it is not clear which quality flags mark good data among {tally}: list them with "
+                "--good-flags, or ignore them with --flag-column none"
+            )
+    elif not good:
+        good = {"0", *_GOOD_WORDS} if "flag" in str(flags.name) and "0" not in counts else {"0"}
+    bad = [flag for flag in counts.index if flag.lower() not in good]
+    if bad:
+        log.note(
+            f"Quality flags were {tally}; {some(sorted(bad))} counted as bad. --good-flags changes this."
+        )
+    return flags.isin(bad).to_numpy()
+
+
+def _without_flagged(rows: pd.DataFrame, settings: ReadSettings, log: Log) -> pd.DataFrame:
+    if "period flag" in rows:
+        kind = next(kind for kind in PERIODS if kind in rows)
+        rows = rows.assign(**{kind: rows[kind].mask(_failed(rows["period flag"], settings, log))})
+    if "flag" not in rows:
+        return rows
+    failed = _failed(rows["flag"], settings, log)
+    if failed.all():
+        raise InputError("every row has a bad quality flag: list the good ones with --good-flags")
+    top = rows["hs"][~failed].max()
+    if len(higher := rows[failed & (rows["hs"] > top)]):
+        log.warn(
+            f"Quality flags removed {counted(len(higher), 'sea state')} above the highest kept ({top:.4g} m), up "
+            f"to {highest(higher)}. If any is real, the loads are too low: --good-flags keeps chosen flags."
+        )
+    if failed.mean() > 0.1:
+        log.warn(f"Quality flags removed {failed.mean():.0%} of the sea states: check --good-flags.")
+    return _without(rows, failed, "quality flag", log)
+
+
+def _with_t2(rows: pd.DataFrame, gamma: float, log: Log) -> pd.DataFrame:
+    """T2 from the best period that each row has."""
+    if "period" in rows:
+        raise InputError(
+            f"column '{some(log.columns['period'])}' does not say what kind of period it is: give --period-kind "
+            "t2 (zero-crossing), tm01, te (energy) or tp (peak)"
+        )
+    t2, shares = np.full(len(rows), np.nan), []
+    for kind in PERIODS:
+        if kind in rows and (used := np.isnan(t2) & rows[kind].notna().to_numpy()).any():
+            ratio = 1.0 if kind == "t2" else period_ratio(kind, gamma)  # type: ignore[arg-type]
+            t2 = np.where(used, rows[kind].to_numpy() / ratio, t2)
+            shares.append(used.mean())
+            if kind != "t2":
+                log.note(
+                    f"T2 is {PERIOD_NAMES[kind]} ('{some(log.columns[kind])}') divided by {ratio:.4f}, as in a "
+                    f"JONSWAP spectrum with γ = {gamma:g}, for {counted(int(used.sum()), 'row')}."
+                )
+        else:
+            log.columns.pop(kind, None)
+    if "steepness" in rows:
+        t2 = np.where(np.isnan(t2), period_of(rows["hs"], rows["steepness"]), t2)
+    if sum(shares) - max(shares, default=0) > 0.05:
+        log.warn(
+            "The record mixes kinds of period, so steepness may shift where the kind changes: "
+            "--period-kind keeps to one."
+        )
+    if np.isnan(t2).all():
+        raise InputError(
+            "the record has no valid wave period: name its column, in seconds, with --period-column"
+        )
+    return rows.assign(t2=t2)
+
+
+def _check_scale(rows: pd.DataFrame) -> None:
+    """Storm seas have a steepness of about 0.02 to 0.08 everywhere, which exposes wrong units and columns."""
+    hs, t2 = rows["hs"].to_numpy(), rows["t2"].to_numpy()
+    hs, t2 = hs[~np.isnan(t2)], t2[~np.isnan(t2)]
+    # The upper fifth less the very top, and at least five rows, so that spikes and codes do not decide.
+    high = hs >= np.quantile(hs, 0.8 if len(hs) >= 25 else 0)
+    steepness = float(np.median(steepness_of(hs[high], t2[high])))
+    height = float(np.median(hs[high]))
+    if 0.001 < steepness < 0.1 and height <= HIGHEST_HS:
+        return
+    cause = f"the higher seas have a typical Hs of {height:.3g} m and steepness of {steepness:.2g}, which no sea has"
+    if (
+        steepness > 0.1
+        and np.median(hs / t2) > 1.2
+        and 0.003 < np.median(steepness_of(t2, hs)) < 0.1
+        and height < 25
+    ):
+        raise InputError(f"{cause}: Hs and the period look swapped, so set --hs-column and --period-column")
+    guess = "cm" if steepness > 1 or height > 60 else "ft" if steepness > 0.001 else "m"
+    raise InputError(
+        f"{cause}: if Hs is in {guess}, give --hs-units {guess}; else check --hs-column and --period-column"
+    )
+
+
+def _without_impossible(rows: pd.DataFrame, settings: ReadSettings, log: Log) -> pd.DataFrame:
+    hs = rows["hs"].to_numpy()
+    too_high = hs > HIGHEST_HS
+    too_steep = (steepness_of(hs, rows["t2"].to_numpy()) > BREAKING) & ~too_high
+    impossible = too_high | too_steep
+    if not impossible.any():
+        return rows
+    cause = f"Hs above {HIGHEST_HS:g} m or steepness above 1/7"
+    if impossible.sum() > max(3, 0.05 * len(rows)) or impossible.all():
+        raise InputError(
+            f"{impossible.mean():.0%} of the rows are impossible ({cause}), up to {highest(rows[impossible])}: "
+            "check --hs-units, --hs-column, --period-column and --missing-values"
+        )
+    if settings.years is not None or hs[impossible].max() > np.median(hs):
+        log.warn(
+            f"Dropped {counted(int(impossible.sum()), 'impossible sea state')} ({cause}), up to "
+            f"{highest(rows[impossible])}: a spike in Hs or a faulty period."
+        )
+    log.drop("impossible Hs", too_high.sum())
+    log.drop("impossible steepness", too_steep.sum())
+    return rows[~impossible]
+
+
+def _in_order_of_time(rows: pd.DataFrame, settings: ReadSettings, log: Log) -> pd.DataFrame:
+    """One row a time. Of repeats, the highest is kept, so the order of rows and files does not matter."""
+    time = rows["time"].to_numpy().view(np.int64)
+    if (np.diff(time) > 0).all():
+        return rows
+    order = np.argsort(time, kind="stable")
+    repeat = np.append(False, np.diff(time[order]) == 0)
+    tied = repeat | np.append(repeat[1:], False)
+    keys = [rows[name].to_numpy()[order[tied]] for name in ("wind", "direction", "t2") if name in rows]
+    hs = rows["hs"].to_numpy()
+    order[tied] = order[tied][np.lexsort((*keys, -hs[order[tied]], time[order[tied]]))]
+    rows, hs = rows.iloc[order], hs[order]
+    conflicts = int((repeat[1:] & (hs[:-1] - hs[1:] > 0.02 + 0.05 * hs[1:])).sum())
+    if conflicts > max(3, 0.05 * len(rows)):
+        raise InputError(
+            f"{counted(conflicts, 'row')} repeat a time with another Hs, as when sites are mixed or the hour is "
+            "missing: give one site's files, or use --station, --point or --time-column"
+        )
+    if conflicts or (repeat.any() and settings.years is not None):
+        log.warn(f"Kept the higher Hs at {counted(conflicts or int(repeat.sum()), 'repeated time')}.")
+    return _without(rows, repeat, "repeated time", log)
+
+
+def _check_spikes(rows: pd.DataFrame, settings: ReadSettings, log: Log) -> pd.DataFrame:
+    spikes = _spikes(rows["time"].to_numpy().view(np.int64) / 3600, rows["hs"].to_numpy())
+    if not spikes.any():
+        return rows
+    found = f"{counted(int(spikes.sum()), 'unflagged spike')} in Hs, up to {highest(rows[spikes])}"
+    if settings.drop_spikes:
+        log.note(f"Dropped {found}.")
+        return _without(rows, spikes, "spike", log)
+    log.warn(f"The record has {found}, far above the sea before and after. Check, or give --drop-spikes.")
+    return rows
+
+
+def _spikes(hours: Array, hs: Array) -> Mask:
+    """Heights 2 m or more above the sea on both sides, and 1.6 times the adjacent values or twice the level.
+
+    The level on a side is the lowest of the three nearest values within three hours (or the adjacent one,
+    within six), so that a burst of two or three bad values does not hide itself.
+    """
+    at = np.flatnonzero(hs > max(2.0, np.median(hs)))
+
+    def beside(offset: int, reach: float) -> Array:
+        other = np.clip(at + offset, 0, len(hs) - 1)
+        return np.where(
+            (other == at + offset) & (np.abs(hours[other] - hours[at]) <= reach), hs[other], np.nan
+        )
+
+    before, after = beside(-1, 6.5), beside(1, 6.5)
+    adjacent = np.fmax(before, after)
+    for step in (2, 3):
+        before, after = np.fmin(before, beside(-step, 3.2)), np.fmin(after, beside(step, 3.2))
+    level = np.fmax(before, after)
+    spikes = np.zeros(len(hs), bool)
+    spikes[at] = (hs[at] > np.maximum(1.6 * adjacent, adjacent + 2)) | (
+        hs[at] > np.maximum(2 * level, level + 2)
+    )
+    return spikes

@@ -1,0 +1,46 @@
+"""What was dropped, assumed and doubted on the way from a file to a record."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+
+@dataclass
+class Log:
+    dropped: Counter[str] = field(default_factory=Counter)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    columns: dict[str, dict[str, None]] = field(
+        default_factory=dict
+    )  # the labels read for each role, in order
+
+    def drop(self, reason: str, rows: int) -> None:
+        if rows:
+            self.dropped[reason] += int(rows)
+
+    def note(self, sentence: str) -> None:
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+
+    def warn(self, sentence: str) -> None:
+        if sentence not in self.warnings:
+            self.warnings.append(sentence)
+
+
+def some(items: Iterable[object], limit: int = 12) -> str:
+    """The first few items, short and on one line, for a message."""
+    names = [" ".join(str(item).split())[:40] for item in items]
+    return ", ".join(names[:limit]) + (f" and {len(names) - limit} more" if len(names) > limit else "")
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def highest(states: pd.DataFrame) -> str:
+    """The highest of these sea states, as in '26.5 m at 2016-02-08 10:00'."""
+    state = states.iloc[int(states["hs"].to_numpy().argmax())]
+    when = f" at {state['time']:%Y-%m-%d %H:%M}" if pd.notna(state.get("time")) else ""
+    return f"{state['hs']:.4g} m{when}"

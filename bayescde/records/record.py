@@ -1,0 +1,105 @@
+"""A clean record of sea states, with the account of how it was read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self
+
+import pandas as pd
+
+from bayescde.errors import InputError
+from bayescde.records.coverage import years_by_month
+from bayescde.seastate import HOURS_PER_YEAR, Array
+
+
+class SourceFile(NamedTuple):
+    name: str
+    sha256: str
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Record:
+    """One row of `data` a sea state, in order of time.
+
+    The columns are `time` (UTC), `hs`, `t2` (NaN where missing), `direction` and `wind` where present, and
+    `hours`, the time that the row stands for. `rows_read` is the rows kept plus those `dropped`, by reason.
+    If `stated_years` is set, the rows are ready-made storm peaks: they have no `hours`, and may have no `time`.
+    """
+
+    data: pd.DataFrame
+    stated_years: float | None = None
+    rows_read: int = 0
+    dropped: Mapping[str, int] = field(default_factory=dict)
+    files: tuple[SourceFile, ...] = ()
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.data)
+
+    @property
+    def years(self) -> float:
+        """The time observed, less gaps."""
+        return self.stated_years or float(self.data["hours"].sum()) / HOURS_PER_YEAR
+
+    @property
+    def monthly_years(self) -> Array | None:
+        """The years observed in each calendar month; None for ready-made peaks."""
+        if self.stated_years:
+            return None
+        return years_by_month(self.data["time"].to_numpy(), self.data["hours"].to_numpy())
+
+    def between(self, first_year: int | None = None, last_year: int | None = None) -> Self:
+        """The part from the start of one calendar year to the end of another, as for a hold-out.
+
+        Ready-made peaks keep the share of their stated years that the part has of the time they span.
+        """
+        if "time" not in self.data:
+            raise InputError(
+                "these storm peaks have no times, so they cannot be split by year: add a time column"
+            )
+        time = self.data["time"]
+        start, end = time.iloc[0], time.iloc[-1]
+        first = start.year if first_year is None else first_year
+        last = end.year if last_year is None else last_year
+        inside = time.dt.year.between(first, last)
+        if inside.sum() < 2:
+            raise InputError(
+                f"the record has no data from {first} to {last}: choose years from {start.year} to {end.year}"
+            )
+        years = self.stated_years
+        if years:
+            since = start if first <= start.year else pd.Timestamp(first, 1, 1)
+            until = end if last >= end.year else pd.Timestamp(last + 1, 1, 1)
+            years *= (until - since) / (end - start)
+        dropped = dict(self.dropped)
+        if outside := int((~inside).sum()):
+            dropped["outside the chosen years"] = dropped.get("outside the chosen years", 0) + outside
+        return replace(
+            self,
+            data=self.data[inside].reset_index(drop=True),
+            stated_years=years,
+            dropped=dropped,
+            notes=(*self.notes, f"Kept the years {first} to {last}."),
+        )
+
+    def __repr__(self) -> str:
+        rows = "storm peaks" if self.stated_years else "sea states"
+        title = f"Record: {len(self):,} {rows} in {self.years:.3g} years observed{dates_of(self.data)}"
+        return account(title, self.dropped, self.notes, self.warnings)
+
+
+def dates_of(data: pd.DataFrame) -> str:
+    return (
+        f", {data['time'].min():%Y-%m-%d} to {data['time'].max():%Y-%m-%d}"
+        if "time" in data and len(data)
+        else ""
+    )
+
+
+def account(title: str, dropped: Mapping[str, int], notes: tuple[str, ...], warnings: tuple[str, ...]) -> str:
+    reasons = ", ".join(f"{count:,} {reason}" for reason, count in dropped.items())
+    lines = [f"Rows dropped: {reasons}"] * bool(dropped) + [
+        *notes,
+        *(f"Warning: {text}" for text in warnings),
+    ]
+    return "\n  ".join([title, *lines])

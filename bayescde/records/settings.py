@@ -1,0 +1,126 @@
+"""The options for reading a record and for picking its storms."""
+
+from typing import Any, Literal
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pydantic import Field, field_validator
+
+from bayescde.errors import Settings
+
+_COLUMN = "by name or by number from 1"
+
+
+class ReadSettings(Settings):
+    """Each option settles something that a file may leave open. Most files need none."""
+
+    time_column: str | None = Field(default=None, description=f"The column of times, {_COLUMN}.")
+    hs_column: str | None = Field(default=None, description=f"The column of Hs, {_COLUMN}.")
+    period_column: str | None = Field(default=None, description=f"The column of wave periods, {_COLUMN}.")
+    direction_column: str | None = Field(
+        default=None, description=f"The column of wave directions, {_COLUMN}, or 'none'."
+    )
+    wind_column: str | None = Field(
+        default=None, description=f"The column of wind speeds, {_COLUMN}, or 'none'."
+    )
+    flag_column: str | None = Field(
+        default=None, description=f"The column of quality flags, {_COLUMN}, or 'none' to ignore flags."
+    )
+    period_kind: Literal["t2", "tz", "tm01", "te", "tp"] | None = Field(
+        default=None,
+        description="The kind of period: t2 or tz (zero-crossing), tm01, te (energy), tp (peak).",
+    )
+    hs_units: Literal["m", "cm", "mm", "ft"] | None = Field(
+        default=None, description="The units of Hs. Default: those in the file, else metres."
+    )
+    wind_units: Literal["m/s", "knots", "km/h", "mph"] | None = Field(
+        default=None, description="The units of wind speed. Default: those in the file, else m/s."
+    )
+    direction_convention: Literal["from", "to"] | None = Field(
+        default=None, description="Whether the file gives the direction that waves come from or go to."
+    )
+    station: str | None = Field(default=None, description="The station to read, where a file has several.")
+    point: str | None = Field(
+        default=None, description="LATITUDE,LONGITUDE in degrees north and east: read the nearest grid point."
+    )
+    sheet: str | None = Field(default=None, description="The sheet to read, where a workbook has several.")
+    date_order: Literal["day-first", "month-first", "year-first"] | None = Field(
+        default=None, description="How to read a date such as 01/02/2003."
+    )
+    time_zone: str | None = Field(
+        default=None, description="The zone of times that state none, such as Europe/Oslo. Default: UTC."
+    )
+    good_flags: str | None = Field(default=None, description="The quality flags to keep, such as 0,2.")
+    missing_values: str | None = Field(
+        default=None, description="Further codes for a missing value, such as 9.99,absent."
+    )
+    drop_spikes: bool = Field(
+        default=False, description="Drop unflagged spikes in Hs; by default, only warn."
+    )
+    years: float | None = Field(
+        default=None,
+        gt=0,
+        description="The file holds ready-made storm peaks, from this many years observed.",
+    )
+
+    @field_validator(
+        *("time_column", "hs_column", "period_column", "direction_column", "wind_column", "flag_column"),
+        *("station", "point", "sheet", "good_flags", "missing_values"),
+        mode="before",
+    )
+    @classmethod
+    def _as_text(cls, value: Any) -> Any:
+        """Python and TOML may give numbers and lists where the command line gives text."""
+        if isinstance(value, list | tuple):
+            return ",".join(map(str, value))
+        return str(value) if isinstance(value, int | float) else value
+
+    @field_validator("period_kind", "hs_units", "wind_units", mode="before")
+    @classmethod
+    def _any_case(cls, value: Any) -> Any:
+        return value.lower() if isinstance(value, str) else value
+
+    @field_validator("point")
+    @classmethod
+    def _on_the_globe(cls, value: str | None) -> str | None:
+        if value is not None:
+            coordinates(value)
+        return value
+
+    @field_validator("time_zone")
+    @classmethod
+    def _known_zone(cls, value: str | None) -> str | None:
+        if value is not None:
+            try:
+                ZoneInfo(value)
+            except (ZoneInfoNotFoundError, ValueError, OSError):
+                raise ValueError(f"'{value}' is not a time zone: give a name such as Europe/Oslo") from None
+        return value
+
+
+class StormSettings(Settings):
+    """A storm is a run of Hs above `threshold`; it ends when more than `separation` hours pass below it."""
+
+    threshold: float | None = Field(
+        default=None, ge=0, description="Storm threshold on Hs, in metres. Default: chosen from the record."
+    )
+    separation: float = Field(
+        default=24,
+        gt=0,
+        description="A storm ends when more hours than this pass before the next exceedance.",
+    )
+
+
+def coordinates(point: str) -> tuple[float, float]:
+    """Latitude and longitude from the text of the `point` option."""
+    try:
+        latitude, longitude = map(float, point.split(","))
+    except ValueError:
+        raise ValueError(f"'{point}' is not a point: give LATITUDE,LONGITUDE, such as 54.5,3") from None
+    if not (abs(latitude) <= 90 and abs(longitude) <= 360):
+        raise ValueError(f"'{point}' is not on the globe: give the latitude first, in degrees")
+    return latitude, longitude
+
+
+def listed(option: str | None) -> list[str]:
+    """The items of a comma-separated option."""
+    return [item.strip() for item in (option or "").split(",") if item.strip()]

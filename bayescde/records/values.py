@@ -1,0 +1,96 @@
+"""Numbers out of columns: decimal commas, units, and the codes that stand for a missing value."""
+
+import numpy as np
+import pandas as pd
+
+from bayescde.errors import InputError
+from bayescde.records.log import Log, counted
+from bayescde.records.names import UNITS, Column, squeezed
+from bayescde.records.settings import ReadSettings, listed
+from bayescde.seastate import Array
+
+MISSING_WORDS = (
+    *("", "-", "--", "---", "–", "—", ".", "?", "*", "mm", "m", "na", "n/a", "n.a.", "#n/a", "nan", "-nan"),
+    *("nat", "<na>", "nd", "null", "none", "nil", "missing", "no data", "nodata", "\\n", "inf", "-inf"),
+)
+MISSING_CODES = (99, 99.9, 99.99, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 99999, 32767, 65535)
+HIGHEST_HS = 30.0  # m; the highest measured is about 20 m
+# Outside these ranges, in SI units and degrees, a value is a code or a fault.
+_RANGES = {"direction": (-180, 360), "wind": (0, 90), "steepness": (1e-9, 98)}
+_PERIOD_RANGE = (1e-9, 40)
+
+
+def numbers(column: Column, settings: ReadSettings, log: Log, *, strict: bool = False) -> Array:
+    """The column as floats. Unknown text becomes NaN; if `strict`, with a warning, or an error if common."""
+    values = column.values
+    if values.dtype.kind == "m":
+        return values.dt.total_seconds().to_numpy(float)
+    if values.dtype.kind in "fiub":
+        result = values.to_numpy(float, na_value=np.nan)
+        # Single precision would turn 2.7 into 2.70000005, which exceeds a threshold of 2.7.
+        return result.round(5) if values.dtype == np.float32 else result
+    codes, distinct = pd.factorize(values)
+    text = pd.Series(distinct, dtype=object).astype(str).str.strip(" \t\"'=").str.lower()
+    grouped = text.str.replace(r"(?<=\d)[., '](?=\d{3}[.,])", "", regex=True)  # 9,999.0 and 9.999,0
+    parsed = pd.to_numeric(grouped.str.replace(",", "."), errors="coerce").to_numpy(float, na_value=np.nan)
+    known = [*MISSING_WORDS, *(word.lower() for word in listed(settings.missing_values))]
+    unknown = np.flatnonzero(np.isnan(parsed) & ~text.isin(known).to_numpy())
+    if strict and len(unknown):
+        count = int(np.isin(codes, unknown).sum())
+        cause = (
+            f"column '{column.heading.label}' holds {counted(count, 'value')} that cannot be read as a number, "
+            f"such as {str(distinct[unknown[0]]).strip()[:40]!r}"
+        )
+        if count > max(2, 0.02 * len(values)):
+            raise InputError(f"{cause}: mend them, or give the code for no value with --missing-values")
+        log.warn(f"The {cause}; they are taken as missing.")
+    return np.append(parsed, np.nan)[codes]
+
+
+def measurements(role: str, column: Column, settings: ReadSettings, log: Log) -> Array:
+    """The column in SI units or degrees, with NaN for each missing value."""
+    raw = numbers(column, settings, log, strict=role not in ("direction", "wind"))
+    factor = _unit_factor(role, column, settings, log)
+    values = raw if factor == 1 else (raw * factor).round(6)
+    stated = pd.to_numeric(pd.Series(listed(settings.missing_values), dtype=object), errors="coerce")
+    missing = ~np.isfinite(values) | np.isin(raw, stated.to_numpy(float))
+    if role == "hs":
+        missing |= (raw < 0) | ((values > HIGHEST_HS) & (np.isin(raw, MISSING_CODES) | (raw > 1e5)))
+        missing |= _codes_in_range(raw, factor, column, log)
+    else:
+        lowest, highest = _RANGES.get(role, _PERIOD_RANGE)
+        missing |= (values < lowest) | (values > highest)
+        if role in ("wind", "direction"):
+            missing |= np.isin(raw, (99, 99.9) if role == "wind" else (-99, -99.9))
+    return np.where(missing, np.nan, values)
+
+
+def _codes_in_range(raw: Array, factor: float, column: Column, log: Log) -> Array:
+    """999 cm is a possible height, so it is a code only if it outnumbers all the heights near and above it."""
+    found = np.zeros(len(raw), bool)
+    for code in (9.99, 9.999, 999, 9999):
+        if code * factor <= HIGHEST_HS and (count := np.count_nonzero(equal := raw == code)) >= 3:
+            others = np.count_nonzero((raw > 0.9 * code) & (raw * factor <= HIGHEST_HS)) - count
+            if count > others:
+                found |= equal
+                log.warn(f"Took the repeated {code:g} in '{column.heading.label}' as a code for no value.")
+    return found
+
+
+def _unit_factor(role: str, column: Column, settings: ReadSettings, log: Log) -> float:
+    unit = {"hs": settings.hs_units, "wind": settings.wind_units}.get(role) or column.unit
+    label = column.heading.label
+    if role not in UNITS or not squeezed(unit):
+        return 1
+    if (factor := UNITS[role].get(squeezed(unit))) is not None:
+        if factor != 1:
+            log.note(f"Converted '{label}' from {unit}.")
+        return factor
+    if role == "hs":
+        raise InputError(f"'{unit}' is not a known unit for '{label}': state the units with --hs-units")
+    if role == "wind":
+        log.warn(f"Ignored '{label}', whose unit '{unit}' is not known: state it with --wind-units.")
+        return np.nan
+    if role != "direction" and squeezed(unit) in ("hz", "degc", "c", "k", "m", "min", "ms"):
+        raise InputError(f"'{label}' is in {unit}, so it is no wave period: name one with --period-column")
+    return 1
