@@ -5,11 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from bayescde.errors import InputError
+
 type Array = NDArray[np.floating]
 type Indices = NDArray[np.integer]
 
 GRAVITY = 9.81
 HOURS_PER_YEAR = 365.25 * 24
+LONGEST_RETURN_PERIOD = 1e6
 
 
 class Variable(NamedTuple):
@@ -35,3 +38,13 @@ def steepness_of(hs: ArrayLike, t2: ArrayLike) -> Array:
 def period_of(hs: ArrayLike, steepness: ArrayLike) -> Array:
     """T2 of the sea state with this Hs and steepness."""
     return np.sqrt(2 * np.pi * np.asarray(hs) / (GRAVITY * np.asarray(steepness)))
+
+
+def annual_rate(return_period: float) -> float:
+    """Exceedances a year of the P-year value, which a year's maximum passes with probability 1/P."""
+    if not 1 < return_period <= LONGEST_RETURN_PERIOD:
+        raise InputError(
+            f"the return period is {return_period:g}: give more than 1 year, "
+            f"and at most {LONGEST_RETURN_PERIOD:,.0f}"
+        )
+    return float(-np.log1p(-1 / return_period))

@@ -1,0 +1,106 @@
+"""Sectors of direction and season: a partition of the storms, each part with its own margins."""
+
+import calendar
+from dataclasses import dataclass
+
+import numpy as np
+
+from bayescde.environment.settings import EnvironmentSettings
+from bayescde.errors import InputError
+from bayescde.records.peaks import StormPeaks
+from bayescde.seastate import Indices
+
+MIN_STORMS = 40  # fewer would leave a sector under eight excesses, and too thin a body
+
+
+@dataclass(frozen=True)
+class Sector:
+    """`direction` and `season` are labels, empty where that covariate is off. `years` is the time observed."""
+
+    years: float
+    direction: str = ""
+    season: str = ""
+
+    @property
+    def label(self) -> str:
+        return ", ".join(filter(None, (self.direction, self.season))) or "all"
+
+
+def partition(peaks: StormPeaks, settings: EnvironmentSettings) -> tuple[Indices, tuple[Sector, ...]]:
+    """Each storm's sector, or −1 where its direction is missing, and the sectors.
+
+    The first direction is centred on north and the first season starts in December. One with too
+    few storms joins its smaller neighbour.
+    """
+    direction = _direction_bins(peaks, settings)
+    season = _season_bins(peaks, settings)
+    directions = settings.direction_sectors if "direction" in settings.covariates else 1
+    seasons = settings.seasons if "season" in settings.covariates else 1
+    monthly = (
+        np.full(12, peaks.years / 12) if peaks.monthly_years is None else np.asarray(peaks.monthly_years)
+    )
+    known = direction >= 0
+    index, sectors = np.full(len(peaks), -1), list[Sector]()
+    for arc in _merged(np.bincount(direction[known], minlength=directions)):
+        inside = np.isin(direction, arc)
+        for span in _merged(np.bincount(season[inside], minlength=seasons)):
+            months = [(11 + bin * 12 // seasons + step) % 12 for bin in span for step in range(12 // seasons)]
+            index[inside & np.isin(season, span)] = len(sectors)
+            sectors.append(
+                Sector(
+                    years=float(monthly[months].sum() * 12 / len(months) * known.mean()),
+                    direction=_arc_label(arc, directions) if directions > 1 else "",
+                    season=_span_label(months) if seasons > 1 else "",
+                )
+            )
+    return index, tuple(sectors)
+
+
+def _direction_bins(peaks: StormPeaks, settings: EnvironmentSettings) -> Indices:
+    if "direction" not in settings.covariates:
+        return np.zeros(len(peaks), int)
+    if "direction" not in peaks.data or peaks.data["direction"].isna().mean() > 0.5:
+        raise InputError(
+            "most storms have no wave direction: name its column when reading the record, or leave the "
+            "direction covariate out"
+        )
+    width = 360 / settings.direction_sectors
+    bins = (peaks.data["direction"].to_numpy(float) + width / 2) % 360 // width
+    return np.nan_to_num(bins, nan=-1).astype(int)
+
+
+def _season_bins(peaks: StormPeaks, settings: EnvironmentSettings) -> Indices:
+    if "season" not in settings.covariates:
+        return np.zeros(len(peaks), int)
+    if "time" not in peaks.data or peaks.data["time"].isna().any():
+        raise InputError("the storms have no dates: add a time column, or leave the season covariate out")
+    return peaks.data["time"].dt.month.to_numpy(int) % 12 * settings.seasons // 12
+
+
+def _merged(counts: Indices) -> list[list[int]]:
+    """Runs of neighbouring bins round a circle, each with enough storms."""
+    runs = [[bin] for bin in range(len(counts))]
+    while len(runs) > 1:
+        sizes = [counts[run].sum() for run in runs]
+        small = int(np.argmin(sizes))
+        if sizes[small] >= MIN_STORMS:
+            break
+        first = small if sizes[(small + 1) % len(runs)] <= sizes[small - 1] else (small - 1) % len(runs)
+        second = (first + 1) % len(runs)
+        runs[first] = runs[first] + runs[second]
+        del runs[second]
+    return runs
+
+
+def _arc_label(arc: list[int], count: int) -> str:
+    if len(arc) == count:
+        return "all directions"
+    start, end = ((bin * 360 / count) % 360 for bin in (arc[0] - 0.5, arc[-1] + 0.5))
+    return f"{start:.4g}°–{end:.4g}°"
+
+
+def _span_label(months: list[int]) -> str:
+    if len(months) == 12:
+        return "all year"
+    first, last = (calendar.month_abbr[months[end] + 1] for end in (0, -1))
+    return first if first == last else f"{first}–{last}"

@@ -1,0 +1,86 @@
+"""The settings of the environment model."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from bayescde.errors import Settings
+
+type Quantile = Annotated[float, Field(ge=0.5, le=0.99)]
+type Covariate = Literal["direction", "season"]
+
+MAX_DRAWS = 40_000
+
+
+class Priors(Settings):
+    """The priors' constants. docs/method.md gives their forms and the reasons."""
+
+    shape_mean: float = Field(0.0, ge=-0.5, le=0.5)
+    shape_sd: float = Field(0.25, gt=0)
+    log_scale_sd: float = Field(1.5, gt=0)
+    beta_mean: float = Field(0.0, lt=1)
+    beta_sd: float = Field(0.5, gt=0)
+    log_scale_between_sectors: float = Field(0.25, gt=0)
+    shape_between_sectors: float = Field(0.07, gt=0)
+    alpha_between_sectors: float = Field(0.15, gt=0)
+
+
+class EnvironmentSettings(Settings):
+    """Thresholds are quantiles of the storm peaks; "auto" chooses one by the expected quantile discrepancy."""
+
+    hs_quantile: Quantile | Literal["auto"] = 0.8
+    steepness_quantile: Quantile | Literal["auto"] = 0.8
+    further_quantile: Quantile | Literal["auto"] = 0.8
+    dependence_quantile: float | None = Field(None, ge=0.6, le=0.99)
+    fit: Literal["joint", "two-stage"] = "two-stage"
+    covariates: tuple[Covariate, ...] = ()
+    direction_sectors: int = Field(8, ge=2, le=12)
+    seasons: Literal[2, 3, 4, 6, 12] = 4
+    further_variables: tuple[str, ...] = ()
+    condition_on: Literal["hs", "each"] = "hs"
+    draws: int = Field(2000, ge=100, le=MAX_DRAWS)
+    resolution: float = Field(1.0, ge=0.25, le=4)  # cells of the grid along each axis, over the default
+    priors: Priors = Priors()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if len(set(self.variables)) < len(self.further_variables) + 2:
+            raise ValueError("further_variables repeats a variable: hs and steepness are always included")
+        if self.condition_on == "each" and self.fit == "joint":
+            raise ValueError(
+                "condition_on = 'each' fits rival regressions to the same storms, which one likelihood "
+                "would count twice: set fit = 'two-stage'"
+            )
+        return self
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """In the order of the Rosenblatt transform."""
+        return ("hs", "steepness", *sorted(self.further_variables, key=lambda name: name != "wind"))
+
+    @property
+    def load_variables(self) -> tuple[str, ...]:
+        """The variables that a structure feels, which span the grid."""
+        return self.variables[: 3 if "wind" in self.variables else 2]
+
+    @property
+    def conditioning(self) -> tuple[str, ...]:
+        return self.load_variables if self.condition_on == "each" else ("hs",)
+
+    def others(self, given: str) -> tuple[str, ...]:
+        """The variables that are regressed on `given`."""
+        return tuple(v for v in (self.variables if given == "hs" else self.load_variables) if v != given)
+
+    @property
+    def pairs(self) -> tuple[tuple[str, str], ...]:
+        """Each Heffernan–Tawn regression, as (variable, given)."""
+        return tuple((name, given) for given in self.conditioning for name in self.others(given))
+
+    def quantile(self, variable: str) -> float | Literal["auto"]:
+        chosen = {"hs": self.hs_quantile, "steepness": self.steepness_quantile}
+        return chosen.get(variable, self.further_quantile)
+
+
+def pair_suffix(variable: str, given: str) -> str:
+    """What follows `alpha` and `beta` in a posterior's names: nothing for steepness given Hs."""
+    return "" if (variable, given) == ("steepness", "hs") else f"_{variable}_given_{given}"

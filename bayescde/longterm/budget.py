@@ -1,0 +1,51 @@
+"""Where the uncertainty of an answer comes from."""
+
+import numpy as np
+from scipy.special import ndtri
+
+from bayescde.environment.posterior import Environment
+from bayescde.seastate import Array, Indices, annual_rate
+
+SOURCES = ("hs_tail", "steepness_and_dependence", "storm_rate", "candidate", "monte_carlo")
+
+
+def variance_shares(
+    environment: Environment,
+    values: Array,
+    *,
+    return_period: float,
+    mc_error: float | None = None,
+    candidates: Indices | None = None,
+) -> dict[str, float]:
+    """The shares of the variance of `values`, one for each of the first draws, by source. They add to one.
+
+    The sources are independent in the posterior, or nearly, so each takes the variance that it adds to a
+    regression on the draws: the candidate (a label for each draw), then the Hs tail (three of its
+    quantiles), then the storm rate. What is left comes from steepness and dependence, and holds any
+    interaction. The simulator's squared error is added to the total.
+    """
+    draws, rates = np.arange(len(values)), environment.storms_per_year
+    probability = np.minimum(annual_rate(return_period) / np.median(rates) * np.array([1, 30, 1 / 30]), 0.15)
+    quantiles = _standard(np.log(environment.hs_at(-ndtri(probability)[None], draws)))
+    labels = np.zeros(len(values), int) if candidates is None else np.asarray(candidates)[draws]
+    features = {
+        "candidate": labels[:, None] == np.unique(labels),
+        "hs_tail": np.column_stack([quantiles, quantiles**2, quantiles[:, 0] ** 3]),
+        "storm_rate": _standard(np.log(rates[draws, None])),
+    }
+    variances, left, design = {}, float(np.var(values, ddof=1)), np.empty((len(values), 0))
+    for source, columns in features.items():
+        design = np.hstack([design, columns])
+        coefficients, _, rank, _ = np.linalg.lstsq(design, values)
+        # Dividing by the degrees of freedom stops a source that explains nothing from seeming to.
+        unexplained = min(
+            float(np.sum((values - design @ coefficients) ** 2)) / max(len(values) - int(rank), 1), left
+        )
+        variances[source], left = left - unexplained, unexplained
+    variances |= {"steepness_and_dependence": left, "monte_carlo": (mc_error or 0.0) ** 2}
+    total = sum(variances.values())
+    return {source: variances[source] / total if total > 0 else 0.0 for source in SOURCES}
+
+
+def _standard(columns: Array) -> Array:
+    return (columns - columns.mean(axis=0)) / (columns.std(axis=0) + 1e-12)

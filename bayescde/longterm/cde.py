@@ -1,0 +1,140 @@
+"""The conditional density of the environment for every draw, held compactly, and its summaries."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from bayescde.contours.contour import Contour
+from bayescde.contours.surface import Surface
+from bayescde.estimate import TAILS
+from bayescde.jit import in_threads
+from bayescde.longterm.loading import Loading
+from bayescde.longterm.overlap import Cumulative
+from bayescde.seastate import VARIABLES, Array, Indices
+
+KEPT_DRAWS = 4000  # the CDEs of later draws are worked out again when they are needed
+INTERVAL_DRAWS = 1000
+SURFACE_POINTS = 1000
+SPREAD = np.array([0.8191725134, 0.6710436067, 0.5497004779])  # steps of an even sequence in a cube
+
+
+class Block(NamedTuple):
+    draws: Indices
+    cumulative: Cumulative | None
+    by_sector: Array  # (draw, sector)
+    by_hs: Array  # (draw, Hs)
+
+
+@dataclass(frozen=True, eq=False)
+class Cde:
+    """Each draw's CDE is conditional on that draw's own level. `mean` is (wind, Hs, steepness)."""
+
+    loading: Loading
+    levels: Array
+    blocks: list[Block]
+    mean: Array
+
+    @classmethod
+    def of(cls, loading: Loading, levels: Array) -> "Cde":
+        def summarise(draws: Indices) -> tuple[Block, Array]:
+            full = loading.cde(draws, levels[draws])
+            plane = _plane(full)
+            cumulative = Cumulative.of(loading.density.grid, plane) if draws[0] < KEPT_DRAWS else None
+            return Block(draws, cumulative, full.sum(axis=(2, 3, 4)), plane.sum(axis=2)), full.sum(
+                axis=(0, 1)
+            )
+
+        blocks, sums = zip(*in_threads(summarise, loading.density.blocks), strict=True)
+        return cls(loading, levels, list(blocks), sum(sums, np.zeros(1)) / len(levels))
+
+    @property
+    def by_sector(self) -> Array:
+        return np.concatenate([block.by_sector for block in self.blocks])
+
+    @property
+    def by_hs(self) -> Array:
+        return np.concatenate([block.by_hs for block in self.blocks])
+
+    def inside(self, contours: list[Contour]) -> list[Array]:
+        """For each contour, the probability inside it in each of its draws."""
+
+        def one_block(block: Block) -> list[Array]:
+            cumulative = block.cumulative or cumulative_of(
+                self.loading, block.draws, self.levels[block.draws]
+            )
+            own = slice(block.draws[0], block.draws[-1] + 1)
+            rows = [slice(None) if contour.draws == 1 else own for contour in contours]
+            return [cumulative.inside(c.hs[r], c.steepness[r]) for c, r in zip(contours, rows, strict=True)]
+
+        counts = [len(self.levels) if contour.draws == 1 else contour.draws for contour in contours]
+        parts = in_threads(one_block, [block for block in self.blocks if block.draws[0] < max(counts)])
+        return [
+            np.concatenate(own)[:count] for own, count in zip(zip(*parts, strict=True), counts, strict=True)
+        ]
+
+    def inside_surface(self, surface: Surface) -> Array:
+        """The probability inside each draw's surface, from a stratified sample of that draw's CDE."""
+        grid = self.loading.density.grid
+        steps = np.arange(SURFACE_POINTS) + 0.5
+        jitter = steps[:, None] * SPREAD % 1
+
+        def one_block(draws: Indices) -> Array:
+            full = self.loading.cde(draws, self.levels[draws]).sum(axis=1).reshape(len(draws), -1)
+            running = np.cumsum(full, axis=1, dtype=float)
+            cells = np.array([np.searchsorted(row, steps / SURFACE_POINTS * row[-1]) for row in running])
+            index = dict(zip(("wind", "hs", "steepness"), np.unravel_index(cells, grid.shape), strict=True))
+            values = [
+                edges[index[name]] + np.diff(edges)[index[name]] * jitter[:, axis]
+                for axis, (name, edges) in enumerate(grid.edges.items())
+            ]
+            return surface.contains(values, draws).mean(axis=1)
+
+        blocks = [block.draws[block.draws < surface.draws] for block in self.blocks]
+        return np.concatenate(in_threads(one_block, [draws for draws in blocks if len(draws)]))
+
+    def to_dataset(self) -> xr.Dataset:
+        """The mean CDE by cell, its pointwise interval, and the chance of the median level in each sea state."""
+        loading, grid = self.loading, self.loading.density.grid
+        area = np.outer(np.diff(grid.hs), np.diff(grid.steepness))
+        kept = [b.cumulative for b in self.blocks if b.cumulative and b.draws[0] < INTERVAL_DRAWS]
+        cells = np.zeros((*area.shape, sum(len(part.below) for part in kept)), np.float32)
+        done = 0
+        for part in kept:
+            first, count = np.searchsorted(grid.hs, part.hs[0]), len(part.below)
+            own = np.diff(part.below[..., 1:-1]).transpose(1, 2, 0)
+            cells[first : first + len(own), :, done : done + count] = own
+            done += count
+        cells.sort(axis=2)
+        lower, upper = (cells[..., round(tail * (done - 1))] / area for tail in (TAILS[0], TAILS[2]))
+        index, part_way = loading.locate(np.median(self.levels))
+        survival = loading.tables[0][[index, index + 1]].astype(float)
+        exceedance = (survival[0] ** (1 - part_way) * survival[1] ** part_way).reshape(area.shape)
+        probability, plane, per_area = self.mean.sum(axis=0), ("hs", "steepness"), {"units": "1/m"}
+        data = xr.Dataset(
+            {
+                "probability": (plane, probability, {"long_name": "mean CDE, per cell"}),
+                "density": (plane, probability / area, {"long_name": "mean CDE"} | per_area),
+                "lower": (plane, lower, {"long_name": "5% point of the CDE"} | per_area),
+                "upper": (plane, upper, {"long_name": "95% point of the CDE"} | per_area),
+                "exceedance": (plane, exceedance, {"long_name": "P(response > median r_P | sea state)"}),
+            }
+        )
+        if grid.wind is not None:
+            data["probability_with_wind"] = (("wind", *plane), self.mean, {"long_name": "mean CDE, per cell"})
+        for name, edges in grid.edges.items():
+            label, units = VARIABLES[name]
+            data.coords[name] = (name, grid.centres(name), {"long_name": label, "units": units})
+            data.coords[f"{name}_edges"] = edges
+        return data
+
+
+def cumulative_of(loading: Loading, draws: Indices, levels: Array) -> Cumulative:
+    return Cumulative.of(loading.density.grid, _plane(loading.cde(draws, levels)))
+
+
+def _plane(full: Array) -> Array:
+    """The CDE of Hs and steepness alone."""
+    layers = full.reshape(len(full), -1, *full.shape[3:])
+    return layers[:, 0] if layers.shape[1] == 1 else layers.sum(axis=1)

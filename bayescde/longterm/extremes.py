@@ -1,0 +1,244 @@
+"""The long-term response of one structure: r_P, the CDE, ζ and the probability of failure."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bayescde.contours.contour import Contour
+from bayescde.contours.external import as_contour
+from bayescde.contours.surface import Surface
+from bayescde.environment.posterior import Environment
+from bayescde.errors import InputError
+from bayescde.estimate import TAILS, Estimate, with_warnings
+from bayescde.longterm.budget import variance_shares
+from bayescde.longterm.cde import Cde, cumulative_of
+from bayescde.longterm.failure import Fragility, capacities
+from bayescde.longterm.given import GivenDensity
+from bayescde.longterm.loading import Loading
+from bayescde.longterm.overlap import Cumulative
+from bayescde.response.model import ResponseModel
+from bayescde.seastate import Array, Indices, annual_rate
+
+TYPICAL_DRAWS = 8  # those nearest the median r_P, on which the Monte Carlo error is measured
+REAL_WEIGHT = 0.05  # of the CDE, where a model fails to hold
+WIDE_RATIO = 3.0
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LongTermResponse:
+    """One structure in one environment, at one return period. Made by `long_term_response`."""
+
+    environment: Environment | GivenDensity
+    return_period: float
+    _loading: Loading
+    _assumptions: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if annual_rate(self.return_period) > 0.9 * self.environment.storms_per_year.min():
+            raise InputError(
+                f"there are too few storms a year for {self.return_period:g} years: choose a longer period"
+            )
+
+    @property
+    def response(self) -> ResponseModel:
+        return self._loading.response
+
+    @property
+    def whole_storms(self) -> bool:
+        return self._loading.shapes is not None
+
+    def at(self, return_period: float) -> "LongTermResponse":
+        """The same structure at another return period, with no new fit or simulation."""
+        return replace(self, return_period=return_period)
+
+    @cached_property
+    def return_value(self) -> Estimate:
+        """r_P: the response that a year's largest exceeds with probability 1/P."""
+        error = _standard_error([np.mean(np.log(levels)) for levels, _ in self._replicas])
+        median = float(np.median(self._levels))
+        return Estimate(self._levels, self.response.units, error and error * median, self.warnings)
+
+    @property
+    def predictive_return_value(self) -> float:
+        """r_P of the annual distribution averaged over the draws: one number that carries the uncertainty."""
+        exceeded = -np.expm1(-self._curves.astype(float)).mean(axis=0, keepdims=True)
+        return float(self._loading.level_at(exceeded, 1 / self.return_period)[0])
+
+    @cached_property
+    def cde(self) -> xr.Dataset:
+        """The mean CDE and its pointwise 90% interval, and the map of P(response > r_P | sea state)."""
+        facts = {"structure": self.response.name, "return_period": self.return_period}
+        facts |= {"convention": self.response.convention, "warnings": "\n".join(self.warnings)}
+        return self._cde.to_dataset().assign_attrs(facts)
+
+    @cached_property
+    def distribution(self) -> xr.Dataset:
+        """The probability that the largest response of a storm, and of a year, exceeds each level."""
+        curves = self._curves.astype(float)
+        per_storm = np.minimum(curves / self.environment.storms_per_year[:, None], 1)
+        per_year, by_quantile = -np.expm1(-curves), ("quantile", "response")
+        return xr.Dataset(
+            {
+                "storm": (by_quantile, np.quantile(per_storm, TAILS, axis=0)),
+                "year": (by_quantile, np.quantile(per_year, TAILS, axis=0)),
+                "predictive_year": ("response", per_year.mean(axis=0)),
+            },
+            coords={
+                "response": ("response", self._loading.levels, {"units": self.response.units}),
+                "quantile": np.round(TAILS, 6),
+            },
+        )
+
+    def return_levels(self, return_periods: Iterable[float]) -> pd.DataFrame:
+        """The median and interval of r_P at each return period."""
+        rows = {
+            period: Estimate(self._loading.level_at(self._curves, annual_rate(period))).to_dict()
+            for period in return_periods
+        }
+        return pd.DataFrame(rows).T.rename_axis("return_period")
+
+    def by_sector(self, covariate: str = "label") -> dict[str, dict[str, Estimate]]:
+        """For each sector, or each "direction" or "season": its storms' own `return_value`, the `rate` a
+        year at which they exceed the overall r_P, and their `share` of the CDE."""
+        if covariate not in ("label", "direction", "season"):
+            raise InputError(f"there is no covariate '{covariate}': choose direction or season")
+        loading, result = self._loading, {}
+        labels = np.array([getattr(sector, covariate) or "all" for sector in loading.density.sectors])
+        index, part = loading.locate(self._levels)
+        rows = np.arange(len(index))
+        below, above = (loading.curves[rows, :, index + step].astype(float) for step in (0, 1))
+        rates = below ** (1 - part[:, None]) * above ** part[:, None]
+        for label in dict.fromkeys(labels.tolist()):
+            own = labels == label
+            levels = loading.level_at(loading.curves[:, own].sum(axis=1), annual_rate(self.return_period))
+            result[label] = {
+                "return_value": Estimate(levels, self.response.units, warnings=self.warnings),
+                "rate": Estimate(rates[:, own].sum(axis=1), "a year", warnings=self.warnings),
+                "share": Estimate(
+                    self._cde.by_sector[:, own].sum(axis=1, dtype=float), warnings=self.warnings
+                ),
+            }
+        return result
+
+    def zeta(self, contour: Any) -> Estimate:
+        """ζ = 2 P(the sea state is inside the contour | r_P) − 1. Below zero, the contour is unsafe.
+
+        Takes a `Contour` or `Surface` of this environment, or anything that `as_contour` takes.
+        """
+        if not isinstance(contour, Surface):
+            return self.zetas([contour])[0]
+        if contour.variables != tuple(self._loading.density.grid.edges):
+            raise InputError("the surface must span hs, steepness and wind alone: fit with no other variable")
+        warnings = tuple(dict.fromkeys([*self.warnings, *contour.warnings]))
+        return Estimate(2 * self._cde.inside_surface(contour) - 1, warnings=warnings)
+
+    def zetas(self, contours: Iterable[Any]) -> list[Estimate]:
+        """`zeta` of several contours in one pass over the draws."""
+        rings = [own if isinstance(own, Contour) else as_contour(own) for own in contours]
+        if any(ring.draws > len(self._levels) for ring in rings):
+            raise InputError(
+                "the contour has more draws than this environment, so it comes from another: "
+                "draw it from this one, or pass its median()"
+            )
+        result = []
+        for ring, inside in zip(rings, self._cde.inside(rings) if rings else [], strict=True):
+            rows = self._typical % ring.draws
+            replicas = [
+                2 * own.inside(ring.hs[rows], ring.steepness[rows]).mean() for _, own in self._replicas
+            ]
+            warnings = tuple(dict.fromkeys([*self.warnings, *ring.warnings]))
+            result.append(Estimate(2 * inside - 1, "", _standard_error(replicas), warnings))
+        return result
+
+    def failure_probability(self, fragility: Fragility, *, years: float = 1.0) -> Estimate:
+        """The probability of failing in this many years. An uncertain capacity keeps one value throughout."""
+        if not 0 < years < np.inf:
+            raise InputError(f"years is {years:g}: give a service life above zero")
+        levels, weights = capacities(fragility, self._loading.levels[0], self._loading.levels[-1])
+        parts = np.array_split(self._curves, 1 + len(self._curves) // 500)
+        failed = [-np.expm1(-years * self._loading.rate_above(part, levels)) @ weights for part in parts]
+        return Estimate(np.concatenate(failed), warnings=self.warnings)
+
+    def variance_shares(
+        self, zeta: Estimate | None = None, *, candidates: Indices | None = None
+    ) -> dict[str, float]:
+        """The shares, by source, of the variance of log r_P, or else of this ζ.
+
+        For a model-averaged ζ, `candidates` labels the candidate that each draw came from.
+        """
+        if not isinstance(self.environment, Environment):
+            raise InputError("a density made elsewhere has no posterior to share out: fit an environment")
+        if zeta is None:
+            values, error = np.log(self._levels), (self.return_value.mc_error or 0) / self.return_value.median
+        else:
+            values, error = zeta.draws, zeta.mc_error or 0
+        return variance_shares(
+            self.environment, values, return_period=self.return_period, mc_error=error, candidates=candidates
+        )
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        name, levels = f"Structure {self.response.name}", Estimate(self._levels)
+        found = [*self.environment.warnings_for(self.return_period), *self._assumptions]
+        probability = self._cde.mean.sum(axis=0).ravel()
+        cells = np.flatnonzero(probability > 1e-7)
+        hs, t2 = (values[cells] for values in self._loading.density.grid.sea_states)
+        for where, shares in self.response.doubts(levels.median, hs, t2).items():
+            if (weight := float(shares @ probability[cells])) > REAL_WEIGHT:
+                found.append(f"{name}: {weight:.0%} of the CDE lies where {where}.")
+        if (cut := np.mean(self._cde.by_hs[:, -1] > REAL_WEIGHT)) > TAILS[0] / 2:
+            found.append(
+                f"{name}: in {cut:.0%} of the draws the CDE reaches the top of the grid, Hs = "
+                f"{self._loading.density.grid.hs[-1]:.0f} m, so their return values are too low and their ζ is unsound."
+            )
+        if levels.upper > WIDE_RATIO * levels.lower:
+            found.append(
+                f"{name}: the interval of the {self.return_period:,g}-year {self.response.quantity} spans a factor "
+                f"of {levels.upper / levels.lower:.1f}, so the record says little about it."
+            )
+        return tuple(found)
+
+    @cached_property
+    def _curves(self) -> Array:
+        return self._loading.curves.sum(axis=1)
+
+    @cached_property
+    def _levels(self) -> Array:
+        return self._loading.level_at(self._curves, annual_rate(self.return_period))
+
+    @cached_property
+    def _cde(self) -> Cde:
+        return Cde.of(self._loading, self._levels)
+
+    @cached_property
+    def _typical(self) -> Indices:
+        return np.argsort(np.abs(self._levels - np.median(self._levels)), kind="stable")[:TYPICAL_DRAWS]
+
+    @cached_property
+    def _replicas(self) -> list[tuple[Array, Cumulative]]:
+        """r_P and the CDE of the typical draws, from each independent part of the simulation."""
+        result = []
+        for part in self.response.replicates():
+            loading = self._loading.near(part, self._levels[self._typical])
+            levels = loading.level_at(
+                loading.curves_of(self._typical).sum(axis=1), annual_rate(self.return_period)
+            )
+            result.append((levels, cumulative_of(loading, self._typical, levels)))
+        return result
+
+    def __repr__(self) -> str:
+        response = self.response
+        return with_warnings(
+            f"{self.return_period:,g}-year {response.quantity} of {response.name} ({response.convention} convention"
+            f"{', whole storms' * self.whole_storms}): {replace(self.return_value, warnings=())}",
+            self.warnings,
+        )
+
+
+def _standard_error(replicates: list[Any]) -> float | None:
+    return float(np.std(replicates, ddof=1) / np.sqrt(len(replicates))) if len(replicates) > 1 else None

@@ -1,0 +1,62 @@
+"""Fragility curves: the probability of failure at a given response."""
+
+from collections.abc import Callable
+
+import numpy as np
+from pydantic import Field
+from scipy.special import ndtr
+
+from bayescde.errors import InputError, Settings
+from bayescde.response.model import ResponseModel
+from bayescde.seastate import Array
+
+STEPS = 1500
+
+
+class Capacity(Settings):
+    """The response at which a structure fails: `median`, and lognormal with this coefficient of variation."""
+
+    median: float = Field(gt=0)
+    cov: float = Field(0.0, ge=0, le=2)
+
+
+type Fragility = float | Capacity | Callable[[Array], Array]
+"""A fixed capacity, a lognormal one, or a function from responses to probabilities that never falls."""
+
+
+def capacities(fragility: Fragility, low: float, high: float) -> tuple[Array, Array]:
+    """The fragility as a distribution of capacity: levels and their probabilities.
+
+    A function is read between `low` and `high`. What fails below `low` is given that capacity.
+    """
+    if not callable(fragility):
+        capacity = fragility if isinstance(fragility, Capacity) else Capacity(median=fragility)
+        if capacity.cov == 0:
+            return np.array([capacity.median]), np.ones(1)
+        scores = np.linspace(-8, 5, 261)
+        spread = np.sqrt(np.log1p(capacity.cov**2))
+        return capacity.median * np.exp(spread * (scores[1:] + scores[:-1]) / 2), np.diff(ndtr(scores))
+    edges = np.geomspace(low, high, STEPS)
+    failed = np.asarray(fragility(edges), float)
+    if (
+        failed.shape != edges.shape
+        or not ((failed >= 0) & (failed <= 1)).all()
+        or (np.diff(failed) < -1e-12).any()
+    ):
+        raise InputError(
+            "the fragility function must turn an array of responses into probabilities, "
+            "from 0 to 1, that never fall as the response rises"
+        )
+    levels, weights = np.append(low, np.sqrt(edges[1:] * edges[:-1])), np.diff(failed, prepend=0)
+    matter = weights > 0
+    return (levels[matter], weights[matter]) if matter.any() else (edges[-1:], np.zeros(1))
+
+
+def sea_state_failure(response: ResponseModel, fragility: Fragility, *, hs: Array, t2: Array) -> Array:
+    """P(failure | sea state) = ∫ P(failure | r) dF(r | Hs, T2), for each sea state."""
+    hs, t2 = np.broadcast_arrays(np.asarray(hs, float), np.asarray(t2, float))
+    flat = hs.ravel(), t2.ravel()
+    low, high = response.quantile(1e-9, *flat).min(), response.quantile(1 - 1e-12, *flat).max()
+    levels, weights = capacities(fragility, max(low, 1e-7 * high), 3 * high)
+    survival = -np.expm1(-np.exp(np.minimum(response.log_hazard(levels, *flat), 50)))
+    return (survival @ weights).reshape(hs.shape)

@@ -1,0 +1,97 @@
+"""A density of storm peaks that was made elsewhere."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from bayescde.contours.external import _read_table as read_table
+from bayescde.environment.grid import Grid
+from bayescde.environment.sectors import Sector
+from bayescde.errors import InputError
+from bayescde.seastate import Array, Indices
+
+COLUMNS = ["hs", "steepness", "probability"]
+MOST_CELLS = 250_000
+STEEPEST = 0.2
+SUM_TOLERANCE = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class GivenDensity:
+    """One fixed density: the `probability` of a storm's peak in each (Hs, steepness) cell of the grid."""
+
+    grid: Grid
+    probability: Array
+    rate: float
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def sectors(self) -> tuple[Sector, ...]:
+        return (Sector(years=1.0),)
+
+    @property
+    def storms_per_year(self) -> Array:
+        return np.array([self.rate])
+
+    @property
+    def blocks(self) -> list[Indices]:
+        return [np.zeros(1, int)]
+
+    def rates(self, draws: Indices) -> Array:
+        rates = np.where(self.probability > 1e-17, self.rate * self.probability, 0)
+        return np.tile(rates.astype(np.float32), (len(draws), 1, 1, 1, 1))
+
+    def warnings_for(self, return_period: float) -> tuple[str, ...]:
+        return self.warnings
+
+
+def read_density(source: str | Path | pd.DataFrame, *, storms_per_year: float) -> GivenDensity:
+    """From a table of `hs`, `steepness` and `probability` at the centres of even cells. Empty cells may be left out."""
+    if not 0 < storms_per_year < np.inf:
+        raise InputError(f"storms_per_year is {storms_per_year:g}: give the number of storms in a mean year")
+    table = source if isinstance(source, pd.DataFrame) else read_table(Path(source))
+    table = table.rename(columns=lambda name: str(name).strip().lower())
+    if missing := [name for name in COLUMNS if name not in table]:
+        raise InputError(f"the density has no column '{missing[0]}': it needs {', '.join(COLUMNS)}")
+    values = table[COLUMNS].dropna(how="all").apply(pd.to_numeric, errors="coerce")
+    if (bad := ~(np.isfinite(values) & (values >= 0)).all(axis=1)).any():
+        raise InputError(
+            f"row {np.argmax(bad) + 1} of the density is not three numbers ≥ 0: mend or remove it"
+        )
+    hs, steepness, probability = values.to_numpy(float).T
+    if abs(probability.sum() - 1) > SUM_TOLERANCE:
+        raise InputError(
+            f"the density's probabilities add to {probability.sum():.4g}, not 1: "
+            "give the probability of each cell, not the density in it"
+        )
+    if steepness.max() > STEEPEST:
+        raise InputError(
+            f"the density has a steepness of {steepness.max():.3g}: give 2π Hs / (g T2²), not a period"
+        )
+    (hs_edges, row), (steepness_edges, column) = _even_cells(hs, "hs"), _even_cells(steepness, "steepness")
+    grid = Grid(hs_edges, steepness_edges)
+    if np.prod(grid.shape) > MOST_CELLS:
+        raise InputError(f"the density spans over {MOST_CELLS:,} cells: give a coarser grid")
+    if len(set(zip(row, column, strict=True))) < len(row):
+        raise InputError("the density lists a cell twice: give each cell one row")
+    cells = np.zeros(grid.shape[1:])
+    cells[row, column] = probability
+    warnings = (f"The density's probabilities add to {probability.sum():.4f}, and are used as they are.",)
+    return GivenDensity(grid, cells, storms_per_year, warnings if abs(probability.sum() - 1) > 1e-3 else ())
+
+
+def _even_cells(centres: Array, name: str) -> tuple[Array, Indices]:
+    """The edges of the cells with these centres, and each one's cell."""
+    distinct = np.unique(centres)
+    if len(distinct) < 2 or distinct[0] <= 0:
+        raise InputError(f"the density needs two or more values of {name}, all above zero: give cell centres")
+    steps = np.rint(np.diff(distinct) / np.median(np.diff(distinct))).sum()
+    width = np.ptp(distinct) / steps
+    position = (centres - distinct[0]) / width
+    if steps > MOST_CELLS or np.abs(position - np.rint(position)).max() > 0.05:
+        raise InputError(
+            f"the density's values of {name} are not evenly spaced: give the centres of equal cells"
+        )
+    return distinct[0] + width * (np.arange(steps + 2) - 0.5), np.rint(position).astype(int)

@@ -1,0 +1,180 @@
+"""Carrying draws of the environment through a response model, by quadrature over the grid."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from bayescde.environment.grid import Grid
+from bayescde.environment.sectors import Sector
+from bayescde.jit import in_threads
+from bayescde.longterm.whole_storms import StormShapes
+from bayescde.response.model import ResponseModel
+from bayescde.seastate import Array, Indices
+
+FINE_STEP, COARSE_STEP = 0.025, 0.08  # between log levels, above and below the everyday responses
+MOST_LEVELS = 400
+NEGLIGIBLE = 1e-18  # smaller probabilities are dropped, before their products become slow subnormal numbers
+
+
+class Density(Protocol):
+    """Storms a year in each cell of a grid, for each draw."""
+
+    @property
+    def grid(self) -> Grid: ...
+
+    @property
+    def sectors(self) -> tuple[Sector, ...]: ...
+
+    @property
+    def storms_per_year(self) -> Array: ...
+
+    @property
+    def blocks(self) -> list[Indices]:
+        """All the draws in order, in blocks whose rates fit in memory."""
+
+    def rates(self, draws: Indices) -> Array:
+        """As (draw, sector, wind, Hs, steepness), in single precision."""
+
+
+@dataclass(frozen=True, eq=False)
+class Loading:
+    """A storm's response is factor × (the waves' response) + the wind load.
+
+    `factors` is (sector, slice): equally likely direction factors of each sector's storms.
+    """
+
+    density: Density
+    response: ResponseModel
+    levels: Array
+    factors: Array
+    shapes: StormShapes | None = None
+
+    @classmethod
+    def of(
+        cls,
+        density: Density,
+        response: ResponseModel,
+        factors: Array,
+        shapes: StormShapes | None = None,
+        resolution: float = 1.0,
+    ) -> "Loading":
+        """With levels from below the least response on the grid to above the greatest."""
+        grid = density.grid
+        hs, t2 = (
+            values.reshape(grid.shape[1:])[:, :: max(1, grid.shape[2] // 8)] for values in grid.sea_states
+        )
+        by_hs = density.rates(density.blocks[0]).sum(axis=(0, 1, 2, 4))
+        common = min(np.searchsorted(np.cumsum(by_hs), 0.8 * by_hs.sum()), len(by_hs) - 1)
+        high = response.quantile(1 - 1e-9, hs[-1], t2[-1]).max() * max(factors.max(), 1)
+        high = (
+            max(high, response.quantile(1 - 1e-9, hs[common], t2[common]).max())
+            + _wind_loads(grid, response).max()
+        )
+        low = max(response.quantile(0.001, hs[0], t2[0]).min() * min(factors.min(), 1), 1e-7 * high)
+        middle = np.clip(np.median(response.quantile(0.5, hs[common], t2[common])), 1.1 * low, high / 1.1)
+        coarse = np.geomspace(low, middle, int(np.log(middle / low) / COARSE_STEP * resolution) + 2)
+        count = min(np.log(high / middle) / FINE_STEP, MOST_LEVELS) * resolution
+        levels = np.concatenate([coarse[:-1], np.geomspace(middle, high * 1.1, int(count) + 8)])
+        return cls(density, response, levels, factors, shapes)
+
+    def near(self, response: ResponseModel, levels: Array) -> "Loading":
+        """The same loading for another response model, valid only close to these levels."""
+        least = (0.85 * levels.min() - self.wind_loads.max()) / max(self.factors.max(), 1)
+        most = 1.15 * levels.max() / min(self.factors.min(), 1)
+        first, last = np.searchsorted(self.levels, [least, most])
+        return replace(self, response=response, levels=self.levels[max(first - 2, 0) : last + 2])
+
+    @cached_property
+    def wind_loads(self) -> Array:
+        return _wind_loads(self.density.grid, self.response)
+
+    @cached_property
+    def tables(self) -> tuple[Array, Array]:
+        """S = P(the waves' response in a storm > r), and −dS/d log r, each as (level, cell)."""
+        grid = self.density.grid
+        hs, t2 = grid.sea_states
+        parts = np.array_split(np.arange(len(hs)), 1 + len(hs) * len(self.levels) // 200_000)
+
+        def hazard_of(cells: Indices) -> Array:
+            log_hazard = self.response.log_hazard(self.levels, hs[cells], t2[cells])
+            return np.exp(np.clip(log_hazard, -60, 14).astype(np.float32))
+
+        hazard = np.concatenate(in_threads(hazard_of, parts))
+        survival = (
+            -np.expm1(-hazard)
+            if self.shapes is None
+            else self.shapes.survival(hazard, self.response.duration)
+        )
+        survival = np.ascontiguousarray(survival.T)
+        survival[survival < NEGLIGIBLE] = 0
+        at = np.log(self.levels)
+        slope = np.zeros_like(survival)
+        np.subtract(survival[:-2], survival[2:], out=slope[1:-1])
+        slope[1:-1] /= (at[2:] - at[:-2])[:, None].astype(np.float32)
+        slope[slope < NEGLIGIBLE] = 0
+        return survival, slope
+
+    @cached_property
+    def curves(self) -> Array:
+        """Storms a year whose response exceeds each level, as (draw, sector, level)."""
+        _ = self.tables
+        return np.concatenate(in_threads(self.curves_of, self.density.blocks))
+
+    def curves_of(self, draws: Indices) -> Array:
+        rates = self.density.rates(draws)
+        waves = rates.reshape(np.prod(rates.shape[:3]), -1) @ self.tables[0].T
+        waves = np.log(np.maximum(waves, 1e-30)).reshape(*rates.shape[:3], -1)
+        result = np.zeros((*rates.shape[:2], len(self.levels)))
+        for sector, factors in enumerate(self.factors):
+            for wind, load in enumerate(self.wind_loads):
+                for factor in factors:
+                    index, part = self.locate((self.levels - load) / factor)
+                    own = waves[:, sector, wind]
+                    result[:, sector] += np.exp(own[:, index] * (1 - part) + own[:, index + 1] * part)
+        return (result / self.factors.shape[1]).astype(np.float32)
+
+    def locate(self, levels: Array) -> tuple[Indices, Array]:
+        """The tabulated level below each of these, and how far it is to the next, in logs."""
+        at = np.log(self.levels)
+        position = np.interp(np.log(np.maximum(levels, self.levels[0])), at, np.arange(len(at)))
+        index = np.minimum(position.astype(int), len(at) - 2)
+        return index, position - index
+
+    def rate_above(self, curves: Array, levels: Array) -> Array:
+        """(draw, level) `curves`, read at other levels."""
+        index, part = self.locate(levels)
+        log_curves = np.log(np.maximum(curves, 1e-30), dtype=float)
+        return np.exp(log_curves[:, index] * (1 - part) + log_curves[:, index + 1] * part)
+
+    def level_at(self, curves: Array, rate: float) -> Array:
+        """For each (draw, level) curve, the level that is exceeded at this rate; the end level if none is."""
+        index = np.clip((curves > rate).sum(axis=1) - 1, 0, len(self.levels) - 2)
+        before, after = (
+            np.log(curves[np.arange(len(curves)), index + n] + 1e-30, dtype=float) for n in (0, 1)
+        )
+        part = np.clip((before - np.log(rate)) / np.maximum(before - after, 1e-12), 0, 1)
+        return self.levels[index] ** (1 - part) * self.levels[index + 1] ** part
+
+    def cde(self, draws: Indices, levels: Array) -> Array:
+        """P(cell | the storm's response = the draw's level), as (draw, sector, wind, Hs, steepness)."""
+        rates, slope = self.density.rates(draws), self.tables[1]
+        waves = levels[:, None, None] - self.wind_loads
+        # The slopes are in the log of the waves' response; this turns them to the log of the whole.
+        stretch = np.where(
+            waves > self.levels[0], levels[:, None, None] / np.maximum(waves, self.levels[0]), 0
+        )
+        likelihood = 0.0
+        for factors in self.factors.T:
+            index, part = self.locate(waves / factors[:, None])
+            for step, weight in enumerate((1 - part, part)):
+                likelihood += slope[index + step] * (stretch * weight)[..., None].astype(np.float32)
+        joint = np.reshape(likelihood, rates.shape)
+        joint *= rates
+        joint /= np.maximum(joint.sum(axis=(1, 2, 3, 4), keepdims=True), 1e-35)
+        return joint
+
+
+def _wind_loads(grid: Grid, response: ResponseModel) -> Array:
+    return np.zeros(1) if grid.wind is None else response.wind_load(grid.centres("wind"))

@@ -1,0 +1,102 @@
+"""The largest response of a whole storm: F(r | storm) is the product over its sea states.
+
+A peak in any cell of the grid takes the evolution of observed storms with similar peaks, with their Hs
+and steepness scaled so that their peak is the cell's.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from bayescde.environment.grid import Grid
+from bayescde.errors import InputError
+from bayescde.jit import in_threads, kernel
+from bayescde.records.peaks import StormPeaks
+from bayescde.seastate import Array, Indices, steepness_of
+
+NEAR_IN_HS, NEAR_IN_STEEPNESS = 60, 20  # the analogues are the nearest in steepness among the nearest in Hs
+LEAST_HS_RATIO = 0.5  # a sea state of half the peak's Hs adds nothing to the largest response
+
+
+@dataclass(frozen=True, eq=False)
+class StormShapes:
+    """The sea states of storm k are rows starts[k] to starts[k + 1], as ratios to its peak."""
+
+    grid: Grid
+    peak_hs: Array
+    peak_steepness: Array
+    starts: Indices
+    hs_ratio: Array
+    steepness_ratio: Array
+    hours: Array
+
+    @classmethod
+    def of(cls, peaks: StormPeaks, grid: Grid) -> "StormShapes":
+        states = require_evolution(peaks).dropna(subset=["hs", "t2"]).sort_values("storm", kind="stable")
+        states = states[states["hs"].to_numpy() >= LEAST_HS_RATIO * peaks.hs[states["storm"]]]
+        storm, hs = states["storm"].to_numpy(), states["hs"].to_numpy(float)
+        known, starts = np.unique(storm, return_index=True)
+        return cls(
+            grid,
+            peaks.hs[known],
+            peaks.steepness[known],
+            np.append(starts, len(storm)),
+            hs / peaks.hs[storm],
+            steepness_of(hs, states["t2"].to_numpy(float)) / peaks.steepness[storm],
+            states["hours"].to_numpy(float),
+        )
+
+    def survival(self, hazard: Array, duration: float) -> Array:
+        """P(the storm's response > level) as (cell, level), from −log F of one sea state of `duration` hours.
+
+        A recorded sea state counts for the hours that it stands for. One that is scaled past the edge of
+        the grid takes the edge's value.
+        """
+        hs, steepness = self.grid.centres("hs"), self.grid.centres("steepness")
+        table = hazard.reshape(len(hs), len(steepness), -1)
+        columns = np.interp(steepness[:, None] * self.steepness_ratio, steepness, np.arange(len(steepness)))
+        weights = self.hours / duration
+
+        def one_row(peak: float) -> Array:
+            near = np.argsort(np.abs(self.peak_hs - peak), kind="stable")[:NEAR_IN_HS]
+            gaps = np.abs(self.peak_steepness[near] - steepness[:, None])
+            analogues = near[np.argsort(gaps, axis=1, kind="stable")[:, :NEAR_IN_STEEPNESS]]
+            rows = np.interp(peak * self.hs_ratio, hs, np.arange(len(hs)))
+            return -np.expm1(-_storm_hazards(table, analogues, self.starts, rows, columns, weights)).mean(
+                axis=1
+            )
+
+        return np.concatenate(in_threads(one_row, hs))
+
+
+def require_evolution(peaks: StormPeaks) -> pd.DataFrame:
+    if peaks.evolution is None:
+        raise InputError(
+            "whole storms need each storm's sea states, and these are ready-made peaks: "
+            "give the full record, or leave whole storms off"
+        )
+    return peaks.evolution
+
+
+@kernel
+def _storm_hazards(
+    table: Array, analogues: Indices, starts: Indices, rows: Array, columns: Array, weights: Array
+) -> Array:
+    """The hazards of each analogue's sea states, read bilinearly and summed, as (cell, analogue, level)."""
+    result = np.zeros((analogues.shape[0], analogues.shape[1], table.shape[2]), np.float32)
+    for cell in range(analogues.shape[0]):
+        for place, storm in enumerate(analogues[cell]):
+            total = result[cell, place]
+            for state in range(starts[storm], starts[storm + 1]):
+                i, j = (
+                    min(int(rows[state]), table.shape[0] - 2),
+                    min(int(columns[cell, state]), table.shape[1] - 2),
+                )
+                up, right = rows[state] - i, columns[cell, state] - j
+                for row, share in ((i, (1 - up) * weights[state]), (i + 1, up * weights[state])):
+                    a, b = np.float32(share * (1 - right)), np.float32(share * right)
+                    left_hazard, right_hazard = table[row, j], table[row, j + 1]
+                    for level in range(len(total)):
+                        total[level] += a * left_hazard[level] + b * right_hazard[level]
+    return result
