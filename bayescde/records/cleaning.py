@@ -46,12 +46,13 @@ def _without(rows: pd.DataFrame, unwanted: Mask, reason: str, log: Log) -> pd.Da
 
 def _failed(flags: pd.Series, settings: ReadSettings, log: Log) -> Mask:
     """Providers mark good data by 0, or by 1 and 2 (QARTOD, Copernicus). The commonest flag tells which."""
-    counts = flags[flags != ""].value_counts()
+    given = flags.dropna()  # less the files that have no flags
+    counts = given[given != ""].value_counts()
     if counts.empty:
         return np.zeros(len(flags), bool)
     tally = some(f"{flag} ({count:,})" for flag, count in sorted(counts.items()))
     good = {flag.lower().removesuffix(".0") for flag in listed(settings.good_flags)}
-    if not good and counts.sum() > len(flags) / 2:  # otherwise only the faults are marked
+    if not good and counts.sum() > len(given) / 2:  # otherwise only the faults are marked
         commonest = str(counts.index[0]).lower()
         good = {"0": {"0"}, "1": {"1", "2"}, "2": {"1", "2"}}.get(commonest, {commonest} & _GOOD_WORDS)
         if not good or min(counts.get("0", 0), counts.get("1", 0)) > 0.2 * counts.sum():
@@ -60,7 +61,7 @@ def _failed(flags: pd.Series, settings: ReadSettings, log: Log) -> Mask:
                 "--good-flags, or ignore them with --flag-column none"
             )
     elif not good:
-        good = {"0", *_GOOD_WORDS} if "flag" in str(flags.name) and "0" not in counts else {"0"}
+        good = {"0", *_GOOD_WORDS}
     bad = [flag for flag in counts.index if flag.lower() not in good]
     if bad:
         log.note(
@@ -127,7 +128,7 @@ def _check_scale(rows: pd.DataFrame) -> None:
     """Storm seas have a steepness of about 0.02 to 0.08 everywhere, which exposes wrong units and columns."""
     hs, t2 = rows["hs"].to_numpy(), rows["t2"].to_numpy()
     hs, t2 = hs[~np.isnan(t2)], t2[~np.isnan(t2)]
-    # The upper fifth less the very top, and at least five rows, so that spikes and codes do not decide.
+    # The median of the upper fifth, so that neither calm seas nor spikes and codes decide.
     high = hs >= np.quantile(hs, 0.8 if len(hs) >= 25 else 0)
     steepness = float(np.median(steepness_of(hs[high], t2[high])))
     height = float(np.median(hs[high]))
@@ -221,11 +222,11 @@ def _spikes(hours: Array, hs: Array) -> Mask:
 
     before, after = beside(-1, 6.5), beside(1, 6.5)
     adjacent = np.fmax(before, after)
+    factor = np.where(np.isnan(before + after), 2.5, 1.6)  # beside a gap, the sea may have gone on rising
+    alone = hs[at] > np.maximum(factor * adjacent, adjacent + 2)
     for step in (2, 3):
         before, after = np.fmin(before, beside(-step, 3.2)), np.fmin(after, beside(step, 3.2))
-    level = np.fmax(before, after)
+    level = np.maximum(before, after)
     spikes = np.zeros(len(hs), bool)
-    spikes[at] = (hs[at] > np.maximum(1.6 * adjacent, adjacent + 2)) | (
-        hs[at] > np.maximum(2 * level, level + 2)
-    )
+    spikes[at] = alone | (hs[at] > np.maximum(2 * level, level + 2))
     return spikes

@@ -96,8 +96,8 @@ def plain_text(content: bytes) -> bytes:
         for odd, plain in (("\ufeff", ""), ("\u200b", ""), ("\u2212", "-"), ("\u2028", "\n"), ("\x85", "\n")):
             text = text.replace(odd, plain)
         content = unicodedata.normalize("NFKC", text).encode()
-    content = content.rstrip(b"\x00\x1a")
-    if b"\x00" in content[:2000]:
+    content = content.replace(b"\x00", b"").rstrip(b"\x1a")  # padding, and the end mark of DOS
+    if sum(byte < 9 or 13 < byte < 27 for byte in content[:2000]) > 0.02 * len(content[:2000]):
         raise InputError("it is not text, netCDF or an Excel workbook: save the record as CSV")
     if b"\r" in content:
         content = content.replace(b"\r", b"" if b"\n" in content[:100_000] else b"\n")

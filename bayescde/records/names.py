@@ -228,9 +228,7 @@ def choose_columns(headings: list[Heading], settings: ReadSettings) -> dict[str,
     for role, owner in (("flag", chosen["hs"]), ("period flag", period)):
         if owner is not None and role not in stated:
             own = re.compile(squeezed(_BRACKETS.sub("", headings[owner].label)) + "(qc|qcflag|flag|quality)")
-            chosen |= {
-                role: i for i, heading in enumerate(headings) if own.fullmatch(squeezed(heading.label))
-            }
+            chosen.update((role, i) for i, other in enumerate(headings) if own.fullmatch(squeezed(other.label)))
     ignored = [r for r in ("direction", "wind", "flag") if getattr(settings, f"{r}_column") == "none"]
     return {role: i for role, i in chosen.items() if role.removeprefix("period ") not in ignored}
 

@@ -23,7 +23,7 @@ from bayescde.records.settings import ReadSettings
 from bayescde.records.sites import one_site
 from bayescde.records.tables import read_frame, read_workbook, standard_rows
 from bayescde.records.text import read_text
-from bayescde.seastate import HOURS_PER_YEAR
+from bayescde.seastate import HOURS_PER_YEAR, Array
 from bayescde.spectrum import GAMMA
 
 type FilePath = str | os.PathLike[str]
@@ -114,15 +114,20 @@ def _read_file(path: Path, settings: ReadSettings, log: Log) -> tuple[Table, str
     return read_text(content, settings, log), digest
 
 
+def _are_scattered(steps: Array) -> bool:
+    """Whether rows are more than a day apart, or hours apart and irregular."""
+    typical = np.median(steps)
+    return bool(typical > 25 or (typical > 3.5 and np.mean(np.abs(steps / typical - 1) < 0.2) < 0.5))
+
+
 def _check_is_time_series(data: pd.DataFrame) -> None:
     """Storm peaks taken for sea states would give a storm rate, and so loads, that are far too high."""
     steps = steps_in_hours(data["time"].to_numpy())
     if len(steps) == 0:
         raise InputError("the record has one valid row: give more, and --years if the rows are storm peaks")
-    typical = np.median(steps)
-    if typical > 25 or (typical > 3.5 and np.mean(np.abs(steps / typical - 1) < 0.2) < 0.5):
+    if _are_scattered(steps):
         raise InputError(
-            f"the rows are typically {typical:.0f} hours apart, like storm peaks and unlike a record of sea "
+            f"the rows are typically {np.median(steps):.0f} hours apart, like storm peaks and unlike a record of sea "
             "states: if they are peaks, give the years observed with --years"
         )
 
@@ -131,7 +136,7 @@ def _check_is_peaks(data: pd.DataFrame, years: float, log: Log) -> None:
     steps = steps_in_hours(data["time"].to_numpy())
     if len(steps) < 5:
         return
-    if (typical := np.median(steps)) <= 6:
+    if (typical := np.median(steps)) <= 12 and not _are_scattered(steps):
         raise InputError(
             f"--years is for ready-made storm peaks, but the rows are sea states {typical:.3g} hours apart: "
             "leave it out, and the years are counted from the times"

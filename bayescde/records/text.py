@@ -183,7 +183,7 @@ def _read_regular(body: bytes, separator: str, width: int, chosen: dict[str, int
         fields = np.count_nonzero(filled[1:] > filled[:-1]) + filled[0]
     else:
         fields = body.count(separator.encode()) + rows
-    if fields != rows * width:
+    if fields != rows * width or any(mark[0].encode() in body and f"\n{mark}".encode() in body for mark in COMMENTS):
         return None
     try:
         frame = pd.read_csv(
@@ -217,13 +217,14 @@ def _read_line_by_line(
     lines = body.decode(errors="replace").split("\n")
     used = sorted(set(chosen.values()))
     spans = _column_spans(lines, width)[: used[-1] + 1] if header.separator == " " else []
-    kept, ragged = [], []
+    kept, ragged, short = [], [], []
     for number, line, fields in _data_lines(lines, first, header, chosen["hs"], settings):
         if len(fields) < width and header.separator == " ":
             fields = _by_alignment(line, spans, width)
         elif len(fields) > width and not "".join(fields[width:]).strip():
             fields = fields[:width]
         elif chosen["hs"] < len(fields) < width:  # some exporters leave out empty cells at the end
+            short += [number] * (len(fields) <= used[-1])
             fields += [""] * (width - len(fields))
         if len(fields) == width:
             kept.append([fields[i] for i in used])
@@ -238,6 +239,8 @@ def _read_line_by_line(
             )
         log.drop("wrong number of fields", len(ragged))
         log.warn(f"Dropped {counted(len(ragged), 'ragged line')}: {cause}.")
+    if short:
+        log.warn(f"Took the last cells as empty in {counted(len(short), 'short line')}, first line {short[0]}.")
     return pd.DataFrame(kept, columns=used, dtype=object)
 
 

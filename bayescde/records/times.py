@@ -56,16 +56,16 @@ def _from_stamps(
         zoned = values.dt.tz is not None
         naive = values.dt.tz_convert(None) if zoned else values
         return naive.dt.round("s").to_numpy("datetime64[s]"), np.full(len(values), zoned)
+    if " since " in stamp.unit:
+        return _from_counts(stamp, clock, settings, log)
     text = _as_text(values)
     if clock is not None:
         text = text + " " + _as_text(clock.values)
-    if not re.fullmatch(r"-?\d+([.,]\d*)?([eE]\+?\d+)?", _sample(stamp)):
-        return parse_dates(text, settings.date_order)
-    if " since " not in stamp.unit:
-        times, stated = parse_dates(text, settings.date_order)
-        if np.isnat(times).mean() < 0.02:  # 2001020304
-            return times, stated
-    return _from_counts(stamp, clock, settings, log)
+    times, stated = parse_dates(text, settings.date_order)
+    is_number = re.fullmatch(r"\d+([.,]\d*)?([eE]\+?\d+)?", _sample(stamp))
+    if is_number and np.isnat(times[values.notna()]).mean() > 0.02:  # and not a date such as 2001020304
+        return _from_counts(stamp, clock, settings, log)
+    return times, stated
 
 
 def _as_text(values: pd.Series) -> NDArray:
@@ -84,6 +84,8 @@ def _from_counts(
     count, label = numbers(stamp, settings, log), stamp.heading.label
     typical, zoned = np.nanmedian(count), True
     if since := re.fullmatch(rf"({'|'.join(_SECONDS)})s? since (.+)", stamp.unit.strip().lower()):
+        if not re.match(r"(1[789]|2\d)\d\d-", since[2]):
+            raise InputError(f"times are counted from {since[2]}: count them from a date after 1700")
         unit, origin = since[1], parse_dates(np.array([since[2]], object), None)[0][0]
     elif 1e8 < typical < 4e9 or 1e11 < typical < 4e12:
         unit, origin = "second" if typical < 4e9 else "millisecond", np.datetime64("1970-01-01", "s")

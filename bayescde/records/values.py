@@ -31,6 +31,8 @@ def numbers(column: Column, settings: ReadSettings, log: Log, *, strict: bool = 
         return result.round(5) if values.dtype == np.float32 else result
     codes, distinct = pd.factorize(values)
     text = pd.Series(distinct, dtype=object).astype(str).str.strip(" \t\"'=").str.lower()
+    if unit := squeezed(column.unit):
+        text = text.str.replace(rf"(?<=\d)\s*{unit}$", "", regex=True)  # the heading's unit again in the cell
     grouped = text.str.replace(r"(?<=\d)[., '](?=\d{3}[.,])", "", regex=True)  # 9,999.0 and 9.999,0
     parsed = pd.to_numeric(grouped.str.replace(",", "."), errors="coerce").to_numpy(float, na_value=np.nan)
     known = [*MISSING_WORDS, *(word.lower() for word in listed(settings.missing_values))]
@@ -51,6 +53,8 @@ def measurements(role: str, column: Column, settings: ReadSettings, log: Log) ->
     """The column in SI units or degrees, with NaN for each missing value."""
     raw = numbers(column, settings, log, strict=role not in ("direction", "wind"))
     factor = _unit_factor(role, column, settings, log)
+    if role == "hs" and factor < 0.1:
+        _check_no_thousands(raw, column)
     values = raw if factor == 1 else (raw * factor).round(6)
     stated = pd.to_numeric(pd.Series(listed(settings.missing_values), dtype=object), errors="coerce")
     missing = ~np.isfinite(values) | np.isin(raw, stated.to_numpy(float))
@@ -63,6 +67,16 @@ def measurements(role: str, column: Column, settings: ReadSettings, log: Log) ->
         if role in ("wind", "direction"):
             missing |= np.isin(raw, (99, 99.9) if role == "wind" else (-99, -99.9))
     return np.where(missing, np.nan, values)
+
+
+def _check_no_thousands(raw: Array, column: Column) -> None:
+    """Among whole centimetres or millimetres, 1,234 and 1.234 are thousands, which would be read as 1."""
+    fractions = raw[raw > np.floor(raw)]
+    if len(fractions) and fractions.max() < 100 <= np.nanmax(raw):
+        raise InputError(
+            f"'{column.heading.label}' has values such as {fractions[0]:.3f} among whole numbers: "
+            "save it without thousands separators"
+        )
 
 
 def _codes_in_range(raw: Array, factor: float, column: Column, log: Log) -> Array:

@@ -1,0 +1,87 @@
+"""Reading a record and extracting its storms, against pandas.read_csv with date parsing on the same file.
+
+python benchmarks/reading.py [--rows N]
+"""
+
+import argparse
+import tempfile
+import time
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from measure import best_time, machine
+
+from bayescde.errors import InputError
+from bayescde.records.files import MAX_ROWS
+from bayescde.records.read import read_record
+from bayescde.records.storms import storm_peaks
+
+ROOT = Path(__file__).resolve().parents[1]
+BUOY = ROOT.parent / "shared" / "data" / "buoy-44007" / "2006-2017.txt"
+ERA5 = ROOT.parent / "shared" / "data" / "era5-vietnam" / "2000-2010.csv.gz"
+
+
+def synthetic_file(path, rows, date_format):
+    """The synthetic example record, repeated to this many half-hourly rows."""
+    states = pd.read_csv(ROOT / "data" / "sea-states.csv.gz", comment="#")
+    states = states.iloc[np.arange(rows) % len(states)]
+    states.assign(time=pd.date_range("1900-01-01", periods=rows, freq="30min")).to_csv(
+        path, index=False, date_format=date_format
+    )
+    return path
+
+
+def extract(path):
+    return storm_peaks(read_record(path))
+
+
+def compare(name, path, **how):
+    """pandas is told the separator and the format of the dates; bayescde has to find them."""
+    assert pd.read_csv(path, parse_dates=[0], **how).dtypes.iloc[0].kind == "M"
+    ours = best_time(lambda: extract(path), 5)
+    theirs = best_time(lambda: pd.read_csv(path, parse_dates=[0], **how), 5)
+    print(f"{name:34} {ours:7.3f} s {theirs:7.3f} s {ours / theirs:7.2f}   at most 2")
+    return ours
+
+
+def peak_megabytes(path):
+    tracemalloc.start()
+    extract(path)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rows", type=int, default=100_000, help="the smaller size; the larger is ten times it")
+    rows = parser.parse_args().rows
+    print(machine())
+    print(f"{'File':34} {'bayescde':>9} {'pandas':>9} {'Ratio':>7}   Target")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        small = synthetic_file(folder / "small.csv", rows, None)
+        large = synthetic_file(folder / "large.csv", 10 * rows, None)
+        day_first = synthetic_file(folder / "day-first.csv", rows, "%d/%m/%Y %H:%M")
+        short = compare(f"Synthetic, {rows:,} rows", small)
+        long = compare(f"Synthetic, {10 * rows:,} rows", large)
+        compare("Synthetic, day first", day_first, date_format="%d/%m/%Y %H:%M")
+        if BUOY.exists() and ERA5.exists():
+            compare("NDBC buoy 44007, 2006-2017", BUOY, sep=";", date_format="%Y-%m-%d-%H")
+            compare("ERA5, gzip", ERA5, comment="#")
+        less, more = peak_megabytes(small), peak_megabytes(large)
+        print(f"Ten times the rows: time x {long / short:.1f}, memory x {more / less:.1f}   about 10")
+        print(f"Peak memory allocated: {less:.0f} MB and {more:.0f} MB")
+        excess = folder / "excess.csv"
+        excess.write_bytes(b"time,hs,t2\n" + b"2001-01-01 00:00,1.5,5.5\n" * (MAX_ROWS + 2000))
+        start = time.perf_counter()
+        try:
+            read_record(excess)
+        except InputError as error:
+            print(f"Refused in {time.perf_counter() - start:.2f} s: {error}")
+
+
+if __name__ == "__main__":
+    main()
