@@ -58,6 +58,10 @@ class Candidate:
         return "-".join([self.family.name, *reflected, *(curve.name for curve in self.curves)])
 
     @property
+    def built_in(self) -> bool:
+        return self.name in ALL_CANDIDATES
+
+    @property
     def parameter_curves(self) -> tuple[Curve | None, ...]:
         """The curve of each parameter of the family; None for a constant."""
         curves = iter(self.curves)

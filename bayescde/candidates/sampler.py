@@ -1,8 +1,7 @@
-"""NUTS for any candidate, from one compiled PyMC model for each family.
+"""NUTS for one candidate, started and whitened by a Laplace approximation.
 
-Compiling costs more than sampling, so the storms, the priors and the choice of curves are all data.
-The sampler moves in z, where coefficients = centre + factor z. Centre and factor come from a Laplace
-approximation, so z is nearly standard normal and a short warm-up is enough.
+The sampler moves in z, where coefficients = centre + factor z. As z is nearly standard normal, a short
+warm-up is enough, and each draw takes few gradients.
 """
 
 import ctypes
@@ -10,101 +9,83 @@ import dataclasses
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import optimize
 
-from bayescde.candidates.candidate import Regression, parameter_values
-from bayescde.candidates.curves import Shape, bend, exponential
-from bayescde.candidates.families import Family
+from bayescde.candidates.candidate import Regression, Slot
+from bayescde.candidates.curves import bend
+from bayescde.candidates.settings import FAMILY_NAMES
 from bayescde.seastate import Array
 
-# PyTensor's compiler is not thread-safe.
-_COMPILING = threading.Lock()
+BUILT_IN_SLOTS = 7
 
 
 class FitError(RuntimeError):
     """A candidate could not be fitted. The message is the reason."""
 
 
-def family_model(family: Family, shapes: tuple[Shape, ...]) -> Any:
-    """The PyMC model that `Target.data` turns into any candidate of this family and these shapes."""
-    import pymc as pm
-    import pytensor.tensor as pt
-
-    size = len(family.parameters) + 2 * len(shapes)
-
-    def vector(name: str) -> Any:
-        return pm.Data(name, np.ones(size))
-
-    def optional(shape: Shape, used: Any) -> Shape:
-        return lambda u, c, math: used * shape(u, c * used, math) + (1 - used) * u
-
-    with pm.Model() as model:
-        z = pm.Flat("z", shape=size)
-        coefficients = vector("centre") + (pm.Data("factor", np.eye(size)) * z).sum(axis=1)
-        parameters = parameter_values(
-            family,
-            [optional(shape, pm.Data(f"shaped_{i}", np.array(1.0))) for i, shape in enumerate(shapes)],
-            [vector(f"bend_{i}") for i in range(len(shapes))],
-            [coefficients[i] for i in range(size)],
-            vector("u"),
-            (vector("anchors"), vector("weights")),
-            pt,
-        )
-        pm.Potential("prior", -0.5 * (((coefficients - vector("mean")) / vector("sd")) ** 2).sum())
-        pm.Potential("likelihood", family.log_density(vector("x"), *parameters, pt).sum())
-    return model
-
-
-@cache
-def _compiled(family: Family, shapes: tuple[Shape, ...]) -> Any:
-    import nutpie
-
-    return nutpie.compile_pymc_model(family_model(family, shapes), var_names=["z"], jitter_rvs=set())
+def _slots(regression: Regression) -> tuple[Slot, ...]:
+    """The built-in families share one model, so those with no ξ get an idle coefficient in its place."""
+    idle = BUILT_IN_SLOTS - len(regression.slots) if regression.candidate.built_in else 0
+    return regression.slots + (Slot(None, 0.0, 1.0),) * idle
 
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """The posterior of a regression given the storms `kept`, in the coordinates z."""
+    """The posterior of a regression given the storms `kept`, in the coordinates z.
+
+    With a `width`, a built-in GEV's ξ is mapped so that the support always covers the storms.
+    """
 
     regression: Regression
     centre: Array
     factor: Array
     kept: Any = dataclasses.field(default_factory=lambda: slice(None))
+    width: float = 0.0
 
     @classmethod
     def from_prior(cls, regression: Regression) -> "Target":
-        slots = regression.slots
+        slots = _slots(regression)
         return cls(regression, np.array([s.mean for s in slots]), np.diag([s.sd for s in slots]))
 
     def without(self, storms: Any) -> "Target":
         kept = np.delete(np.arange(len(self.regression.storms)), np.asarray(storms, int))
         return dataclasses.replace(self, kept=kept)
 
-    def data(self) -> dict[str, Any]:
-        storms, slots = self.regression.storms, self.regression.slots
-        u = storms.hs[self.kept] / storms.largest
-        data = {"u": u, "x": self.regression.x[self.kept], "centre": self.centre, "factor": self.factor}
-        data |= {"mean": [slot.mean for slot in slots], "sd": [slot.sd for slot in slots]}
-        data["anchors"], data["weights"] = storms.anchors
-        for i, curve in enumerate(self.regression.candidate.curves):
-            data[f"shaped_{i}"] = float(curve.shape is not None)
-            data[f"bend_{i}"] = bend(u, *storms.anchors) if curve.quadratic else np.zeros(len(u))
-        return data
+    @cached_property
+    def data(self) -> dict[str, Array]:
+        """The value of each `pm.Data` of the shared model, laid out as `kernel.log_likelihood` says."""
+        storms, candidate, slots = self.regression.storms, self.regression.candidate, _slots(self.regression)
+        u, x = storms.hs[self.kept] / storms.largest, self.regression.x[self.kept]
+        bends = [bend(u, *storms.anchors) if curve.quadratic else 0 * u for curve in candidate.curves]
+        family = FAMILY_NAMES.index(candidate.family.name) if candidate.built_in else -1
+        shaped = [curve.shape is not None for curve in candidate.curves]
+        return {
+            "frame": np.column_stack([self.centre, [(slot.mean, slot.sd) for slot in slots], self.factor]),
+            "storms": np.array([u, x, np.log(x), *bends]),
+            "anchors": np.array(storms.anchors),
+            "form": np.array([family, *shaped, self.width, slots[-1].mean, slots[-1].sd]),
+        }
 
     def compiled(self) -> Any:
-        candidate = self.regression.candidate
-        with _COMPILING:
-            shared = _compiled(candidate.family, tuple(c.shape or exponential for c in candidate.curves))
-        return shared.with_data(**self.data())
+        from bayescde.candidates.shared import compiled_model
+
+        return compiled_model(self.regression.candidate).with_data(**self.data)
 
     def coefficients(self, z: Array) -> Array:
         """The coefficients that the candidate uses, along the last axis."""
-        used = [slot.name is not None for slot in self.regression.slots]
-        return (self.centre + z @ self.factor.T)[..., used]
+        values = self.centre + z @ self.factor.T
+        if self.width:
+            from bayescde.candidates.kernel import log_likelihood
+
+            result, data = np.empty(BUILT_IN_SLOTS + 2), [self.data[k] for k in ("storms", "anchors", "form")]
+            for row in values.reshape(-1, BUILT_IN_SLOTS):
+                log_likelihood(row, *data, result)
+                row[-1] = result[-1]
+        return values[..., [slot.name is not None for slot in _slots(self.regression)]]
 
     def objective(self) -> Callable[[Array], tuple[float, Array]]:
         """−log posterior and its gradient, by the same machine code that the sampler calls."""
@@ -133,18 +114,16 @@ def _starts(regression: Regression) -> list[Array]:
     """In prior standard deviations. A shape's curvature may have a mode on either side of its mean."""
     curves = zip(regression.candidate.family.parameters, regression.candidate.parameter_curves, strict=True)
     shaped = {f"{parameter.name}_curvature" for parameter, curve in curves if curve and curve.curvature}
-    starts = [np.zeros(len(regression.slots))]
-    for index, slot in enumerate(regression.slots):
-        if slot.name in shaped:
-            starts += [side * np.eye(len(regression.slots))[index] for side in (-1.0, 1.0)]
-    return starts
+    slots = _slots(regression)
+    axes = [axis for axis, slot in zip(np.eye(len(slots)), slots, strict=True) if slot.name in shaped]
+    return [np.zeros(len(slots)), *(side * axis for axis in axes for side in (-1.0, 1.0))]
 
 
 def laplace(regression: Regression, without: Any = ()) -> Target:
     """The target centred on the posterior's highest mode, and whitened by the Hessian there."""
     target = Target.from_prior(regression).without(without)
     objective = target.objective()
-    widen = np.array([(slot.name or "").startswith("log_") for slot in regression.slots]) / 4
+    widen = np.array([(slot.name or "").startswith("log_") for slot in _slots(regression)]) / 4
     best = None
     for start in _starts(regression):
         # Larger scales bring in a storm that lies outside the support of the first guess.
@@ -168,6 +147,14 @@ def laplace(regression: Regression, without: Any = ()) -> Target:
     root = (axes / np.sqrt(np.maximum(precision, 1.0))) @ axes.T
     centre = target.centre + target.factor @ best.x
     return dataclasses.replace(target, centre=centre, factor=target.factor @ root)
+
+
+def covering(target: Target, ratio: float = 2.0) -> Target:
+    """The target that the sampler is given: for a built-in GEV, one with no wall at the edge of the support."""
+    if not target.regression.candidate.built_in or target.regression.slots[-1].name != "xi":
+        return target
+    # Any width gives the same posterior. One near the posterior spread of ξ bends it least.
+    return dataclasses.replace(target, width=ratio * float(np.linalg.norm(target.factor[-1])))
 
 
 def rewhitened(target: Target, z: Array) -> Target:

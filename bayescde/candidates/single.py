@@ -8,7 +8,7 @@ import numpy as np
 
 from bayescde.candidates.candidate import Regression
 from bayescde.candidates.posterior import CandidateFit, fit_warnings, posterior_tree
-from bayescde.candidates.sampler import Target, laplace, rewhitened, sample
+from bayescde.candidates.sampler import Target, covering, laplace, rewhitened, sample
 from bayescde.candidates.settings import CandidateSettings
 from bayescde.convergence import MIN_ESS, Convergence
 
@@ -35,6 +35,7 @@ def sample_candidate(
 
 def sample_target(target: Target, settings: CandidateSettings, seed: int, cores: int) -> CandidateFit:
     """The first attempt that converges, or else the last."""
+    target = covering(target)
     regression, name = target.regression, target.regression.candidate.name
     # More care cannot give an ESS that so few draws do not hold.
     attempts = ATTEMPTS if settings.chains * settings.draws > MIN_ESS else ATTEMPTS[:1]

@@ -1,0 +1,119 @@
+"""The PyMC models that are compiled once and then serve many candidates and records.
+
+Compiling costs far more than sampling, so the storms, the priors and the choice of candidate are data.
+In both models the sampler moves in z, where coefficients = centre + factor z.
+"""
+
+import threading
+import zlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+import numpy as np
+import nutpie
+import pymc as pm
+import pytensor.tensor as pt
+from pytensor.gradient import disconnected_type
+from pytensor.graph import Apply, Op
+from pytensor.link.numba.dispatch.basic import register_funcify_default_op_cache_key
+
+from bayescde.candidates import kernel
+from bayescde.candidates.candidate import Candidate, parameter_values
+from bayescde.candidates.curves import KNEE, Shape, exponential
+from bayescde.candidates.families import Family
+
+# PyTensor's compiler is not thread-safe.
+_COMPILING = threading.Lock()
+
+
+class BuiltInLikelihood(Op):
+    """`kernel.log_likelihood` in a PyTensor graph. The outputs are its value and its gradient."""
+
+    __props__ = ()
+
+    def make_node(self, *inputs: Any) -> Apply:
+        return Apply(self, list(inputs), [pt.dscalar(), pt.tensor(shape=(kernel.SIZE,), dtype="float64")])
+
+    def perform(self, node: Apply, inputs: Any, outputs: Any) -> None:
+        result = np.empty(kernel.SIZE + 2)
+        kernel.log_likelihood(*inputs, result)
+        outputs[0][0], outputs[1][0] = np.asarray(result[0]), result[1:-1]
+
+    def connection_pattern(self, node: Apply) -> list[list[bool]]:
+        return [[True, False], *[[False, False]] * 3]
+
+    def pullback(self, inputs: Any, outputs: Any, cotangents: Any) -> list[Any]:
+        return [cotangents[0] * outputs[1], *(disconnected_type() for _ in inputs[1:])]
+
+
+@register_funcify_default_op_cache_key(BuiltInLikelihood)
+def _in_numba(op: Op, **_: Any) -> tuple[Callable[..., Any], int]:
+    log_likelihood, size = kernel.log_likelihood, kernel.SIZE
+
+    @numba.njit
+    def built_in_likelihood(coefficients: Any, storms: Any, anchors: Any, form: Any) -> Any:
+        result, whole = np.empty(size + 2), np.ascontiguousarray
+        log_likelihood(whole(coefficients), whole(storms), whole(anchors), whole(form), result)
+        return np.asarray(result[0]), result[1:-1]
+
+    # PyTensor keeps the machine code on disk, so its key must change whenever the source does.
+    source = b"".join(Path(file).read_bytes() for file in (kernel.__file__, __file__))
+    return built_in_likelihood, zlib.crc32(source + repr(KNEE).encode())
+
+
+def _coefficients(size: int) -> Any:
+    """Add z and the normal priors to the model in context."""
+    frame = pm.Data("frame", np.ones((size, size + 3)), shape=(size, size + 3))
+    centre, mean, sd, factor = frame[:, 0], frame[:, 1], frame[:, 2], frame[:, 3:]
+    coefficients = centre + (factor * pm.Flat("z", shape=size)).sum(axis=1)
+    pm.Potential("prior", -0.5 * (((coefficients - mean) / sd) ** 2).sum())
+    return coefficients
+
+
+def _built_in_model() -> pm.Model:
+    with pm.Model() as model:
+        data = [pm.Data(name, np.ones((5, 5))) for name in ("storms", "anchors")]
+        value, _ = BuiltInLikelihood()(_coefficients(kernel.SIZE), *data, pm.Data("form", np.ones(6)))
+        pm.Potential("likelihood", value)
+    return model
+
+
+def _general_model(family: Family, shapes: tuple[Shape, ...]) -> pm.Model:
+    """For a user's family or curves, differentiated by PyTensor. Any shape can be switched to a line."""
+
+    def optional(shape: Shape, used: Any) -> Shape:
+        return lambda u, c, math: used * shape(u, c * used, math) + (1 - used) * u
+
+    size = len(family.parameters) + 2 * len(shapes)
+    with pm.Model() as model:
+        coefficients = _coefficients(size)
+        storms, anchors = (pm.Data(name, np.ones((3 + len(shapes), 5))) for name in ("storms", "anchors"))
+        form = pm.Data("form", np.ones(4 + len(shapes)))
+        parameters = parameter_values(
+            family,
+            [optional(shape, form[1 + i]) for i, shape in enumerate(shapes)],
+            [storms[3 + i] for i in range(len(shapes))],
+            [coefficients[i] for i in range(size)],
+            storms[0],
+            (anchors[0], anchors[1]),
+            pt,
+        )
+        pm.Potential("likelihood", family.log_density(storms[1], *parameters, pt).sum())
+    return model
+
+
+@cache
+def _compiled(build: Callable[..., pm.Model], *form: Any) -> Any:
+    return nutpie.compile_pymc_model(build(*form), var_names=["z"], jitter_rvs=set())
+
+
+def compiled_model(candidate: Candidate) -> Any:
+    """The nutpie model that serves this candidate, once it is given the candidate's data."""
+    with _COMPILING:
+        if candidate.built_in:
+            return _compiled(_built_in_model)
+        shapes = tuple(curve.shape or exponential for curve in candidate.curves)
+        return _compiled(_general_model, candidate.family, shapes)
