@@ -1,0 +1,261 @@
+"""Design sea states: those along a contour, the response that they give, and those that really matter."""
+
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import Any, NamedTuple
+
+import contourpy
+import numpy as np
+import pandas as pd
+import shapely
+import xarray as xr
+
+from bayescde.contours.contour import LEAST_STEEPNESS, Contour, period_factor
+from bayescde.contours.external import as_contour
+from bayescde.errors import InputError
+from bayescde.estimate import Estimate, with_warnings
+from bayescde.longterm.extremes import LongTermResponse
+from bayescde.response.model import ResponseModel
+from bayescde.seastate import Array, period_of, steepness_of
+
+LONGEST_EDGE = 0.02  # of a fixed contour's extent: its worst sea state may lie between its corners
+LEVELS_AT_ONCE = 16
+
+
+def check_probability(name: str, value: float) -> None:
+    if not isinstance(value, Real) or not 0 < value < 1:
+        raise InputError(f"{name} is {value!r}: give a probability strictly between 0 and 1, such as 0.9")
+
+
+def design_sea_states(contour: Any, *extremes: LongTermResponse, quantile: float = 0.9) -> pd.DataFrame:
+    """The sea states round the median contour from its largest Hs: `hs`, `t2`, `tp` and `steepness`.
+
+    Each of `extremes` adds its structure's response at the short-term `quantile`, as `response_NAME`,
+    and marks the largest in `worst_NAME`. Tp follows their convention. Warnings are in `attrs`.
+    """
+    check_probability("quantile", quantile)
+    contour = as_contour(contour)
+    conventions = {own.response.convention for own in extremes}
+    if {"paper", "physical"} <= conventions:
+        raise InputError("the structures have different conventions, so Tp has two values: list them apart")
+    median = contour.median()
+    hs, t2 = (values[0] for values in _sea_states(median))
+    table = pd.DataFrame({"hs": hs, "t2": t2})
+    table["tp"] = t2 * period_factor("tp", 1.0 if "paper" in conventions else None)
+    table["steepness"] = steepness_of(hs, t2)
+    for own in extremes:
+        response = _worst_direction(own.response) * own.response.quantile(quantile, hs, t2)
+        table[f"response_{own.response.name}"] = response
+        table[f"worst_{own.response.name}"] = np.arange(len(hs)) == np.argmax(response)
+    table.attrs["warnings"] = _joined(contour.warnings, *(_warnings(own, contour) for own in extremes))
+    return table
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ContourResponse:
+    """The usual contour estimate of r_P, its `ratio` to the true r_P, and the sea state that gives it."""
+
+    structure: str
+    contour: str
+    quantile: float
+    response: Estimate
+    ratio: Estimate
+    hs: Estimate
+    t2: Estimate
+    steepness: Estimate
+    warnings: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        estimates = {
+            name: value.to_dict() for name, value in vars(self).items() if isinstance(value, Estimate)
+        }
+        return {
+            "contour": self.contour,
+            "quantile": self.quantile,
+            **estimates,
+            "warnings": list(self.warnings),
+        }
+
+    def __repr__(self) -> str:
+        return with_warnings(
+            f"Structure {self.structure} on contour {self.contour}, at the {self.quantile:g} quantile:"
+            f" {replace(self.response, warnings=())}\n"
+            f"Over the true return value: {replace(self.ratio, warnings=())}\n"
+            f"Worst sea state: Hs {self.hs.median:.3g} m, T2 {self.t2.median:.3g} s",
+            self.warnings,
+        )
+
+
+def contour_response(extremes: LongTermResponse, contour: Any, *, quantile: float = 0.9) -> ContourResponse:
+    """max over the contour of F⁻¹(`quantile` | Hs, T2), beside the r_P of the same draw.
+
+    A ratio below 1 means that designing by the contour falls short of the true return value.
+    """
+    check_probability("quantile", quantile)
+    contour, model = as_contour(contour), extremes.response
+    truth = _return_values(extremes, contour)
+    hs, t2 = _sea_states(contour)
+    along = model.quantile(quantile, hs.ravel(), t2.ravel()).reshape(hs.shape)
+    worst = np.arange(len(hs)), along.argmax(axis=1)
+    hs, t2, waves = hs[worst], t2[worst], along[worst]
+    doubts = [
+        f"Structure {model.name}: the worst sea state of contour {contour.name} lies where {where}."
+        for where, shares in model.doubts(float(np.median(waves)), hs, t2).items()
+        if np.mean(shares) > 0.5
+    ]
+    warnings = _joined(_warnings(extremes, contour), tuple(doubts))
+    response = _worst_direction(model) * waves
+    return ContourResponse(
+        structure=model.name,
+        contour=contour.name,
+        quantile=float(quantile),
+        response=Estimate(response, model.units, warnings=warnings),
+        ratio=Estimate(response / truth, warnings=warnings),
+        hs=Estimate(hs, "m", warnings=warnings),
+        t2=Estimate(t2, "s", warnings=warnings),
+        steepness=Estimate(steepness_of(hs, t2), warnings=warnings),
+        warnings=warnings,
+    )
+
+
+def matching_quantile(extremes: LongTermResponse, contour: Any) -> Estimate:
+    """The quantile at which `contour_response` equals r_P: the least F(r_P | Hs, T2) on the contour."""
+    contour, model = as_contour(contour), extremes.response
+    truth = _return_values(extremes, contour) / _worst_direction(model)
+    hs, t2 = _sea_states(contour)
+    log_hazard = np.empty(len(truth))
+    # Each draw needs only its own level, but one call for several wastes less than a call for each.
+    for start in range(0, len(truth), LEVELS_AT_ONCE):
+        draws = np.arange(start, min(start + LEVELS_AT_ONCE, len(truth)))
+        levels, own = np.unique(truth[draws], return_inverse=True)
+        rings, ring = np.unique(draws % len(hs), return_inverse=True)
+        table = model.log_hazard(levels, hs[rings].ravel(), t2[rings].ravel())
+        log_hazard[draws] = table.reshape(len(rings), -1, len(levels))[ring, :, own].max(axis=1)
+    return Estimate(np.exp(-np.exp(np.minimum(log_hazard, 50))), warnings=_warnings(extremes, contour))
+
+
+def _sea_states(contour: Contour) -> tuple[Array, Array]:
+    """Hs and T2 as (draw, point), without the point that closes the ring."""
+    hs, steepness = contour.hs, contour.steepness
+    if contour.draws == 1 and contour.method == "given":
+        points = np.column_stack([hs[0], steepness[0]])
+        extent = np.ptp(points, axis=0)
+        dense = shapely.segmentize(shapely.LineString(points / extent), LONGEST_EDGE)
+        hs, steepness = (shapely.get_coordinates(dense) * extent).T[:, None]
+    return hs[:, :-1], period_of(hs, steepness)[:, :-1]
+
+
+def _return_values(extremes: LongTermResponse, contour: Contour) -> Array:
+    """r_P of the draws that the contour belongs to; a fixed contour meets them all."""
+    levels = extremes.return_value.draws
+    if contour.draws > len(levels):
+        raise InputError(
+            f"the contour has {contour.draws} draws and the environment {len(levels)}:"
+            " draw it from this environment, or pass its median()"
+        )
+    return levels if contour.draws == 1 else levels[: contour.draws]
+
+
+def _worst_direction(model: ResponseModel) -> float:
+    """A contour has no direction, so its sea states come from the worst."""
+    return float(model.direction_factor(np.arange(360.0)).max())
+
+
+def _warnings(extremes: LongTermResponse, contour: Contour) -> tuple[str, ...]:
+    windless = (
+        f"Structure {extremes.response.name}: a contour has no wind, so its estimate leaves out the wind load"
+        " that the return value includes.",
+    )
+    windy = "wind" in extremes.cde.coords and extremes.response.wind_load(np.ones(1))[0] > 0
+    return _joined(extremes.warnings, contour.warnings, windless if windy else ())
+
+
+def _joined(*groups: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(warning for group in groups for warning in group))
+
+
+class Region(NamedTuple):
+    """The smallest region with this share of the CDE: where its density is at least `density`.
+
+    `hs`, `t2` and `steepness` are its least and greatest values.
+    """
+
+    density: float
+    hs: tuple[float, float]
+    t2: tuple[float, float]
+    steepness: tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class CriticalSeaStates:
+    """The mode of the mean CDE (`hs`, `t2`, `steepness`), and its `regions` by their share of it."""
+
+    hs: float
+    t2: float
+    steepness: float
+    regions: dict[float, Region]
+    warnings: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "mode": {"hs": self.hs, "t2": self.t2, "steepness": self.steepness},
+            "regions": {f"{share:g}": region._asdict() for share, region in self.regions.items()},
+            "warnings": list(self.warnings),
+        }
+
+    def __repr__(self) -> str:
+        lines = [
+            f"Most likely sea state: Hs {self.hs:.3g} m, T2 {self.t2:.3g} s, steepness {self.steepness:.3g}"
+        ]
+        for share, (_, hs, t2, steepness) in self.regions.items():
+            lines.append(
+                f"{share:.0%} region: Hs {hs[0]:.3g} to {hs[1]:.3g} m, T2 {t2[0]:.3g} to {t2[1]:.3g} s,"
+                f" steepness {steepness[0]:.3g} to {steepness[1]:.3g}"
+            )
+        return with_warnings("\n".join(lines), self.warnings)
+
+
+def critical_sea_states(
+    extremes: LongTermResponse, *, shares: tuple[float, ...] = (0.5, 0.9)
+) -> CriticalSeaStates:
+    """The mode and highest density regions of the CDE in (Hs, steepness), averaged over the draws.
+
+    The regions therefore hold the posterior's uncertainty as well as the spread of storms.
+    """
+    cde = extremes.cde
+    density = cde["density"].to_numpy()
+    row, column = np.unravel_index(density.argmax(), density.shape)
+    hs = _peak(cde["hs"].to_numpy(), density[:, column], int(row))
+    steepness = _peak(cde["steepness"].to_numpy(), density[row], int(column))
+    return CriticalSeaStates(
+        hs=hs,
+        t2=float(period_of(hs, steepness)),
+        steepness=steepness,
+        regions={share: _region(cde, share) for share in shares},
+        warnings=extremes.warnings,
+    )
+
+
+def _peak(centres: Array, density: Array, index: int) -> float:
+    """The top of the parabola through the log density of a cell and its neighbours."""
+    near = slice(index - 1, index + 2)
+    if not 0 < index < len(centres) - 1 or density[near].min() <= 0:
+        return float(centres[index])
+    curve, slope, _ = np.polyfit(centres[near] - centres[index], np.log(density[near], dtype=float), 2)
+    return float(centres[index] - (slope / (2 * curve) if curve < 0 else 0))
+
+
+def _region(cde: xr.Dataset, share: float) -> Region:
+    check_probability("a share", share)
+    density = cde["density"].to_numpy()
+    order = np.argsort(-density, axis=None)
+    held = np.cumsum(cde["probability"].to_numpy().ravel()[order], dtype=float)
+    level = float(density.ravel()[order[np.searchsorted(held, share * held[-1])]])
+    # The outermost cells run on to the grid's edge, so that a region which reaches it is closed there.
+    hs, steepness = (np.r_[cde[f"{n}_edges"][0], cde[n], cde[f"{n}_edges"][-1]] for n in ("hs", "steepness"))
+    generator = contourpy.contour_generator(
+        steepness, hs, np.pad(density, 1, "edge"), fill_type="OuterOffset"
+    )
+    steepness, hs = np.vstack(generator.filled(level * (1 - 1e-6), np.inf)[0]).T
+    t2 = period_of(hs, np.maximum(steepness, LEAST_STEEPNESS))
+    return Region(level, *((float(values.min()), float(values.max())) for values in (hs, t2, steepness)))
