@@ -1,0 +1,83 @@
+"""Candidates as PyMC models that a user can inspect, change and sample."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+
+from bayescde.candidates.candidate import Candidate, Regression, Storms, as_candidate, as_candidates
+from bayescde.environment.model import add_environment
+from bayescde.environment.settings import EnvironmentSettings
+from bayescde.records.peaks import StormPeaks
+from bayescde.seastate import Array
+
+
+def candidate_model(peaks: StormPeaks, candidate: Candidate | str) -> pm.Model:
+    """One candidate, with the posterior that `fit_candidate` samples and the same names of coefficients.
+
+    The observed variable is `steepness` itself, so pointwise log-likelihoods and predictions are on
+    its scale whether or not the candidate is reflected.
+    """
+    storms = Storms.of(peaks)
+    with pm.Model(coords={"storm": np.arange(len(storms))}) as model:
+        _add_candidate(Regression(as_candidate(candidate), storms))
+    return model
+
+
+def joint_model(
+    peaks: StormPeaks, candidates: Iterable[Candidate | str], settings: EnvironmentSettings | None = None
+) -> pm.Model:
+    """The margins, α, β and these candidates in one model. A candidate's variables are `name::variable`.
+
+    No parameter is shared, so the posterior is the product of the separate ones. Heffernan–Tawn and the
+    candidates are rival models of the same steepness: never add their likelihoods in a score.
+    """
+    chosen, storms = as_candidates(candidates), Storms.of(peaks)
+    with pm.Model(coords={"storm": np.arange(len(storms))}) as model:
+        add_environment(peaks, settings or EnvironmentSettings())
+        for candidate in chosen:
+            with pm.Model(candidate.name):
+                _add_candidate(Regression(candidate, storms))
+    return model
+
+
+def _add_candidate(regression: Regression) -> None:
+    family, storms, reflected = regression.candidate.family, regression.storms, regression.candidate.reflected
+
+    def flipped(value: Any) -> Any:
+        return storms.reflection - value if reflected else value
+
+    def logp(steepness: Any, *parameters: Any) -> Any:
+        density = family.log_density(flipped(steepness), *parameters, pt)
+        return pt.where(flipped(steepness) > 0, density, -np.inf) if family.positive else density
+
+    def random(*parameters: Array, rng: np.random.Generator, size: Any) -> Array:
+        return flipped(family.quantile(rng.standard_normal(size), *parameters))
+
+    coefficients = [_coefficient(*slot) for slot in regression.slots if slot.name]
+    parameters = regression.parameters(coefficients, storms.hs, pt)
+    pm.CustomDist("steepness", *parameters, logp=logp, random=random, observed=storms.steepness, dims="storm")
+
+
+def _coefficient(name: Any, mean: float, sd: float) -> Any:
+    return pm.Normal(name, mean, sd, default_transform=_Standardised(mean, sd / 10))
+
+
+class _Standardised(pm.distributions.transforms.Transform):
+    """Samplers jitter their start by ±1, which would throw a location of 0.02 far outside the support."""
+
+    name = "scaled"
+
+    def __init__(self, centre: float, unit: float) -> None:
+        self.centre, self.unit = centre, unit
+
+    def forward(self, value: Any, *inputs: Any) -> Any:
+        return (value - self.centre) / self.unit
+
+    def backward(self, value: Any, *inputs: Any) -> Any:
+        return self.centre + self.unit * value
+
+    def log_jac_det(self, value: Any, *inputs: Any) -> Any:
+        return pt.full_like(value, np.log(self.unit))
