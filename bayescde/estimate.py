@@ -1,5 +1,6 @@
 """A posterior quantity: its draws, median and credible interval."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,12 +50,27 @@ class Estimate:
         return {key: value if np.isfinite(value) else None for key, value in values.items()}
 
     def __repr__(self) -> str:
-        text = f"{self.median:.4g} {self.units}".strip()
+        scale, units = scaled_units(self.median, self.units)
+        text = f"{self.median / scale:.4g} {units}".strip()
         if len(self.draws) > 1:
-            text += f" ({INTERVAL:.0%} interval {self.lower:.4g} to {self.upper:.4g})"
+            text += f" ({INTERVAL:.0%} interval {self.lower / scale:.4g} to {self.upper / scale:.4g})"
         return with_warnings(text, self.warnings)
 
 
 def with_warnings(text: str, warnings: tuple[str, ...]) -> str:
     """`text`, followed by each warning on a line of its own."""
     return "\n".join([text, *(f"Warning: {warning}" for warning in warnings)])
+
+
+def joined(*groups: Iterable[str]) -> tuple[str, ...]:
+    """The warnings of several groups in order, each once."""
+    return tuple(dict.fromkeys(warning for group in groups for warning in group))
+
+
+def scaled_units(value: float, units: str) -> tuple[float, str]:
+    """A divisor and units in which a force or moment of this size reads easily: (1e6, "MN") for 2e6 N."""
+    if units in ("N", "N m"):
+        for divisor, prefix in ((1e10, "G"), (1e6, "M"), (1e3, "k")):
+            if abs(value) >= divisor:
+                return min(divisor, 1e9), prefix + units
+    return 1.0, units

@@ -17,7 +17,7 @@ from bayescde.environment.parameters import flat
 from bayescde.environment.sample import Sample
 from bayescde.environment.settings import EnvironmentSettings
 from bayescde.errors import InputError
-from bayescde.estimate import Estimate, with_warnings
+from bayescde.estimate import Estimate, joined, with_warnings
 from bayescde.records.peaks import StormPeaks
 from bayescde.seastate import VARIABLES, Array, Indices, annual_rate
 
@@ -83,7 +83,7 @@ class Environment:
 
     def warnings_for(self, return_period: float) -> tuple[str, ...]:
         """`warnings`, and those that come of reaching out to this return period."""
-        return tuple(dict.fromkeys([*self.warnings, *self.peaks.warnings_for(return_period)]))
+        return joined(self.warnings, self.peaks.warnings_for(return_period))
 
     def parameter(self, name: str) -> Estimate:
         """A scalar of the posterior, such as `hs_shape` or `alpha`. With sectors, it is their common centre."""

@@ -15,14 +15,14 @@ MAX_DRAWS = 40_000
 class Priors(Settings):
     """The priors' constants. docs/method.md gives their forms and the reasons."""
 
-    shape_mean: float = Field(0.0, ge=-0.5, le=0.5)
-    shape_sd: float = Field(0.25, gt=0)
-    log_scale_sd: float = Field(1.5, gt=0)
-    beta_mean: float = Field(0.0, lt=1)
-    beta_sd: float = Field(0.5, gt=0)
-    log_scale_between_sectors: float = Field(0.25, gt=0)
-    shape_between_sectors: float = Field(0.07, gt=0)
-    alpha_between_sectors: float = Field(0.15, gt=0)
+    shape_mean: float = Field(default=0.0, ge=-0.5, le=0.5)
+    shape_sd: float = Field(default=0.25, gt=0)
+    log_scale_sd: float = Field(default=1.5, gt=0)
+    beta_mean: float = Field(default=0.0, lt=1)
+    beta_sd: float = Field(default=0.5, gt=0)
+    log_scale_between_sectors: float = Field(default=0.25, gt=0)
+    shape_between_sectors: float = Field(default=0.07, gt=0)
+    alpha_between_sectors: float = Field(default=0.15, gt=0)
 
 
 class EnvironmentSettings(Settings):
@@ -31,15 +31,17 @@ class EnvironmentSettings(Settings):
     hs_quantile: Quantile | Literal["auto"] = 0.8
     steepness_quantile: Quantile | Literal["auto"] = 0.8
     further_quantile: Quantile | Literal["auto"] = 0.8
-    dependence_quantile: float | None = Field(None, ge=0.6, le=0.99)
+    dependence_quantile: float | None = Field(default=None, ge=0.6, le=0.99)
     fit: Literal["joint", "two-stage"] = "two-stage"
     covariates: tuple[Covariate, ...] = ()
-    direction_sectors: int = Field(8, ge=2, le=12)
+    direction_sectors: int = Field(default=8, ge=2, le=12)
     seasons: Literal[2, 3, 4, 6, 12] = 4
     further_variables: tuple[str, ...] = ()
     condition_on: Literal["hs", "each"] = "hs"
-    draws: int = Field(2000, ge=100, le=MAX_DRAWS)
-    resolution: float = Field(1.0, ge=0.25, le=4)  # cells of the grid along each axis, over the default
+    draws: int = Field(default=2000, ge=100, le=MAX_DRAWS)
+    resolution: float = Field(
+        default=1.0, ge=0.25, le=4
+    )  # cells of the grid along each axis, over the default
     priors: Priors = Priors()
 
     @model_validator(mode="after")

@@ -14,7 +14,7 @@ from bayescde.contours.external import as_contour
 from bayescde.contours.surface import Surface
 from bayescde.environment.posterior import Environment
 from bayescde.errors import InputError
-from bayescde.estimate import TAILS, Estimate, with_warnings
+from bayescde.estimate import TAILS, Estimate, joined, with_warnings
 from bayescde.longterm.budget import variance_shares
 from bayescde.longterm.cde import Cde, cumulative_of
 from bayescde.longterm.failure import Fragility, capacities
@@ -134,7 +134,7 @@ class LongTermResponse:
             return self.zetas([contour])[0]
         if contour.variables != tuple(self._loading.density.grid.edges):
             raise InputError("the surface must span hs, steepness and wind alone: fit with no other variable")
-        warnings = tuple(dict.fromkeys([*self.warnings, *contour.warnings]))
+        warnings = joined(self.warnings, contour.warnings)
         return Estimate(2 * self._cde.inside_surface(contour) - 1, warnings=warnings)
 
     def zetas(self, contours: Iterable[Any]) -> list[Estimate]:
@@ -151,7 +151,7 @@ class LongTermResponse:
             replicas = [
                 2 * own.inside(ring.hs[rows], ring.steepness[rows]).mean() for _, own in self._replicas
             ]
-            warnings = tuple(dict.fromkeys([*self.warnings, *ring.warnings]))
+            warnings = joined(self.warnings, ring.warnings)
             result.append(Estimate(2 * inside - 1, "", _standard_error(replicas), warnings))
         return result
 

@@ -3,21 +3,14 @@
 from collections.abc import Callable
 
 import numpy as np
-from pydantic import Field
 from scipy.special import ndtr
 
-from bayescde.errors import InputError, Settings
+from bayescde.errors import InputError
+from bayescde.longterm.settings import Capacity
 from bayescde.response.model import ResponseModel
 from bayescde.seastate import Array
 
 STEPS = 1500
-
-
-class Capacity(Settings):
-    """The response at which a structure fails: `median`, and lognormal with this coefficient of variation."""
-
-    median: float = Field(gt=0)
-    cov: float = Field(0.0, ge=0, le=2)
 
 
 type Fragility = float | Capacity | Callable[[Array], Array]

@@ -65,6 +65,8 @@ def response_tables(
     progress: Progress = silent,
 ) -> dict[str, ResponseTable]:
     """Simulate the structures together, over the sea states that this environment reaches."""
+    if not (structures := list(structures)):
+        return {}
     hs, steepness = (_density(environment).grid.centres(name) for name in ("hs", "steepness"))
     return simulate(
         structures,

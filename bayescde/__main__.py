@@ -1,0 +1,3 @@
+from bayescde.cli import main
+
+main()

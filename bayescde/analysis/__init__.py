@@ -1,0 +1,1 @@
+"""Running every stage, and the results as a whole."""

@@ -1,0 +1,65 @@
+"""What a study names besides the record: other people's responses and contours."""
+
+from collections.abc import Collection, Iterable
+
+from bayescde.contours.contour import Contour
+from bayescde.contours.external import read_contours
+from bayescde.errors import InputError
+from bayescde.response.custom import read_response
+from bayescde.response.model import ResponseModel
+from bayescde.study import Study
+
+FITTED = ("seed", "record", "storms", "environment", "candidates")  # the keys that the posteriors rest on
+
+
+def own_responses(study: Study, models: Iterable[ResponseModel] = ()) -> dict[str, ResponseModel]:
+    """The study's response tables and the caller's models, by name."""
+    read = [read_response(own.file, **own.model_dump(exclude={"file"})) for own in study.responses]
+    named: dict[str, ResponseModel] = {}
+    for model in (*read, *models):
+        if not isinstance(model, ResponseModel):
+            raise InputError(
+                f"a {type(model).__name__} is not a response model: put a Structure in the study, "
+                "and wrap a function in ResponseFunction"
+            )
+        if named.setdefault(model.name, model) is not model:
+            raise InputError(f"two responses are named '{model.name}': give each its own name")
+    return named
+
+
+def given_contours(study: Study) -> dict[str, Contour]:
+    contours: dict[str, Contour] = {}
+    for file in study.contours.files:
+        for name, contour in read_contours(file, tp_over_t2=study.simulator.tp_over_t2).items():
+            if contours.setdefault(name, contour) is not contour:
+                raise InputError(f"two contours are named '{name}': rename one")
+    return contours
+
+
+def check_names(study: Study, responses: Collection[str]) -> None:
+    """The study's structures and these responses must differ in name, and own every capacity."""
+    structures = [structure.name for structure in study.structures]
+    if shared := set(structures) & set(responses):
+        raise InputError(f"a structure and a response are both named '{shared.pop()}': rename one")
+    names = [*structures, *responses]
+    for name in study.failure.capacity:
+        if name not in names:
+            raise InputError(
+                f"failure.capacity names '{name}', which is no structure: use {', '.join(names)}"
+            )
+
+
+def merged_study(saved: Study, new: Study, *, replaced: Collection[str]) -> Study:
+    """`saved`, changed by what `new` states. The structures and files of both are kept."""
+    gone = {*replaced, *(structure.name for structure in new.structures)}
+    changes = new.stated() | {
+        "structures": [*(own for own in saved.structures if own.name not in gone), *new.structures],
+        "responses": [*(own for own in saved.responses if own.name not in gone), *new.responses],
+    }
+    merged = saved.changed(**changes)
+    for key in FITTED:
+        if getattr(merged, key) != getattr(saved, key):
+            raise InputError(f"the study changes '{key}', which needs a new fit: leave it out, or run afresh")
+    return merged.changed(
+        contours={"files": list(dict.fromkeys([*saved.contours.files, *new.contours.files]))}
+    )

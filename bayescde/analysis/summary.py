@@ -1,0 +1,152 @@
+"""An analysis in brief: the keys of `summary.json`, and the table of answers."""
+
+import json
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from bayescde.analysis.structure import StructureResult
+from bayescde.estimate import INTERVAL, Estimate, scaled_units
+
+if TYPE_CHECKING:
+    from bayescde.analysis.results import Analysis
+
+FORMAT_VERSION = 1
+PARAMETERS = (
+    "hs_scale",
+    "hs_shape",
+    "steepness_scale",
+    "steepness_shape",
+    "alpha",
+    "beta",
+    "storms_per_year",
+)
+
+
+def summary_of(analysis: "Analysis") -> dict[str, Any]:
+    environment, peaks, study = analysis.environment, analysis.peaks, analysis.study
+    sample = environment.sample
+    return {
+        "format_version": FORMAT_VERSION,
+        "interval": INTERVAL,
+        "return_period": _whole(study.return_period),
+        "seed": study.seed,
+        "whole_storms": study.whole_storms,
+        "record": {
+            "storms": len(peaks),
+            "years": peaks.years,
+            "threshold": peaks.threshold,
+            "rows_read": peaks.rows_read,
+            "dropped": dict(peaks.dropped),
+            "files": [file._asdict() for file in peaks.files],
+        },
+        "environment": {
+            **{name: environment.parameter(name).to_dict() for name in PARAMETERS},
+            "hs_return_value": environment.hs_return_value(study.return_period).to_dict(),
+            "fit": study.environment.fit,
+            "draws": len(environment.storms_per_year),
+            "converged": environment.convergence.converged,
+            **asdict(environment.convergence),
+            "keef_share": environment.keef_share,
+            "sectors": [sector.label for sector in sample.sectors],
+            "thresholds": {name: values.tolist() for name, values in sample.thresholds.items()},
+            "dependence_thresholds": {
+                name: values.tolist() for name, values in sample.dependence_thresholds.items()
+            },
+        },
+        "candidates": _rows(analysis.candidates.table),
+        "selection": analysis.candidates.verdict,
+        "structures": {
+            name: _structure(own, study.environment.covariates) for name, own in analysis.structures.items()
+        },
+        "checks": {name: _rows(table) for name, table in analysis.checks.items()},
+        "notes": list(analysis.notes),
+        "warnings": list(analysis.warnings),
+        "versions": dict(analysis.versions),
+    }
+
+
+def _structure(result: StructureResult, covariates: tuple[str, ...]) -> dict[str, Any]:
+    extremes, calibration = result.extremes, result.calibration
+    zetas = result.candidate_zetas | result.other_zetas
+    return {
+        **{key: getattr(extremes.response, key) for key in ("quantity", "units", "convention")},
+        "return_value": result.return_value.to_dict(),
+        "predictive_return_value": extremes.predictive_return_value,
+        "sea_states": _without_warnings(result.sea_states.to_dict()),
+        "contour": calibration.contour,
+        "verdict": result.verdict,
+        "zeta": _each(result.candidate_zetas),
+        "other_zeta": _each(result.other_zetas),
+        "probability_unsafe": {name: zeta.probability_below(0) for name, zeta in zetas.items()},
+        "mc_error": {"return_value": result.return_value.mc_error, "zeta": result.zeta.mc_error},
+        "variance_shares": result.variance_shares,
+        "zeta_variance_shares": result.zeta_variance_shares,
+        "contour_response": _without_warnings(result.contour_response.to_dict()),
+        "calibrated_return_period": _optional(calibration.return_period),
+        "calibration": _without_warnings(calibration.to_dict()),
+        "failure_probability": _each(result.failure),
+        "peak_only_return_value": _optional(result.peak_only),
+        "whole_storm_ratio": _optional(result.whole_storm_ratio),
+        "sectors": {
+            covariate: {label: _each(own) for label, own in extremes.by_sector(covariate).items()}
+            for covariate in covariates
+        },
+        "further_return_periods": {
+            str(_whole(period)): {"return_value": level.to_dict(), "zeta": zeta.to_dict()}
+            for period, (level, zeta) in result.further_return_periods.items()
+        },
+        "warnings": list(result.warnings),
+    }
+
+
+def _each(estimates: dict[str, Estimate]) -> dict[str, Any]:
+    return {name: estimate.to_dict() for name, estimate in estimates.items()}
+
+
+def _optional(estimate: Estimate | None) -> dict[str, Any] | None:
+    return None if estimate is None else estimate.to_dict()
+
+
+def _without_warnings(values: dict[str, Any]) -> dict[str, Any]:
+    """The structure lists its warnings once."""
+    return {key: value for key, value in values.items() if key != "warnings"}
+
+
+def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """By way of JSON, which turns what is not finite into null."""
+    return json.loads(table.to_json(orient="records", double_precision=12))
+
+
+def _whole(number: float) -> float:
+    return int(number) if number == int(number) else number
+
+
+def answers(analysis: "Analysis") -> tuple[list[str], pd.DataFrame]:
+    """Lines that say what was analysed, and a table of text with a row for each structure."""
+    period, peaks = analysis.return_period, analysis.peaks
+    conventions = dict.fromkeys(model.convention for model in analysis.responses.values())
+    title = [
+        f"{len(peaks):,} storms in {peaks.years:.1f} years. Medians with {INTERVAL:.0%} intervals; "
+        f"{' and '.join(conventions)} convention{'; whole storms' * analysis.study.whole_storms}.",
+        f"{period:,.10g}-year Hs: {_interval(analysis.environment.hs_return_value(period), '.1f')} m. "
+        f"Contour: IFORM of {analysis.contour.name}.",
+    ]
+    rows = {}
+    for name, own in analysis.structures.items():
+        scale, units = scaled_units(own.return_value.median, own.return_value.units)
+        rows[name] = {
+            f"{period:,.10g}-year load": f"{_interval(Estimate(own.return_value.draws / scale), '#.3g')} {units}",
+            "Hs, T2": f"{own.sea_states.hs:.1f} m, {own.sea_states.t2:.1f} s",
+            "ζ": _interval(own.zeta, ".2f"),
+            "P(unsafe)": f"{own.zeta.probability_below(0):.0%}",
+        }
+    return title, pd.DataFrame(rows).T
+
+
+def _interval(estimate: Estimate, form: str) -> str:
+    def shown(value: float) -> str:
+        return f"{value:,.0f}" if abs(value) >= 100 else format(value, form).rstrip(".")
+
+    return f"{shown(estimate.median)} ({shown(estimate.lower)} to {shown(estimate.upper)})"

@@ -1,0 +1,106 @@
+"""The results as tables and labelled arrays, for other programs to read."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bayescde.analysis.results import Analysis
+from bayescde.analysis.structure import StructureResult, verdict
+from bayescde.estimate import Estimate
+
+RETURN_PERIODS = (2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000)
+NAMES = (
+    *("storm_peaks", "return_values", "zeta", "cde", "design_sea_states", "candidates"),
+    *("sectors", "failure", "thresholds", "covariates"),
+)
+
+
+def tables_of(analysis: Analysis) -> dict[str, pd.DataFrame]:
+    """Those of `NAMES` that this analysis has. One with results of a structure carries their warnings."""
+    tables = {
+        "storm_peaks": analysis.peaks.data,
+        "design_sea_states": _warned(
+            analysis.design_sea_states, analysis.design_sea_states.attrs["warnings"]
+        ),
+        "candidates": analysis.candidates.table,
+        **analysis.checks,
+    }
+    each = {
+        "return_values": _return_values,
+        "zeta": _zetas,
+        "cde": _cde,
+        "sectors": _sectors,
+        "failure": _failure,
+    }
+    for key, table_of in each.items():
+        table = pd.concat(
+            {name: table_of(own) for name, own in analysis.structures.items()}, names=["structure"]
+        )
+        if len(table):
+            tables[key] = table.reset_index("structure").reset_index(drop=True)
+    return tables
+
+
+def _warned(table: pd.DataFrame, warnings: tuple[str, ...]) -> pd.DataFrame:
+    """With the warnings in the first row, since a long table would only repeat them."""
+    return table.assign(warnings=[" ".join(warnings), *[""] * (len(table) - 1)])
+
+
+def _row(estimate: Estimate) -> dict[str, object]:
+    return {**estimate.to_dict(), "warnings": " ".join(estimate.warnings)}
+
+
+def _return_values(result: StructureResult) -> pd.DataFrame:
+    extremes = result.extremes
+    periods = sorted({*RETURN_PERIODS, extremes.return_period, *result.further_return_periods})
+    table = extremes.return_levels(periods).reset_index()
+    table = table.assign(units=extremes.response.units, convention=extremes.response.convention)
+    reach = extremes.environment.warnings_for
+    return table.assign(
+        warnings=[" ".join(extremes.warnings if p == extremes.return_period else reach(p)) for p in periods]
+    )
+
+
+def _zetas(result: StructureResult) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"contour": name, "verdict": verdict(zeta), "probability_unsafe": zeta.probability_below(0)}
+        | {"mc_error": zeta.mc_error, **_row(zeta)}
+        for name, zeta in (result.candidate_zetas | result.other_zetas).items()
+    )
+
+
+def _cde(result: StructureResult) -> pd.DataFrame:
+    table = result.extremes.cde[["probability", "density", "lower", "upper"]].to_dataframe().reset_index()
+    return _warned(table[table["probability"] > 1e-7], result.extremes.warnings)
+
+
+def _sectors(result: StructureResult) -> pd.DataFrame:
+    sectors = result.extremes.by_sector()
+    return pd.DataFrame(
+        {"sector": label, "quantity": quantity, **_row(estimate)}
+        for label, own in sectors.items()
+        for quantity, estimate in own.items()
+        if len(sectors) > 1
+    )
+
+
+def _failure(result: StructureResult) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"span": span, "mean": estimate.draws.mean(), **_row(estimate)}
+        for span, estimate in result.failure.items()
+    )
+
+
+def results_tree(analysis: Analysis) -> xr.DataTree:
+    """Every draw of r_P and ζ, the CDE and the response's distribution, in a group for each structure."""
+    groups = {}
+    for number, own in enumerate(analysis.structures.values()):
+        levels, zetas = own.return_value.draws, own.candidate_zetas | own.other_zetas
+        padded = [
+            np.pad(z.draws, (0, len(levels) - len(z.draws)), constant_values=np.nan) for z in zetas.values()
+        ]
+        data = xr.merge([own.extremes.cde, own.extremes.distribution], combine_attrs="override")
+        data["return_value"] = ("draw", levels, {"units": own.return_value.units})
+        data["zeta"] = (("contour", "draw"), np.array(padded, np.float32))
+        groups[f"structure_{number}"] = data.assign_coords(contour=list(zetas))
+    return xr.DataTree.from_dict(groups)

@@ -1,0 +1,42 @@
+"""The command line."""
+
+import signal
+import sys
+
+import typer
+
+from bayescde.cli import analyses, tools
+from bayescde.cli.terminal import say
+from bayescde.errors import InputError
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+for command in (analyses.demo, analyses.run, analyses.extend, tools.peaks, tools.response, tools.assess):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from bayescde import __version__
+
+        print(f"bayescde {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: bool = typer.Option(
+        False, "--version", callback=_show_version, is_eager=True, help="Show the version."
+    ),
+) -> None:
+    """Extreme wave loads, the sea states that cause them, and contour safety, with credible intervals."""
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that unfinished files are cleared away
+    try:
+        app(prog_name="bayescde")
+    except InputError as error:
+        say(f"Error: {error}")
+        sys.exit(2)

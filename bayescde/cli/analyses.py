@@ -1,0 +1,123 @@
+"""The commands that write a folder of results."""
+
+import hashlib
+import shutil
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from bayescde.cli import options
+from bayescde.cli.terminal import progress_lines, remark, show
+from bayescde.runtime import Progress, cache_folder
+from bayescde.study import Study
+
+if TYPE_CHECKING:
+    from bayescde.analysis.results import Analysis
+
+
+def demo(
+    out: options.Out,
+    study: options.StudyFile = None,
+    return_period: options.Periods = None,
+    seed: options.Seed = None,
+    convention: options.ConventionOption = None,
+) -> None:
+    """Run a quick analysis of a built-in synthetic North Sea record."""
+    from bayescde.records.synthetic import synthetic_peaks
+
+    chosen = options.study_from(study, periods=return_period, seed=seed, convention=convention)
+    _run(synthetic_peaks(), chosen.quick(), out)
+
+
+@options.with_record_options
+def run(
+    files: options.Files,
+    out: options.Out,
+    study: options.StudyFile = None,
+    return_period: options.Periods = None,
+    seed: options.Seed = None,
+    quick: options.Quick = False,
+    convention: options.ConventionOption = None,
+    covariate: Annotated[
+        list[options.Covariate] | None,
+        typer.Option(help="Let the environment vary with it. Repeat it for both."),
+    ] = None,
+    whole_storms: options.WholeStorms = False,
+    contours: options.ContourFiles = None,
+    **record: Any,
+) -> None:
+    """From a wave record to r_P, the CDE and the overlap score, with intervals."""
+    chosen = options.study_from(
+        study,
+        periods=return_period,
+        seed=seed,
+        convention=convention,
+        contours=contours,
+        covariates=covariate,
+        whole_storms=whole_storms,
+        record=record,
+    )
+    _run(files, chosen.quick() if quick else chosen, out)
+
+
+def extend(
+    results: Annotated[Path, typer.Argument(metavar="RESULTS", help="The folder of a saved analysis.")],
+    out: options.Out,
+    study: options.StudyFile = None,
+    return_period: options.Periods = None,
+    whole_storms: options.WholeStorms = False,
+    contours: options.ContourFiles = None,
+) -> None:
+    """Give a saved analysis new structures, return periods or contours, with no new fit."""
+    from bayescde.files import check_folder
+    from bayescde.storage import load_analysis
+
+    check_folder(out)
+    changes = options.study_from(study, periods=return_period, contours=contours, whole_storms=whole_storms)
+    with progress_lines() as progress:
+        progress("Opening the saved analysis")
+        analysis = load_analysis(results).extended(changes, progress=progress)
+        _save(analysis, out, progress)
+    _show(analysis, out)
+
+
+def _run(source: Any, study: Study, out: Path) -> None:
+    from bayescde.analysis.run import analyse
+    from bayescde.files import check_folder
+
+    check_folder(out)
+    # Outside `out`, which an unfinished run must leave as it was.
+    checkpoint = cache_folder("unfinished") / hashlib.sha256(bytes(out.resolve())).hexdigest()[:16]
+    with progress_lines() as progress:
+        analysis = analyse(source, study, checkpoint=checkpoint, progress=progress)
+        _save(analysis, out, progress)
+    shutil.rmtree(checkpoint, ignore_errors=True)
+    _show(analysis, out)
+
+
+def _save(analysis: "Analysis", out: Path, progress: Progress) -> None:
+    from bayescde.storage import save_analysis
+
+    progress("Writing the report and results")
+    save_analysis(analysis, out)
+
+
+def _show(analysis: "Analysis", out: Path) -> None:
+    from bayescde.analysis.summary import answers
+
+    remark(analysis.notes, analysis.warnings)
+    title, table = answers(analysis)
+    doubts = f" Read the {len(analysis.warnings)} warning{'s' * (len(analysis.warnings) > 1)} first."
+    show(
+        "\n".join(
+            [
+                "",
+                *title,
+                "",
+                table.to_string(),
+                "",
+                f"Report: {out / 'report.html'}" + doubts * bool(analysis.warnings),
+            ]
+        )
+    )

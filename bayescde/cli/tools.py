@@ -1,0 +1,138 @@
+"""The commands that run one stage and print its result."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from bayescde.cli import options
+from bayescde.cli.terminal import remark, show, show_json
+from bayescde.errors import InputError
+from bayescde.response.structure import PAPER_STRUCTURES, Structure
+from bayescde.study import Study
+
+PROBABILITIES = (0.5, 0.9, 0.99)
+
+
+@options.with_record_options
+def peaks(files: options.Files, study: options.StudyFile = None, **record: Any) -> None:
+    """Write the storm peaks of a record as CSV."""
+    from bayescde.analysis.run import peaks_of
+
+    found = peaks_of(files, options.study_from(study, record=record))
+    sys.stdout.write(found.to_csv())
+    dropped = [f"Dropped {count:,} rows: {reason}." for reason, count in found.dropped.items()]
+    remark([repr(found).splitlines()[0].removeprefix("StormPeaks: "), *dropped, *found.notes], found.warnings)
+
+
+def response(
+    hs: Annotated[float, typer.Option(metavar="METRES", help="The significant wave height.")],
+    t2: Annotated[float, typer.Option(metavar="SECONDS", help="The mean period T2.")],
+    structure: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A, B, C, or one in the study.")
+    ] = None,
+    study: options.StudyFile = None,
+    convention: options.ConventionOption = None,
+    seed: options.Seed = None,
+    json: options.Json = False,
+) -> None:
+    """Quantiles of a structure's largest load in one sea state."""
+    import numpy as np
+
+    from bayescde.estimate import Estimate
+    from bayescde.response.simulate import sea_state_table
+
+    chosen = options.study_from(study, seed=seed, convention=convention)
+    own = _structures(chosen, [structure] if structure else [])[0]
+    table = sea_state_table(own, hs=hs, t2=t2, settings=chosen.simulator, seed=chosen.seed)
+    state = np.array([hs]), np.array([t2])
+    quantiles, errors = {}, {}
+    for probability in PROBABILITIES:
+        parts = [part.quantile(probability, *state)[0] for part in table.replicates()]
+        quantiles[str(probability)] = float(table.quantile(probability, *state)[0])
+        errors[str(probability)] = float(np.std(parts, ddof=1) / np.sqrt(len(parts)))
+    warnings = [
+        f"At the {probability} quantile, {where}."
+        for probability, level in quantiles.items()
+        for where, share in table.doubts(level, *state).items()
+        if share[0] > 0.5
+    ]
+    if json:
+        about = {
+            "structure": own.name,
+            "quantity": own.quantity,
+            "units": own.units,
+            "convention": table.convention,
+        }
+        show_json({"quantiles": quantiles, "mc_error": errors, **about, "warnings": warnings})
+    else:
+        show(
+            f"Largest {own.quantity} of {own.name} in {table.duration:g} hours ({table.convention} convention)"
+        )
+        for key, level in quantiles.items():
+            show(
+                f"  {key:<5}{Estimate(np.array([level]), own.units)}, Monte Carlo error {errors[key] / level:.2%}"
+            )
+    remark((), warnings)
+
+
+def assess(
+    density: Annotated[
+        Path, typer.Option(metavar="GRID.csv", help="Cells of hs, steepness and probability.")
+    ],
+    storms_per_year: Annotated[
+        float, typer.Option(metavar="RATE", help="The mean number of storms in a year.")
+    ],
+    contours: options.ContourFiles = None,
+    structure: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="A, B, C, or one in the study. Default: all.")
+    ] = None,
+    study: options.StudyFile = None,
+    return_period: Annotated[float | None, typer.Option(metavar="YEARS", help="Default: 1000.")] = None,
+    convention: options.ConventionOption = None,
+    seed: options.Seed = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write the CDE's cells here, as cde.csv.")
+    ] = None,
+    json: options.Json = False,
+) -> None:
+    """r_P, the CDE and the overlap score for a density and contours made elsewhere."""
+    import pandas as pd
+
+    from bayescde.analysis.assess import assess_density
+    from bayescde.files import csv_text, staged
+
+    periods = None if return_period is None else [return_period]
+    chosen = options.study_from(study, periods=periods, seed=seed, convention=convention, contours=contours)
+    if structure or not chosen.responses:
+        chosen = chosen.changed(structures=_structures(chosen, structure or []), responses=())
+    summary, cells = assess_density(density, chosen, storms_per_year=storms_per_year)
+    if out:
+        with staged(out) as scratch:
+            (scratch / "cde.csv").write_text(csv_text(cells), encoding="utf-8")
+    if json:
+        show_json(summary)
+    else:
+        rows = {
+            name: {f"r_P ({own['units']})": f"{own['return_value']:.4g}"}
+            | {f"CDE mean {key}": f"{value:.4g}" for key, value in own["cde_mean"].items()}
+            | {f"ζ {key}": f"{value:.3f}" for key, value in own["zeta"].items()}
+            for name, own in summary["structures"].items()
+        }
+        show(
+            f"{chosen.return_period:,g} years, {summary['convention']} convention. A fixed density gives no interval."
+        )
+        show(pd.DataFrame(rows).fillna("").to_string())
+    remark((), summary["warnings"])
+
+
+def _structures(study: Study, names: list[str]) -> list[Structure]:
+    """Those named, or else the study's, or else the paper's."""
+    known = PAPER_STRUCTURES | {own.name: own for own in study.structures}
+    for name in names:
+        if name not in known:
+            raise InputError(
+                f"there is no structure '{name}': choose {', '.join(known)}, or add it to a study file"
+            )
+    return [known[name] for name in dict.fromkeys(names)] or list(study.structures or known.values())

@@ -1,0 +1,142 @@
+"""The folder of results: writing it, and opening it again."""
+
+import hashlib
+import json
+import tomllib
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+import xarray as xr
+
+from bayescde.analysis.results import Analysis
+from bayescde.analysis.tables import NAMES, results_tree, tables_of
+from bayescde.candidates.candidate import Candidate
+from bayescde.candidates.ranking import CandidateRanking
+from bayescde.contours.contour import Contour
+from bayescde.environment.posterior import Environment
+from bayescde.errors import InputError
+from bayescde.files import csv_text, staged
+from bayescde.response import table as simulated
+from bayescde.response.custom import tabulate
+from bayescde.response.tabulated import TabulatedResponse
+from bayescde.study import Study
+
+FORMAT_VERSION = 1
+ENGINE = "h5netcdf"
+
+
+def save_analysis(analysis: Analysis, folder: str | PathLike[str], *, report: bool = True) -> None:
+    """Write every result into `folder`. If anything fails, what the folder held stays as it was."""
+    summary = json.dumps(analysis.summary(), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+    tables = {f"{name}.csv": csv_text(table) for name, table in tables_of(analysis).items()}
+    texts = {"summary.json": summary, "study.toml": analysis.study.to_toml(), **tables}
+    if report:
+        from bayescde.report.page import report_html
+
+        texts["report.html"] = report_html(analysis)
+    trees = {
+        "environment": analysis.environment.to_datatree(),
+        "candidates": analysis.candidates.to_datatree(),
+        "responses": _responses_tree(analysis),
+        "results": _with_settings(results_tree(analysis), analysis),
+    }
+    stamp = {"format_version": FORMAT_VERSION, "analysis": hashlib.sha256(summary.encode()).hexdigest()}
+    with staged(folder, outdated=_written_before(Path(folder))) as scratch:
+        for name, tree in trees.items():
+            tree.attrs |= stamp
+            tree.attrs["files"] = "\n".join(texts)
+            tree.to_netcdf(scratch / f"{name}.nc", engine=ENGINE)
+        for name, text in texts.items():
+            (scratch / name).write_text(text, encoding="utf-8")
+
+
+def load_analysis(folder: str | PathLike[str], *, candidates: Iterable[Candidate] = ()) -> Analysis:
+    """Open a folder of results. Candidates that a script defined need handing in again to draw contours."""
+    folder = Path(folder)
+    trees = {
+        name: _open(folder / f"{name}.nc") for name in ("results", "environment", "candidates", "responses")
+    }
+    if len({tree.attrs.get("analysis") for tree in trees.values()}) > 1:
+        raise InputError(
+            f"the netCDF files in {folder} come from different analyses: restore them, or run it again"
+        )
+    facts = trees["results"].attrs
+    kinds = {simulated.KIND: simulated.ResponseTable}
+    tables = [group.to_dataset() for group in _numbered(trees["responses"], "response")]
+    responses = [kinds.get(table.attrs["kind"], TabulatedResponse).from_dataset(table) for table in tables]
+    contours = [Contour.from_dataset(group.to_dataset()) for group in _numbered(trees["results"], "contour")]
+    checks = {}
+    for name, stored in json.loads(facts["checks"]).items():
+        checks[name] = pd.DataFrame(stored["columns"])
+        checks[name].attrs = {
+            key: tuple(v) if isinstance(v, list) else v for key, v in stored["attrs"].items()
+        }
+    return Analysis(
+        Study(**tomllib.loads(facts["study"])),
+        Environment.from_datatree(trees["environment"]),
+        CandidateRanking.from_datatree(trees["candidates"], candidates),
+        {response.name: response for response in responses},
+        {contour.name: contour for contour in contours},
+        checks,
+        json.loads(facts["versions"]),
+    )
+
+
+def _responses_tree(analysis: Analysis) -> xr.DataTree:
+    """Groups are numbered, since a user's name may be no valid group name. A function is stored as a table."""
+    hs, steepness = (analysis.environment.density.grid.centres(name) for name in ("hs", "steepness"))
+    groups = {}
+    for number, model in enumerate(analysis.responses.values()):
+        if not isinstance(model, simulated.ResponseTable | TabulatedResponse):
+            model = tabulate(model, hs_range=(hs[0], hs[-1]), steepness_range=(steepness[0], steepness[-1]))
+        groups[f"response_{number}"] = model.to_dataset()
+    return xr.DataTree.from_dict(groups)
+
+
+def _with_settings(tree: xr.DataTree, analysis: Analysis) -> xr.DataTree:
+    for number, contour in enumerate(analysis.given_contours.values()):
+        tree[f"contour_{number}"] = xr.DataTree(contour.to_dataset())
+    checks = {
+        name: {"columns": table.to_dict("list"), "attrs": table.attrs}
+        for name, table in analysis.checks.items()
+    }
+    tree.attrs = {
+        "study": analysis.study.to_toml(),
+        "versions": json.dumps(dict(analysis.versions)),
+        "checks": json.dumps(checks),
+    }
+    return tree
+
+
+def _numbered(tree: xr.DataTree, kind: str) -> list[xr.DataTree]:
+    count = sum(name.startswith(f"{kind}_") for name in tree.children)
+    return [tree.children[f"{kind}_{number}"] for number in range(count)]
+
+
+def _written_before(folder: Path) -> list[str]:
+    """The tables and report of an earlier analysis here, which would mislead beside the new one."""
+    try:
+        earlier = _open(folder / "results.nc").attrs["files"].splitlines()
+    except InputError:
+        return []
+    return [name for name in ("report.html", *(f"{table}.csv" for table in NAMES)) if name in earlier]
+
+
+def _open(path: Path) -> xr.DataTree:
+    if not path.is_file():
+        raise InputError(f"{path} is missing: give the folder that an analysis was saved in")
+    try:
+        with xr.open_datatree(path, engine=ENGINE) as tree:
+            tree.load()
+    except (OSError, ValueError, KeyError, RuntimeError):
+        raise InputError(f"{path} is cut short or damaged: restore it, or run the analysis again") from None
+    version = tree.attrs.get("format_version")
+    if version is None or "analysis" not in tree.attrs:
+        raise InputError(f"{path} was not saved by bayescde: give the folder that an analysis was saved in")
+    if version != FORMAT_VERSION:
+        raise InputError(
+            f"{path} is in format {version}, and this release reads {FORMAT_VERSION}: upgrade bayescde"
+        )
+    return tree

@@ -1,0 +1,1 @@
+"""Studies that analyse many records: coverage, hold-out, sensitivity and sites."""
