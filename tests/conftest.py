@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+import bayescde as bc
+
 settings.register_profile("seeded", derandomize=True, max_examples=30, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -21,3 +23,30 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("the real records are not distributed with the project, and ../shared/data is absent")
     return folder
+
+
+# Compiling costs more than sampling, so tests that use these share one process: mark them with
+# xdist_group("plain").
+@pytest.fixture(scope="session")
+def demo_peaks():
+    return bc.synthetic_peaks()
+
+
+@pytest.fixture(scope="session")
+def demo_environment(demo_peaks):
+    return bc.fit_environment(demo_peaks)
+
+
+@pytest.fixture(scope="session")
+def small_study():
+    return bc.Study(
+        environment={"draws": 1000, "resolution": 0.7},
+        candidates={"names": ["C2", "C3"]},
+        simulator={"waves": 4096},
+        failure={"capacity": {"A": {"median": 2e6, "cov": 0.2}}},
+    )
+
+
+@pytest.fixture(scope="session")
+def demo_analysis(demo_peaks, small_study):
+    return bc.analyse(demo_peaks, small_study)

@@ -18,7 +18,7 @@ class FailureSettings(Settings):
     """`capacity` is by structure name, and `service_life` is in years."""
 
     service_life: float = Field(default=50.0, gt=0)
-    capacity: dict[str, Capacity] = {}
+    capacity: dict[str, Capacity] = Field(default_factory=dict)
 
 
 class ContourSettings(Settings):
