@@ -100,7 +100,7 @@ def _hazard(probability: Array, exceedance: bool) -> Array:
 def tabulate(
     model: ResponseModel, *, hs_range: tuple[float, float], steepness_range: tuple[float, float]
 ) -> TabulatedResponse:
-    """Any model as a table that can be stored. Its wind load, direction factors and replicates are left out."""
+    """Any model as a table that can be stored, without its wind, direction factors or replicates."""
     hs, steepness = (
         _axis("hs_range", hs_range, per_octave=8),
         _axis("steepness_range", steepness_range, per_octave=4),
@@ -140,13 +140,19 @@ def read_response(
 
     Its columns are `hs`, `t2` or `steepness`, `response`, and `probability` (F) or `exceedance` (1 − F).
     Each sea state may have its own responses, and sea states may be left out. Past a sea state's last row
-    the tail continues as a Gumbel distribution.
+    the upper tail continues as a Gumbel distribution.
     """
     checks.positive("duration", duration)
     rows = _as_frame(source).rename(columns=lambda column: str(column).strip().lower())
     across: Literal["t2", "steepness"] = "steepness" if "steepness" in rows and "t2" not in rows else "t2"
     chance = "exceedance" if "exceedance" in rows else "probability"
-    rows = _numbers(rows, ["hs", across, "response", chance])
+    rows = _numbers(rows, ["hs", across, "response", chance]).drop_duplicates()
+    twice = rows[rows.duplicated(["hs", across, "response"]) & (rows["response"] > 0)]
+    if len(twice):
+        raise InputError(
+            f"the same response has two probabilities at hs = {twice['hs'].iloc[0]:g}, "
+            f"{across} = {twice[across].iloc[0]:g}: keep one, or give each direction or case its own table"
+        )
 
     curves = {}
     for (hs, column), state in rows.sort_values("response", kind="stable").groupby(["hs", across]):
@@ -195,7 +201,7 @@ def _as_frame(source: str | PathLike[str] | pd.DataFrame | xr.DataArray | xr.Dat
     if isinstance(source, pd.DataFrame):
         return source
     try:
-        return pd.read_csv(source, comment="#", skipinitialspace=True, float_precision="round_trip")
+        return pd.read_csv(source, comment="#", skipinitialspace=True)
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or " ".join(str(error).split())
         raise InputError(f"cannot read the response table {source} ({cause}): give a CSV file") from None

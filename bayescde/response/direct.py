@@ -145,7 +145,7 @@ def random_sea_maxima(
     """The largest load in whole random seas, with no conditioning or weighting, as (sea, structure)."""
     length = 3600 * settings.duration
     samples = 2048 * int(np.ceil(30 * length / (settings.tp_over_t2 * t2) / 2048))  # 30 or more to a period
-    grid = Grid(length, samples, cells=20)
+    grid = Grid(length, samples)
     variance, rng = variances(grid, hs=hs, t2=t2, settings=settings), np.random.default_rng(seed)
     column = Column(structures, grid, len(variance), stretching=settings.stretching)
     maxima = np.empty((seas, len(structures)))

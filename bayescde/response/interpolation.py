@@ -109,7 +109,7 @@ def _find_level(curve: Array, slope: Array, place: float) -> float:
 @compiled
 def knots_in_table(curves: Array, t2_at: Array, hs_at: Array, shift: Array, log_levels: Array) -> Array:
     """The fractional padded knot of each rising level, as (sea state, level). `shift` adds to log r."""
-    curve, slope = np.empty((2, curves.shape[2] - _OVERLAP))
+    curve, slope = np.empty(curves.shape[2] - _OVERLAP), np.empty(curves.shape[2] - _OVERLAP)
     places = np.empty((len(t2_at), len(log_levels)))
     for state in range(len(t2_at)):
         origin = _blend(curves, t2_at[state], hs_at[state], curve)
@@ -121,7 +121,7 @@ def knots_in_table(curves: Array, t2_at: Array, hs_at: Array, shift: Array, log_
 @compiled
 def levels_in_table(curves: Array, t2_at: Array, hs_at: Array, places: Array) -> Array:
     """log r at one fractional padded knot for each sea state."""
-    curve, slope = np.empty((2, curves.shape[2] - _OVERLAP))
+    curve, slope = np.empty(curves.shape[2] - _OVERLAP), np.empty(curves.shape[2] - _OVERLAP)
     log_levels = np.empty(len(t2_at))
     for state in range(len(t2_at)):
         origin = _blend(curves, t2_at[state], hs_at[state], curve)

@@ -61,7 +61,10 @@ def largest_loads(
     edges = layer_edges(peak_period, site.depth, settings.resolution)
     flow = waves.modes.flow(peak_period, _subdivide(edges, 2), site.depth)
     flow[np.abs(flow) < 1e-9] = 0  # their squares would be subnormal, which is slow
-    segments = [structure.segments() for structure in structures]
+    air = (1e30, 0.0, 0.0)  # the last segment of every structure, so that any crest lies in one
+    segments = [
+        [*((part.top, part.drag, part.inertia) for part in each.segments()), air] for each in structures
+    ]
     loads = np.empty((len(hs), len(structures), waves.weights.size), dtype=single)
     _largest_loads(
         flow.astype(single),
@@ -70,7 +73,7 @@ def largest_loads(
         waves.central,
         waves.reach,
         edges.astype(single),
-        np.array([(part.top, part.drag, part.inertia) for parts in segments for part in parts], dtype=single),
+        np.concatenate(segments, dtype=single),
         np.cumsum([0, *map(len, segments)]),
         np.asarray(hs, dtype=single),
         single(site.current),
@@ -99,24 +102,27 @@ def _largest_loads(
 ) -> None:
     times, nodes, depth = flow.shape[0], flow.shape[1] // 2, -edges[0]
     structures = len(starts) - 1
-    kinematics = np.empty((2 * nodes, BLOCK), single)
-    drag = np.empty((nodes, BLOCK), single)
+    kinematics, drag = np.empty((2 * nodes, BLOCK), single), np.empty((nodes, BLOCK), single)
     cubics = np.zeros((len(edges), 8 * BLOCK), single)  # the last layer is the air
-    history = np.zeros((len(heights) * structures, 3 * BLOCK), single)  # the largest load, and the last two
-    level, load = np.empty(BLOCK, single), np.empty(BLOCK, single)
-    allowed, refined = np.empty(BLOCK, single), np.empty(BLOCK, single)
+    # G for drag and then for inertia, at the top of each segment and, in the last row, at the surface.
+    integrals, at_surface = np.empty((len(segments) + 1, 2 * BLOCK), single), len(segments)
+    known = np.empty(len(segments), np.bool_)
+    recent = np.empty((3, len(heights) * structures, BLOCK), single)  # the last three loads, in a ring
+    largest = np.empty((len(heights) * structures, BLOCK), single)
+    elevation, level, allowed = np.empty(BLOCK, single), np.empty(BLOCK, single), np.empty(BLOCK, single)
 
     for block in range(len(coordinates)):
-        history[:] = 0
+        largest[:] = 0
+        recent[:] = 0
         for time in range(times):
             if reach[block, time, 0] > reach[block, time, 1]:
                 continue
             np.dot(flow[time], coordinates[block], kinematics)
-            _integrate(kinematics[nodes:], edges, moment, _INERTIA, cubics)
+            _fit_cubics(kinematics[nodes:], edges, moment, _INERTIA, cubics)
             # A load is judged one step late, when both of its neighbours are known.
+            now, last, previous = time % 3, (time + 2) % 3, (time + 1) % 3
             for lane in range(BLOCK):
-                allowed[lane] = _ONE if time > 0 and central[block, max(time - 1, 0), lane] else _ZERO
-                refined[lane] = single(0.125) if time > 1 else _ZERO
+                allowed[lane] = _ONE if time > 1 and central[block, max(time - 1, 0), lane] else _ZERO
 
             for height in range(len(heights)):
                 hs = heights[height]
@@ -126,94 +132,109 @@ def _largest_loads(
                         for lane in range(BLOCK):
                             speed = kinematics[node, lane] + drift
                             drag[node, lane] = speed * abs(speed)
-                    _integrate(drag, edges, moment, _DRAG, cubics)
+                    _fit_cubics(drag, edges, moment, _DRAG, cubics)
+                    known[:] = False
                 low = max(hs * reach[block, time, 0], _DRY * depth)
                 high = max(hs * reach[block, time, 1], _DRY * depth)
+                for lane in range(BLOCK):
+                    elevation[lane] = max(hs * surface[block, time, lane], _DRY * depth)
+                if wheeler:  # the surface is always at z' = 0
+                    _integrate(cubics, edges, elevation, _ZERO, _ZERO, integrals, at_surface)
+                else:
+                    _integrate(cubics, edges, elevation, low, high, integrals, at_surface)
 
                 for structure in range(structures):
+                    row, highest = height * structures + structure, starts[structure]
+                    while segments[highest, 0] < high:
+                        highest += 1
+                    by_drag, by_inertia = hs * hs * segments[highest, 1], hs * segments[highest, 2]
                     for lane in range(BLOCK):
-                        load[lane] = 0
-                    for segment in range(starts[structure], starts[structure + 1]):
-                        top, by_drag, by_inertia = (
-                            segments[segment, 0],
-                            segments[segment, 1],
-                            segments[segment, 2],
+                        recent[now, row, lane] = (
+                            by_drag * integrals[at_surface, lane]
+                            + by_inertia * integrals[at_surface, BLOCK + lane]
                         )
-                        last = top >= high or segment + 1 == starts[structure + 1]
-                        if not last:
-                            by_drag -= segments[segment + 1, 1]
-                            by_inertia -= segments[segment + 1, 2]
-                        by_drag *= hs * hs
-                        by_inertia *= hs
 
+                    for segment in range(starts[structure], highest):
+                        top = segments[segment, 0]
                         if wheeler:
-                            lowest, highest = _stretched(top, high, depth), _stretched(top, low, depth)
                             for lane in range(BLOCK):
-                                level[lane] = _stretched(top, hs * surface[block, time, lane], depth)
-                        else:
-                            lowest, highest = min(top, low), min(top, high)
-                            for lane in range(BLOCK):
-                                level[lane] = min(top, hs * surface[block, time, lane])
-
-                        layer = len(edges) - 1
-                        while layer > 0 and edges[layer] > lowest:
-                            layer -= 1
+                                level[lane] = _stretched(top, elevation[lane], depth)
+                            least, most = _stretched(top, high, depth), _stretched(top, low, depth)
+                            _integrate(cubics, edges, level, least, most, integrals, segment)
+                        elif not known[segment]:
+                            level[:] = top
+                            _integrate(cubics, edges, level, top, top, integrals, segment)
+                            known[segment] = True
+                        by_drag = hs * hs * (segments[segment, 1] - segments[segment + 1, 1])
+                        by_inertia = hs * (segments[segment, 2] - segments[segment + 1, 2])
                         for lane in range(BLOCK):
-                            load[lane] += (
-                                by_drag * cubics[layer, lane] + by_inertia * cubics[layer, _INERTIA + lane]
+                            wet = (
+                                by_drag * integrals[segment, lane]
+                                + by_inertia * integrals[segment, BLOCK + lane]
                             )
-                        while layer < len(edges) and edges[layer] < highest:
-                            bottom = edges[layer]
-                            thickness = edges[layer + 1] - bottom if layer + 1 < len(edges) else single(1e9)
-                            for lane in range(BLOCK):
-                                wet = min(max(level[lane] - bottom, _ZERO), thickness)
-                                total = _ZERO
-                                for power in range(3, 0, -1):
-                                    at = power * BLOCK + lane
-                                    total += (
-                                        by_drag * cubics[layer, at]
-                                        + by_inertia * cubics[layer, _INERTIA + at]
-                                    )
-                                    total *= wet
-                                load[lane] += total
-                            layer += 1
-                        if last:
-                            break
+                            dry = by_drag * integrals[at_surface, lane]
+                            dry += by_inertia * integrals[at_surface, BLOCK + lane]
+                            recent[now, row, lane] += wet if elevation[lane] > top else dry
 
                     if wheeler:  # lengths, and so lever arms, stretch by (d + η) / d
                         for lane in range(BLOCK):
-                            stretch = _ONE + max(hs * surface[block, time, lane] / depth, _DRY)
-                            load[lane] *= stretch * stretch if moment else stretch
+                            stretch = _ONE + elevation[lane] / depth
+                            recent[now, row, lane] *= stretch * stretch if moment else stretch
 
-                    row = height * structures + structure
                     for lane in range(BLOCK):
-                        before, middle, after = (
-                            history[row, BLOCK + lane],
-                            history[row, 2 * BLOCK + lane],
-                            load[lane],
+                        peak = _peak(
+                            recent[previous, row, lane], recent[last, row, lane], recent[now, row, lane]
                         )
-                        rise, fall = middle - before, middle - after
-                        # The vertex of the parabola through three loads, if the middle one is a peak.
-                        extra = (rise - fall) * (rise - fall) / max(rise + fall, single(1e-20))
-                        peak = middle + (refined[lane] * extra if min(rise, fall) > 0 else _ZERO)
-                        history[row, lane] = max(history[row, lane], allowed[lane] * peak)
-                        history[row, BLOCK + lane] = middle
-                        history[row, 2 * BLOCK + lane] = after
+                        largest[row, lane] = max(largest[row, lane], allowed[lane] * peak)
 
-        for row in range(len(history)):
+        for row in range(len(largest)):
+            output = loads[row // structures, row % structures, block * BLOCK :]
             for lane in range(BLOCK):
-                loads[row // structures, row % structures, block * BLOCK + lane] = history[row, lane]
+                output[lane] = largest[row, lane]
+
+
+@compiled
+def _peak(before: float, middle: float, after: float) -> float:
+    """The middle load or, if it is the largest of the three, the vertex of the parabola through them."""
+    rise, fall = middle - before, middle - after
+    extra = (rise - fall) * (rise - fall) / max(single(8) * (rise + fall), single(1e-20))
+    return middle + (extra if min(rise, fall) > 0 else _ZERO)
+
+
+@compiled
+def _integrate(
+    cubics: Array, edges: Array, level: Array, lowest: float, highest: float, integrals: Array, row: int
+) -> None:
+    """Set one row of `integrals` to G(level). The levels are held between `lowest` and `highest`.
+
+    Every lane crosses every layer in that range, wet or not, because a look-up by lane would not vectorise.
+    """
+    first = len(edges) - 1
+    while first > 0 and edges[first] > lowest:
+        first -= 1
+    for layer in range(first, len(edges)):
+        bottom = edges[layer]
+        span = (min(edges[layer + 1], highest) if layer + 1 < len(edges) else highest) - bottom
+        start = max(lowest - bottom, _ZERO)
+        for lane in range(BLOCK):
+            wet = min(max(level[lane] - bottom, start), span)
+            for term in range(2):  # drag, then inertia
+                out, part = term * BLOCK + lane, term * _INERTIA + lane
+                below = cubics[layer, part] if layer == first else integrals[row, out]
+                mean = cubics[layer, part + 2 * BLOCK] + wet * cubics[layer, part + 3 * BLOCK]
+                integrals[row, out] = below + wet * (cubics[layer, part + BLOCK] + wet * mean)
+        if layer + 1 == len(edges) or edges[layer + 1] >= highest:
+            break
 
 
 @compiled
 def _stretched(z: float, surface: float, depth: float) -> float:
     """Wheeler's z' = d (z − η) / (d + η), for the wet part of the column under z."""
-    surface = max(surface, _DRY * depth)
     return min(z - surface, _ZERO) * depth / (depth + surface)
 
 
 @compiled
-def _integrate(values: Array, edges: Array, moment: bool, part: int, cubics: Array) -> None:
+def _fit_cubics(values: Array, edges: Array, moment: bool, part: int, cubics: Array) -> None:
     """Fill one `part` of `cubics`, from `values` at each layer's bottom, middle and top."""
     air = len(edges) - 1
     for layer in range(air):

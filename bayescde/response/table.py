@@ -163,18 +163,13 @@ class ResponseTable(ResponseModel):
 
     @cached_property
     def _curves(self) -> Array:
-        """Padded curves by (T2, Hs). Past the range of steepness, a row continues as a power of Hs."""
+        """Padded curves by (T2, Hs). Past the range of steepness, they are those of the nearest T2."""
         nodes = padded(self.log_response.astype(float))
         curves = np.empty((*self._simulated.shape, nodes.shape[1]))
         curves[self.t2_nodes - self.t2_nodes.min(), self.hs_nodes - self.hs_nodes.min()] = nodes
-        bounds = np.multiply(_HS_POWERS, self._lattice.hs_step)
-        for row, simulated in zip(curves, self._simulated, strict=True):
+        for column, simulated in zip(curves.swapaxes(0, 1), self._simulated.T, strict=True):
             first, last = np.flatnonzero(simulated)[[0, -1]]
-            inner = min(1, last - first)
-            below = np.clip(np.median(row[first + inner] - row[first]), *bounds)
-            above = np.clip(np.median(row[last] - row[last - inner]), *bounds)
-            row[:first] = row[first] - below * np.arange(first, 0, -1)[:, None]
-            row[last:] = row[last] + above * np.arange(len(row) - last)[:, None]
+            column[:first], column[last:] = column[first], column[last]
         return curves
 
     def _position(self, hs: Array, t2: Array) -> tuple[Array, Array]:

@@ -26,7 +26,7 @@ _LABELS = ("name", "quantity", "units", "convention", "duration")
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class TabulatedResponse(ResponseModel):
-    """Made by `read_response` or `tabulate`. Quantiles are interpolated in the logarithms of all variables."""
+    """Made by `read_response` or `tabulate`. Quantiles are interpolated on logarithmic scales."""
 
     name: str
     quantity: str
@@ -97,7 +97,7 @@ class TabulatedResponse(ResponseModel):
         return hs, t2 if self.across == "t2" else steepness_of(hs, t2)
 
     def _curves(self, hs: Array, t2: Array) -> Array:
-        """log r as (sea state, knot). Beyond the grid it is a power law, for up to an octave in the columns."""
+        """log r as (sea state, knot). Beyond the grid it is a power law, for one octave of the columns."""
         hs, column = self._coordinates(hs, t2)
         column = np.clip(column, self.columns[0] / 2, self.columns[-1] * 2)
         first_row, *by_row = _stencil(np.log(self.hs), np.log(hs))
@@ -117,7 +117,7 @@ class TabulatedResponse(ResponseModel):
 
 
 def _stencil(axis: Array, values: Array) -> tuple[Array, Array, Array]:
-    """For each value: the first of up to four neighbouring nodes, their linear weights, and their cubic ones."""
+    """For each value: the first of up to four nearby nodes, their linear weights, and their cubic ones."""
     if len(axis) == 1:
         return np.zeros(len(values), dtype=int), np.ones((len(values), 1)), np.ones((len(values), 1))
     cell = np.clip(np.searchsorted(axis, values) - 1, 0, len(axis) - 2)

@@ -102,8 +102,8 @@ def wave_modes(gamma: float, resolution: int) -> Modes:
     standard = np.column_stack([4 * fixed[:, 0], fixed[:, 2:], right[: count - 5].T])
     cosine, sine = np.split(standard, 2)
 
-    steps = np.arange(-24 * resolution, 20 * resolution + 1) / resolution
-    times = steps / 64 + 2.35e-5 * steps**3  # from −0.7 to 0.5, closest together at the crest
+    steps = np.arange(-18 * resolution, 14 * resolution + 1) / resolution
+    times = steps / 56 + 6.5e-5 * steps**3  # from −0.7 to 0.43, closest together at the crest
     return Modes(ratio, deviation[:, None] * (cosine - 1j * sine), times)
 
 

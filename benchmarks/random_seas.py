@@ -1,0 +1,56 @@
+"""The response table against the maxima of whole 3-hour random seas, which need no conditioning or weights.
+
+python benchmarks/random_seas.py [--seas 1000]
+"""
+
+import argparse
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from measure import machine
+
+from bayescde.response.direct import random_sea_maxima
+from bayescde.response.settings import SimulatorSettings
+from bayescde.response.simulate import sea_state_quantiles
+from bayescde.response.structure import PAPER_STRUCTURES
+from bayescde.runtime import threads
+
+SEA_STATES = [(8.0, 9.0), (12.0, 11.0), (15.0, 12.3)]
+EXPECTED_PERCENT = {"A": 2, "B": 6, "C": 6}  # on the median: the table treats waves as independent
+PROBABILITIES = (0.5, 0.9)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seas", type=int, default=400, help="random seas in each sea state")
+    seas = parser.parse_args().seas
+    structures = list(PAPER_STRUCTURES.values())
+
+    def whole_seas(index):
+        hs, t2 = SEA_STATES[index]
+        return random_sea_maxima(
+            structures, hs=hs, t2=t2, seas=seas, settings=SimulatorSettings(), seed=index
+        )
+
+    print(f"{machine()}; {seas} seas each; differences are table over seas, ± one standard error")
+    print(
+        "Hs    T2    structure  table (kN)  seas (kN)  median         0.9 quantile   expected of the median"
+    )
+    resampled = np.random.default_rng(0).integers(seas, size=(1000, seas))
+    with ThreadPoolExecutor(threads()) as pool:
+        for (hs, t2), maxima in zip(SEA_STATES, pool.map(whole_seas, range(len(SEA_STATES))), strict=True):
+            for structure, sample in zip(structures, maxima.T, strict=True):
+                table = sea_state_quantiles(structure, hs=hs, t2=t2, probabilities=PROBABILITIES)
+                observed = np.quantile(sample, PROBABILITIES)
+                error = 100 * np.quantile(sample[resampled], PROBABILITIES, axis=1).std(axis=1) / observed
+                gap = 100 * (table / observed - 1)
+                print(
+                    f"{hs:<5g} {t2:<5g} {structure.name:<9}  "
+                    f"{table[0] / 1e3:>10,.0f}  {observed[0] / 1e3:>9,.0f}  "
+                    f"{gap[0]:+5.1f}% ± {error[0]:.1f}   {gap[1]:+5.1f}% ± {error[1]:.1f}   "
+                    f"within {EXPECTED_PERCENT[structure.name]}%"
+                )
+
+
+if __name__ == "__main__":
+    main()

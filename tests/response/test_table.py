@@ -1,0 +1,266 @@
+"""The response table, against independently computed values and its own unsmoothed waves."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from scipy.optimize import brentq
+
+from bayescde.errors import InputError
+from bayescde.response.direct import random_sea_maxima
+from bayescde.response.kernel import largest_loads
+from bayescde.response.settings import SimulatorSettings
+from bayescde.response.simulate import sea_state_quantiles, sea_state_table, simulate
+from bayescde.response.structure import PAPER_STRUCTURES, Structure
+from bayescde.response.table import ResponseTable
+from bayescde.response.waves import draw_waves
+from bayescde.seastate import period_of
+
+pytestmark = pytest.mark.xdist_group("response-table")
+
+SMALL = SimulatorSettings(waves=2048)
+DESIGN_SEAS = {"hs_range": (10.5, 20), "steepness_range": (0.05, 0.07)}
+# Quantiles at 0.5, 0.9 and 0.99, in kN, from a separate implementation with 96,000 conditioned waves.
+SEA_STATES = {
+    (8, 9): {"A": (257.1, 337.5, 441.5), "B": (4053, 6756, 10686), "C": (342.0, 432.0, 550.3)},
+    (12, 11): {"A": (579.1, 766.6, 1010), "B": (14253, 21779, 32405), "C": (1168, 1479, 1888)},
+    (15, 12.3): {"A": (928.6, 1233, 1632), "B": (25793, 36327, 46513), "C": (2459, 3129, 3997)},
+}
+RETURN_VALUES = {"physical": (1.266e6, 37.5e6, 3.48e6), "paper": (1.499e6, 57.4e6, 2.04e6)}
+
+
+@pytest.fixture(scope="module")
+def tables():
+    return simulate(PAPER_STRUCTURES, hs_range=(2, 25), steepness_range=(0.02, 0.08))
+
+
+@pytest.fixture(scope="module")
+def north_sea(shared_data):
+    cells = pd.read_csv(shared_data / "north-sea" / "grid.csv").query("hs > 8 and probability > 0")
+    return cells.hs.to_numpy(), period_of(cells.hs, cells.steepness), cells.probability.to_numpy()
+
+
+@pytest.fixture(scope="module")
+def steep_storms():
+    """A synthetic climate: an exponential tail of Hs, at one steepness."""
+    hs = np.arange(8, 24, 0.25)
+    return hs, period_of(hs, 0.06), 0.2 * np.exp(-(hs - 5.3) / 1.15) * 0.25 / 1.15
+
+
+def return_value(model, climate):
+    hs, t2, probability = climate
+
+    def excess(log_level):
+        exceeded = -np.expm1(-np.exp(model.log_hazard(np.exp([log_level]), hs, t2)[:, 0]))
+        return 73 * probability @ exceeded + np.log1p(-1 / 1000)
+
+    return np.exp(brentq(excess, 13, 19, xtol=1e-6))
+
+
+@pytest.mark.parametrize(("sea_state", "expected"), SEA_STATES.items())
+def test_sea_state_reference_values(tables, sea_state, expected):
+    for name, quantiles in expected.items():
+        found = [float(tables[name].quantile(p, *sea_state)) / 1e3 for p in (0.5, 0.9, 0.99)]
+        assert found == pytest.approx(quantiles, rel=0.04 if name == "B" else 0.02)
+
+
+@pytest.mark.parametrize("convention", RETURN_VALUES)
+def test_long_term_reference_values(north_sea, convention):
+    tables = simulate(PAPER_STRUCTURES, **DESIGN_SEAS, settings=SimulatorSettings(convention=convention))
+    found = [return_value(table, north_sea) for table in tables.values()]
+    assert found == pytest.approx(RETURN_VALUES[convention], rel=0.02)
+
+
+def test_seeds_agree_and_replicates_tell_by_how_much(steep_storms):
+    values, errors = np.empty((2, 10, 3))
+    for seed in range(10):
+        tables = simulate(PAPER_STRUCTURES, hs_range=(10.5, 20), steepness_range=(0.06, 0.06), seed=seed)
+        for index, table in enumerate(tables.values()):
+            values[seed, index] = np.log(return_value(table, steep_storms))
+            parts = np.log([return_value(part, steep_storms) for part in table.replicates()])
+            errors[seed, index] = parts.std(ddof=1) / np.sqrt(len(parts))
+    spread = values.std(axis=0, ddof=1)
+    assert spread.max() < 0.003
+    # Ten seeds give a standard deviation to about a quarter of itself.
+    assert np.log(spread / np.sqrt(np.mean(errors**2, axis=0))) == pytest.approx(0, abs=np.log(2))
+
+
+def test_doubling_the_grids_changes_little(tables, steep_storms):
+    finer = simulate(PAPER_STRUCTURES, **DESIGN_SEAS, settings=SimulatorSettings(resolution=2))
+    for name, table in tables.items():
+        assert return_value(finer[name], steep_storms) == pytest.approx(
+            return_value(table, steep_storms), rel=0.003
+        )
+
+
+def test_whole_random_seas_agree(tables):
+    structures = list(PAPER_STRUCTURES.values())
+    maxima = random_sea_maxima(structures, hs=15, t2=12.3, seas=120, settings=SimulatorSettings(), seed=0)
+    for table, sample, allowed in zip(tables.values(), maxima.T, (0.02, 0.06, 0.06), strict=True):
+        error = 1.25 * np.log(sample).std() / np.sqrt(len(sample))  # of the sample's median
+        assert abs(np.log(table.quantile(0.5, 15, 12.3) / np.median(sample))) < allowed + 2 * error
+
+
+@pytest.mark.parametrize(
+    ("hs", "t2"), [(4.5, 7), (13.7, 11.9)]
+)  # at 4.5 m, one crest in 20,000 reaches B's band
+def test_smoothing_and_interpolation_keep_the_survival_curve(tables, hs, t2):
+    settings = SimulatorSettings(waves=131_072)
+    waves = draw_waves(settings, seed=5)
+    loads = largest_loads(list(PAPER_STRUCTURES.values()), waves, hs=np.array([hs]), t2=t2, settings=settings)
+    for table, sample in zip(tables.values(), loads[0], strict=True):
+        levels = np.geomspace(table.quantile(0.01, hs, t2), table.quantile(1 - 1e-8, hs, t2), 40)
+        counted = 10_800 / t2 * ((sample > levels[:, None]) @ waves.weights.ravel()) / len(waves.weights)
+        difference = table.log_hazard(levels, hs, t2)[0] - np.log(counted)
+        assert np.abs(difference).max() < 0.25
+        assert np.abs(np.median(difference)) < 0.03
+
+
+def test_the_density_is_smooth_in_level_hs_and_t2(tables):
+    steps = np.exp(np.linspace(-0.3, 0.3, 61))
+    for table in tables.values():
+        level = float(table.quantile(0.9, 14, 12))
+        by_level = table.log_hazard(level * steps, 14, 12)[0]
+        by_hs, by_t2 = (
+            table.log_hazard([level], *state)[:, 0] for state in ((14 * steps, 12), (14, 12 * steps))
+        )
+        for curve in (by_level, by_hs, by_t2):
+            assert np.abs(np.diff(curve, 3)).max() < 0.02 * np.abs(np.diff(by_level)).max()
+
+
+def test_quantile_inverts_log_hazard(tables):
+    for hs, t2, probability in [(3, 6, 0.5), (4.4, 7, 0.95), (20, 14, 1e-30), (60, 30, 1 - 1e-12)]:
+        level = tables["B"].quantile(probability, hs, t2)
+        assert tables["B"].log_hazard(level, hs, t2) == pytest.approx(np.log(-np.log(probability)), abs=1e-6)
+
+
+@pytest.mark.parametrize("stretching", ["constant", "wheeler"])
+def test_absurd_seas_stay_finite_and_ordered(stretching):
+    settings = SimulatorSettings(waves=2048, stretching=stretching)
+    shallow = Structure(depth=20, current=0.5)
+    (table,) = simulate(
+        shallow, hs_range=(0.5, 80), steepness_range=(0.002, 0.12), settings=settings
+    ).values()
+    hs = np.geomspace(0.01, 300, 80)
+    for steepness in (1e-4, 0.01, 0.06, 0.5):
+        hazard = table.log_hazard(np.geomspace(1e-6, 1e15, 300), hs, period_of(hs, steepness))
+        assert np.isfinite(hazard).all()
+        assert (np.diff(hazard) <= 0).all()
+        medians = table.quantile(0.5, hs, period_of(hs, steepness))
+        assert (medians > 0.95 * np.maximum.accumulate(medians)).all()
+
+
+def test_extrapolation_is_near_the_simulated_value(tables):
+    narrow = sea_state_table(PAPER_STRUCTURES["A"], hs=12, t2=11)
+    for hs, t2 in [(18, 14), (8, 9), (12, 14)]:
+        assert narrow.quantile(0.5, hs, t2) == pytest.approx(tables["A"].quantile(0.5, hs, t2), rel=0.1)
+    beyond = "the response is extrapolated beyond the simulated sea states"
+    assert narrow.doubts(1e6, [12, 30], [11, 18])[beyond].tolist() == [0, 1]
+
+
+def test_a_value_depends_on_neither_range_company_nor_threads(tables, monkeypatch):
+    monkeypatch.setenv("BAYESCDE_THREADS", "3")
+    alone = sea_state_quantiles(PAPER_STRUCTURES["B"], hs=12, t2=11, probabilities=[0.9])
+    assert alone[0] == pytest.approx(tables["B"].quantile(0.9, 12, 11), rel=1e-6)
+
+
+def test_duration_raises_the_distribution_to_a_power():
+    short, long = (
+        sea_state_table(Structure(), hs=9, t2=9, settings=SimulatorSettings(waves=2048, duration=hours))
+        for hours in (1, 3)
+    )
+    assert short.quantile(0.8, 9, 9) == pytest.approx(long.quantile(0.8**3, 9, 9))
+
+
+def test_each_doubt_arises_where_it_should():
+    def doubts(hs, t2, **fields):
+        table = sea_state_table(Structure(**fields), hs=hs, t2=t2, settings=SMALL)
+        shares = table.doubts(float(table.quantile(0.5, hs, t2)), hs, t2)
+        return " ".join(key for key, share in shares.items() if share[0] > 0.05)
+
+    assert doubts(12, 11) == ""
+    assert doubts(12, 11, height=108) == "crests rise above the top of the structure"
+    assert doubts(12, 11, depth=20) == "waves are past the breaking limit"
+    assert doubts(2, 6, diameter=30) == "the diameter is too large for Morison's equation"
+
+
+def test_wind_and_direction():
+    structure = Structure(
+        quantity="overturning moment",
+        wind_area=100,
+        wind_drag=1.2,
+        wind_height=30,
+        direction_factors={90: 1.2, 270: 0.8},
+    )
+    table = sea_state_table(structure, hs=9, t2=9, settings=SMALL)
+    assert table.units == "N m"
+    assert table.wind_load(np.array([40.0])) == pytest.approx(0.5 * 1.225 * 1.2 * 100 * 1600 * 130)
+    assert table.direction_factor(np.array([90, 0, 315, 450, -90])) == pytest.approx([1.2, 1, 0.9, 1.2, 0.8])
+
+
+def test_a_table_survives_netcdf(tables, tmp_path):
+    tables["B"].to_dataset().to_netcdf(tmp_path / "table.nc", engine="h5netcdf")
+    loaded = ResponseTable.from_dataset(xr.load_dataset(tmp_path / "table.nc", engine="h5netcdf"))
+    assert (loaded.structure, loaded.settings) == (PAPER_STRUCTURES["B"], SimulatorSettings())
+    for ours, theirs in zip(
+        (loaded, *loaded.replicates()), (tables["B"], *tables["B"].replicates()), strict=True
+    ):
+        assert ours.quantile(0.9, 12, 11) == theirs.quantile(0.9, 12, 11)
+    with pytest.raises(InputError, match="format"):
+        ResponseTable.from_dataset(loaded.to_dataset().assign_attrs(format_version=99))
+
+
+def run_cached(structure=PAPER_STRUCTURES["A"], settings=SMALL, seed=0):
+    """Whether the cache was used, and a quantile."""
+    said = []
+    ranges = {"hs_range": (9, 9), "steepness_range": (0.05, 0.05)}
+    (table,) = simulate(structure, **ranges, settings=settings, seed=seed, progress=said.append).values()
+    return "cache" in said[-1], float(table.quantile(0.5, 9, period_of(9, 0.05)))
+
+
+def test_the_cache_is_keyed_by_what_matters(tmp_path, monkeypatch):
+    monkeypatch.setenv("BAYESCDE_CACHE", str(tmp_path))
+    _, value = run_cached()
+    assert run_cached(Structure(name="other", wind_area=50, direction_factors={0: 2})) == (True, value)
+    changes = [{"seed": 1}]
+    for change in ({"depth": 90}, {"current": 1}, {"height": 105}, {"quantity": "overturning moment"}):
+        changes.append({"structure": Structure(**change)})
+    for change in ({"gamma": 2}, {"stretching": "wheeler"}, {"convention": "paper"}, {"waves": 4096}):
+        changes.append({"settings": SimulatorSettings(**{"waves": 2048} | change)})
+    for change in changes:
+        cached, changed = run_cached(**change)
+        assert not cached
+        assert changed != value
+
+
+def test_a_damaged_or_unwritable_cache_is_harmless(tmp_path, monkeypatch):
+    monkeypatch.setenv("BAYESCDE_CACHE", str(tmp_path))
+    first = run_cached()
+    (path,) = (tmp_path / "response").iterdir()
+    whole = path.read_bytes()
+    for damaged in (b"", whole[:5000], whole[:3000] + bytes(64) + whole[3064:]):
+        path.write_bytes(damaged)
+        assert run_cached() == first
+    monkeypatch.setenv("BAYESCDE_CACHE", str(path))  # a file, so no folder can be made under it
+    assert run_cached() == first
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: simulate([Structure(), Structure()], **DESIGN_SEAS), "two structures are named"),
+        (lambda: simulate(["A"], **DESIGN_SEAS), "not a Structure"),
+        (lambda: simulate(Structure(), **DESIGN_SEAS, seed=-1), "seed"),
+        (lambda: simulate(Structure(), hs_range=(9, 3), steepness_range=(0.01, 0.05)), "hs_range"),
+        (lambda: simulate(Structure(), hs_range=(3, 9), steepness_range=(1, 7)), "steepness_range"),
+        (lambda: sea_state_quantiles(Structure(), hs=float("nan"), t2=9), "hs is nan"),
+        (lambda: sea_state_quantiles(Structure(), hs=12, t2=0.1), "metres and seconds"),
+        (
+            lambda: sea_state_quantiles(Structure(), hs=9, t2=9, probabilities=[1], settings=SMALL),
+            "probability",
+        ),
+    ],
+)
+def test_bad_requests_name_their_cause(call, cause):
+    with pytest.raises(InputError, match=cause):
+        call()
