@@ -24,12 +24,12 @@ ERA5 = ROOT.parent / "shared" / "data" / "era5-vietnam" / "2000-2010.csv.gz"
 
 
 def synthetic_file(path, rows, date_format):
-    """The synthetic example record, repeated to this many half-hourly rows."""
-    states = pd.read_csv(ROOT / "data" / "sea-states.csv.gz", comment="#")
+    """The synthetic example record, interpolated to hourly values and repeated to this many rows."""
+    states = pd.read_csv(ROOT / "data" / "sea-states.csv.gz", comment="#", index_col=0, parse_dates=True)
+    states = states.resample("h").interpolate().round(2)
     states = states.iloc[np.arange(rows) % len(states)]
-    states.assign(time=pd.date_range("1900-01-01", periods=rows, freq="30min")).to_csv(
-        path, index=False, date_format=date_format
-    )
+    states.index = pd.date_range("1800-01-01", periods=rows, freq="h", name="time")
+    states.to_csv(path, date_format=date_format)
     return path
 
 
@@ -37,12 +37,18 @@ def extract(path):
     return storm_peaks(read_record(path))
 
 
+def timed(function, repeats=7):
+    """Best wall time and mean CPU time: pandas parses a plain file of over 5 MB on several threads."""
+    start = time.process_time()
+    return best_time(function, repeats), (time.process_time() - start) / repeats
+
+
 def compare(name, path, **how):
     """pandas is told the separator and the format of the dates; bayescde has to find them."""
     assert pd.read_csv(path, parse_dates=[0], **how).dtypes.iloc[0].kind == "M"
-    ours = best_time(lambda: extract(path), 5)
-    theirs = best_time(lambda: pd.read_csv(path, parse_dates=[0], **how), 5)
-    print(f"{name:34} {ours:7.3f} s {theirs:7.3f} s {ours / theirs:7.2f}   at most 2")
+    ours, our_cpu = timed(lambda: extract(path))
+    theirs, their_cpu = timed(lambda: pd.read_csv(path, parse_dates=[0], **how))
+    print(f"{name:30} {ours:7.3f} s {theirs:7.3f} s {ours / theirs:7.2f} {our_cpu / their_cpu:10.2f}   ≤ 2")
     return ours
 
 
@@ -56,10 +62,12 @@ def peak_megabytes(path):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rows", type=int, default=100_000, help="the smaller size; the larger is ten times it")
+    parser.add_argument(
+        "--rows", type=int, default=100_000, help="the smaller size; the larger is ten times it"
+    )
     rows = parser.parse_args().rows
     print(machine())
-    print(f"{'File':34} {'bayescde':>9} {'pandas':>9} {'Ratio':>7}   Target")
+    print(f"{'File':30} {'bayescde':>9} {'pandas':>9} {'Ratio':>7} {'CPU ratio':>10}   Target")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         small = synthetic_file(folder / "small.csv", rows, None)

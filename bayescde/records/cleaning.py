@@ -5,11 +5,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from bayescde.errors import InputError
+from bayescde.records.coverage import thinned
 from bayescde.records.log import Log, counted, highest, some
 from bayescde.records.names import PERIODS
 from bayescde.records.settings import ReadSettings, listed
 from bayescde.records.values import HIGHEST_HS
-from bayescde.seastate import Array, period_of, steepness_of
+from bayescde.seastate import Array, Indices, period_of, steepness_of
 from bayescde.spectrum import period_ratio
 
 type Mask = NDArray[np.bool_]
@@ -20,10 +21,10 @@ _GOOD_WORDS = {"good", "g", "ok", "pass", "passed", "valid", "gooddata", "good_d
 
 
 def clean(rows: pd.DataFrame, settings: ReadSettings, gamma: float, log: Log) -> pd.DataFrame:
-    """Sea states in order of time: `time`, `hs`, `t2` (NaN where missing), and `direction` and `wind` if any."""
-    rows = _without(rows, rows["hs"].isna().to_numpy(), "no Hs", log)
+    """`time`, `hs`, `t2` (NaN where missing), and `direction` and `wind` if any, in order of time."""
+    rows = _without(rows, np.isnan(rows["hs"].to_numpy()), "no Hs", log)
     if "time" in rows:
-        rows = _without(rows, rows["time"].isna().to_numpy(), "unreadable time", log)
+        rows = _without(rows, np.isnat(rows["time"].to_numpy()), "unreadable time", log)
     rows = _without(rows, rows["hs"].to_numpy() == 0, "zero Hs", log)
     if rows.empty:
         raise InputError("the record has no valid Hs: check the files, or name the column with --hs-column")
@@ -35,12 +36,19 @@ def clean(rows: pd.DataFrame, settings: ReadSettings, gamma: float, log: Log) ->
         rows = _in_order_of_time(rows, settings, log)
         if settings.years is None:
             rows = _check_spikes(rows, settings, log)
-    known = [name for name in ("direction", "wind") if name in rows and rows[name].notna().any()]
-    return rows[[*(["time"] if "time" in rows else []), "hs", "t2", *known]].reset_index(drop=True)
+    known = [
+        name for name in ("time", "hs", "t2", "direction", "wind") if name in rows and _has_values(rows[name])
+    ]
+    return rows[known].reset_index(drop=True)
+
+
+def _has_values(column: pd.Series) -> bool:
+    values = column.to_numpy()
+    return not (np.isnan(values[0]) and np.isnan(values).all())
 
 
 def _without(rows: pd.DataFrame, unwanted: Mask, reason: str, log: Log) -> pd.DataFrame:
-    log.drop(reason, np.count_nonzero(unwanted))
+    log.drop(reason, int(np.count_nonzero(unwanted)))
     return rows[~unwanted] if unwanted.any() else rows
 
 
@@ -82,8 +90,8 @@ def _without_flagged(rows: pd.DataFrame, settings: ReadSettings, log: Log) -> pd
     top = rows["hs"][~failed].max()
     if len(higher := rows[failed & (rows["hs"] > top)]):
         log.warn(
-            f"Quality flags removed {counted(len(higher), 'sea state')} above the highest kept ({top:.4g} m), up "
-            f"to {highest(higher)}. If any is real, the loads are too low: --good-flags keeps chosen flags."
+            f"Quality flags removed {counted(len(higher), 'sea state')} above the highest kept ({top:.4g} "
+            f"m), up to {highest(higher)}. If any is real, the loads are too low: --good-flags keeps chosen flags."
         )
     if failed.mean() > 0.1:
         log.warn(f"Quality flags removed {failed.mean():.0%} of the sea states: check --good-flags.")
@@ -94,19 +102,19 @@ def _with_t2(rows: pd.DataFrame, gamma: float, log: Log) -> pd.DataFrame:
     """T2 from the best period that each row has."""
     if "period" in rows:
         raise InputError(
-            f"column '{some(log.columns['period'])}' does not say what kind of period it is: give --period-kind "
-            "t2 (zero-crossing), tm01, te (energy) or tp (peak)"
+            f"column '{some(log.columns['period'])}' does not say what kind of period it is: give "
+            "--period-kind t2 (zero-crossing), tm01, te (energy) or tp (peak)"
         )
     t2, shares = np.full(len(rows), np.nan), []
     for kind in PERIODS:
-        if kind in rows and (used := np.isnan(t2) & rows[kind].notna().to_numpy()).any():
+        if kind in rows and (used := np.isnan(t2) & ~np.isnan(rows[kind].to_numpy())).any():
             ratio = 1.0 if kind == "t2" else period_ratio(kind, gamma)  # type: ignore[arg-type]
-            t2 = np.where(used, rows[kind].to_numpy() / ratio, t2)
-            shares.append(used.mean())
+            np.divide(rows[kind].to_numpy(), ratio, out=t2, where=used)
+            shares.append(np.count_nonzero(used) / len(rows))
             if kind != "t2":
                 log.note(
-                    f"T2 is {PERIOD_NAMES[kind]} ('{some(log.columns[kind])}') divided by {ratio:.4f}, as in a "
-                    f"JONSWAP spectrum with γ = {gamma:g}, for {counted(int(used.sum()), 'row')}."
+                    f"T2 is {PERIOD_NAMES[kind]} ('{some(log.columns[kind])}') divided by {ratio:.4f}, as in "
+                    f"a JONSWAP spectrum with γ = {gamma:g}, for {counted(int(used.sum()), 'row')}."
                 )
         else:
             log.columns.pop(kind, None)
@@ -121,30 +129,30 @@ def _with_t2(rows: pd.DataFrame, gamma: float, log: Log) -> pd.DataFrame:
         raise InputError(
             "the record has no valid wave period: name its column, in seconds, with --period-column"
         )
-    return rows.assign(t2=t2)
+    return rows.assign(t2=pd.Series(t2, rows.index, copy=False))
 
 
 def _check_scale(rows: pd.DataFrame) -> None:
     """Storm seas have a steepness of about 0.02 to 0.08 everywhere, which exposes wrong units and columns."""
     hs, t2 = rows["hs"].to_numpy(), rows["t2"].to_numpy()
-    hs, t2 = hs[~np.isnan(t2)], t2[~np.isnan(t2)]
+    known = ~np.isnan(t2)
+    hs, t2 = thinned(hs[known]), thinned(t2[known])
     # The median of the upper fifth, so that neither calm seas nor spikes and codes decide.
     high = hs >= np.quantile(hs, 0.8 if len(hs) >= 25 else 0)
     steepness = float(np.median(steepness_of(hs[high], t2[high])))
     height = float(np.median(hs[high]))
     if 0.001 < steepness < 0.1 and height <= HIGHEST_HS:
         return
-    cause = f"the higher seas have a typical Hs of {height:.3g} m and steepness of {steepness:.2g}, which no sea has"
-    if (
-        steepness > 0.1
-        and np.median(hs / t2) > 1.2
-        and 0.003 < np.median(steepness_of(t2, hs)) < 0.1
-        and height < 25
-    ):
-        raise InputError(f"{cause}: Hs and the period look swapped, so set --hs-column and --period-column")
-    guess = "cm" if steepness > 1 or height > 60 else "ft" if steepness > 0.001 else "m"
+    cures = [
+        f"if Hs is in {unit}, give --hs-units {unit}"
+        for unit, metres in (("ft", 0.3048), ("cm", 0.01), ("mm", 0.001))
+        if 0.012 < steepness * metres < 0.1
+    ]
+    if np.median(hs) < 25 and 0.003 < np.median(steepness_of(t2, hs)) < 0.1:
+        cures.append("if Hs and the period are swapped, set --hs-column and --period-column")
     raise InputError(
-        f"{cause}: if Hs is in {guess}, give --hs-units {guess}; else check --hs-column and --period-column"
+        f"the higher seas have a typical Hs of {height:.3g} m and steepness of {steepness:.2g}, which no sea "
+        f"has: {'; '.join(cures) or 'check --hs-units, --hs-column and --period-column'}"
     )
 
 
@@ -158,8 +166,8 @@ def _without_impossible(rows: pd.DataFrame, settings: ReadSettings, log: Log) ->
     cause = f"Hs above {HIGHEST_HS:g} m or steepness above 1/7"
     if impossible.sum() > max(3, 0.05 * len(rows)) or impossible.all():
         raise InputError(
-            f"{impossible.mean():.0%} of the rows are impossible ({cause}), up to {highest(rows[impossible])}: "
-            "check --hs-units, --hs-column, --period-column and --missing-values"
+            f"{impossible.mean():.0%} of the rows are impossible ({cause}), up to "
+            f"{highest(rows[impossible])}: check --hs-units, --hs-column, --period-column and --missing-values"
         )
     if settings.years is not None or hs[impossible].max() > np.median(hs):
         log.warn(
@@ -174,7 +182,7 @@ def _without_impossible(rows: pd.DataFrame, settings: ReadSettings, log: Log) ->
 def _in_order_of_time(rows: pd.DataFrame, settings: ReadSettings, log: Log) -> pd.DataFrame:
     """One row a time. Of repeats, the highest is kept, so the order of rows and files does not matter."""
     time = rows["time"].to_numpy().view(np.int64)
-    if (np.diff(time) > 0).all():
+    if (time[1:] > time[:-1]).all():
         return rows
     order = np.argsort(time, kind="stable")
     repeat = np.append(False, np.diff(time[order]) == 0)
@@ -186,8 +194,8 @@ def _in_order_of_time(rows: pd.DataFrame, settings: ReadSettings, log: Log) -> p
     conflicts = int((repeat[1:] & (hs[:-1] - hs[1:] > 0.02 + 0.05 * hs[1:])).sum())
     if conflicts > max(3, 0.05 * len(rows)):
         raise InputError(
-            f"{counted(conflicts, 'row')} repeat a time with another Hs, as when sites are mixed or the hour is "
-            "missing: give one site's files, or use --station, --point or --time-column"
+            f"{counted(conflicts, 'row')} repeat a time with another Hs, as when sites are mixed or the hour "
+            "is missing: give one site's files, or use --station, --point or --time-column"
         )
     if conflicts or (repeat.any() and settings.years is not None):
         log.warn(f"Kept the higher Hs at {counted(conflicts or int(repeat.sum()), 'repeated time')}.")
@@ -195,7 +203,7 @@ def _in_order_of_time(rows: pd.DataFrame, settings: ReadSettings, log: Log) -> p
 
 
 def _check_spikes(rows: pd.DataFrame, settings: ReadSettings, log: Log) -> pd.DataFrame:
-    spikes = _spikes(rows["time"].to_numpy().view(np.int64) / 3600, rows["hs"].to_numpy())
+    spikes = _spikes(rows["time"].to_numpy().view(np.int64), rows["hs"].to_numpy())
     if not spikes.any():
         return rows
     found = f"{counted(int(spikes.sum()), 'unflagged spike')} in Hs, up to {highest(rows[spikes])}"
@@ -206,18 +214,20 @@ def _check_spikes(rows: pd.DataFrame, settings: ReadSettings, log: Log) -> pd.Da
     return rows
 
 
-def _spikes(hours: Array, hs: Array) -> Mask:
+def _spikes(seconds: Indices, hs: Array) -> Mask:
     """Heights 2 m or more above the sea on both sides, and 1.6 times the adjacent values or twice the level.
 
     The level on a side is the lowest of the three nearest values within three hours (or the adjacent one,
     within six), so that a burst of two or three bad values does not hide itself.
     """
-    at = np.flatnonzero(hs > max(2.0, np.median(hs)))
+    padded = np.pad(hs, (3, 1), mode="edge")
+    lowest = np.minimum(np.minimum(padded[:-4], padded[1:-3]), np.minimum(padded[2:-2], padded[4:]))
+    at = np.flatnonzero(hs - lowest > 2)  # no other row can be a spike
 
     def beside(offset: int, reach: float) -> Array:
         other = np.clip(at + offset, 0, len(hs) - 1)
         return np.where(
-            (other == at + offset) & (np.abs(hours[other] - hours[at]) <= reach), hs[other], np.nan
+            (other == at + offset) & (np.abs(seconds[other] - seconds[at]) <= reach * 3600), hs[other], np.nan
         )
 
     before, after = beside(-1, 6.5), beside(1, 6.5)

@@ -34,7 +34,7 @@ _LONGEST, _MOST_SHAPES = 48, 5000
 
 
 def from_parts(year: NDArray, month: NDArray, day: NDArray, seconds: NDArray) -> Times:
-    """The times, with NaT for dates that do not exist. Years 40 to 99 are the 1900s, and 0 to 39 the 2000s."""
+    """NaT for dates that do not exist. Years 40 to 99 are the 1900s, and 0 to 39 the 2000s."""
     year = np.where(year < 100, year + np.where(year < 40, 2000, 1900), year)
     valid = (year >= 1700) & (year <= 2250) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
     valid &= (seconds >= 0) & (seconds <= 86400)

@@ -5,9 +5,11 @@ import codecs
 import gzip
 import io
 import lzma
+import re
 import unicodedata
 import zipfile
 import zlib
+from collections.abc import Callable
 from typing import IO
 
 from bayescde.errors import InputError
@@ -16,7 +18,7 @@ MAX_ROWS = 5_000_000  # 95 years at ten minutes
 MAX_BYTES = 500_000_000  # of one text file or workbook, decompressed
 
 NETCDF_ENGINES = {b"\x89HDF": "h5netcdf", b"CDF\x01": "scipy", b"CDF\x02": "scipy"}
-_DECOMPRESSORS = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+_DECOMPRESSORS: dict[bytes, Callable] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _UNREADABLE = {
     b"\xd0\xcf\x11\xe0": "it is an old (.xls) or password-protected workbook: save it as .xlsx or CSV",
     b"GRIB": "it is a GRIB file: download the data as netCDF",
@@ -34,7 +36,7 @@ _MARKS = {  # UTF-32's mark begins with UTF-16's, so it is tried first
 def check_rows(rows: int) -> None:
     if rows > MAX_ROWS:
         raise InputError(
-            f"the record has more than the limit of {MAX_ROWS:,} rows: keep one site, or thin it to hourly values"
+            f"the record is over the limit of {MAX_ROWS:,} rows: keep one site, or thin it to hourly values"
         )
 
 
@@ -61,9 +63,9 @@ def unpacked(content: bytes) -> bytes:
     return content
 
 
-def within_limit(stream: IO[bytes]) -> bytes:
+def within_limit(stream: IO[bytes], expected: int = 0) -> bytes:
     pieces, size = [], 0
-    while piece := stream.read(1 << 23):
+    while piece := stream.read(max(expected - size, 1 << 20)):
         size += len(piece)
         check_size(size)
         pieces.append(piece)
@@ -96,8 +98,9 @@ def plain_text(content: bytes) -> bytes:
         for odd, plain in (("\ufeff", ""), ("\u200b", ""), ("\u2212", "-"), ("\u2028", "\n"), ("\x85", "\n")):
             text = text.replace(odd, plain)
         content = unicodedata.normalize("NFKC", text).encode()
-    content = content.replace(b"\x00", b"").rstrip(b"\x1a")  # padding, and the end mark of DOS
-    if sum(byte < 9 or 13 < byte < 27 for byte in content[:2000]) > 0.02 * len(content[:2000]):
+    if b"\x00" in content or content.endswith(b"\x1a"):  # padding, and the end mark of DOS
+        content = content.replace(b"\x00", b"").rstrip(b"\x1a")
+    if len(re.findall(rb"[\x01-\x08\x0e-\x1a]", content[:2000])) > 0.02 * len(content[:2000]):
         raise InputError("it is not text, netCDF or an Excel workbook: save the record as CSV")
     if b"\r" in content:
         content = content.replace(b"\r", b"" if b"\n" in content[:100_000] else b"\n")

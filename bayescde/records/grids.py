@@ -105,7 +105,8 @@ def _choose_site(arrays: dict[str, xr.DataArray], along: list, settings: ReadSet
         distance = kilometres(latitude, longitude, coordinates(settings.point))
         distance = np.where(first.notnull().values.ravel(), distance, np.inf)
         sea = int(distance.argmin())
-        cure = f"the nearest at sea, {distance[sea]:.0f} km away, is --point {latitude[sea]:g},{longitude[sea]:g}"
+        point = f"{latitude[sea]:g},{longitude[sea]:g}"
+        cure = f"the nearest at sea, {distance[sea]:.0f} km away, is --point {point}"
         raise InputError(
             f"the grid point nearest {settings.point} is on land or has no data: "
             + (cure if np.isfinite(distance[sea]) else "choose another with --point")

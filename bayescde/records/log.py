@@ -41,6 +41,6 @@ def counted(number: int, noun: str) -> str:
 
 def highest(states: pd.DataFrame) -> str:
     """The highest of these sea states, as in '26.5 m at 2016-02-08 10:00'."""
-    state = states.iloc[int(states["hs"].to_numpy().argmax())]
-    when = f" at {state['time']:%Y-%m-%d %H:%M}" if pd.notna(state.get("time")) else ""
-    return f"{state['hs']:.4g} m{when}"
+    row = int(states["hs"].to_numpy().argmax())
+    when = f" at {states['time'].iloc[row]:%Y-%m-%d %H:%M}" if "time" in states else ""
+    return f"{states['hs'].iloc[row]:.4g} m{when}"

@@ -157,7 +157,9 @@ def meaning(label: str) -> Meaning:
         named = _look_up(remark)
         if squeezed(remark).removeprefix("in") in _ANY_UNIT:
             unit = squeezed(remark).removeprefix("in")
-        elif found.role in ("hs", "period", *PERIODS) and _PART_OF_THE_SEA.search(squeezed(remark)):
+        elif found.role in ("hs", "direction", "period", *PERIODS) and _PART_OF_THE_SEA.search(
+            squeezed(remark)
+        ):
             return Meaning()
         elif found.role in ("", "period") and named.role in ("hs", *PERIODS):
             found = named
@@ -228,7 +230,9 @@ def choose_columns(headings: list[Heading], settings: ReadSettings) -> dict[str,
     for role, owner in (("flag", chosen["hs"]), ("period flag", period)):
         if owner is not None and role not in stated:
             own = re.compile(squeezed(_BRACKETS.sub("", headings[owner].label)) + "(qc|qcflag|flag|quality)")
-            chosen.update((role, i) for i, other in enumerate(headings) if own.fullmatch(squeezed(other.label)))
+            chosen.update(
+                (role, i) for i, other in enumerate(headings) if own.fullmatch(squeezed(other.label))
+            )
     ignored = [r for r in ("direction", "wind", "flag") if getattr(settings, f"{r}_column") == "none"]
     return {role: i for role, i in chosen.items() if role.removeprefix("period ") not in ignored}
 

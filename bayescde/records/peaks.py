@@ -65,8 +65,8 @@ class StormPeaks:
             return self.warnings
         return (
             *self.warnings,
-            f"The record is short for a return period of {return_period:,g} years: it observes {self.years:.3g} "
-            f"years, and {needed:,.0f} or more are advisable. The results lean on the fitted tail and the priors.",
+            f"The record is short for a return period of {return_period:,g} years: it observes "
+            f"{self.years:.3g} years, and {needed:,.0f} or more are advisable.",
         )
 
     def to_csv(self) -> str:
@@ -121,6 +121,7 @@ class StormPeaks:
         above = "" if self.threshold is None else f" above {self.threshold:g} m"
         title = (
             f"StormPeaks: {len(self):,} storms{above} in {self.years:.3g} years observed "
-            f"({self.storms_per_year:.3g} a year){dates_of(self.data)}, highest Hs {self.data['hs'].max():.4g} m"
+            f"({self.storms_per_year:.3g} a year){dates_of(self.data)}, "
+            f"highest Hs {self.data['hs'].max():.4g} m"
         )
         return account(title, self.dropped, self.notes, self.warnings)

@@ -14,7 +14,7 @@ import xarray as xr
 from bayescde.errors import InputError
 from bayescde.records import files
 from bayescde.records.cleaning import PERIOD_NAMES, clean
-from bayescde.records.coverage import hours_represented, steps_in_hours
+from bayescde.records.coverage import hours_represented, steps_in_hours, thinned
 from bayescde.records.grids import read_dataset, read_netcdf
 from bayescde.records.log import Log, some
 from bayescde.records.names import Table
@@ -34,8 +34,8 @@ def read_record(
 ) -> Record:
     """Read sea states, or ready-made storm peaks if `years` is given. Several files are one record.
 
-    `options` are the fields of `ReadSettings`. `gamma` is the peak enhancement of the JONSWAP spectrum through
-    which another kind of period is converted to T2.
+    `options` are the fields of `ReadSettings`. `gamma` is the peak enhancement of the JONSWAP spectrum
+    through which another kind of period is converted to T2.
     """
     settings, log = ReadSettings(**options), Log()
     if not 1 <= gamma <= 20:
@@ -102,8 +102,8 @@ def _read_file(path: Path, settings: ReadSettings, log: Log) -> tuple[Table, str
     with path.open("rb") as stream:
         if path.is_file() and (engine := files.NETCDF_ENGINES.get(stream.peek(4)[:4])):
             return read_netcdf(path, engine, settings, log), hashlib.file_digest(stream, "sha256").hexdigest()
-        files.check_size(path.stat().st_size)
-        content = files.within_limit(stream)
+        files.check_size(size := path.stat().st_size)
+        content = files.within_limit(stream, size)
     digest = hashlib.sha256(content).hexdigest()
     content = files.unpacked(content)
     if engine := files.NETCDF_ENGINES.get(content[:4]):
@@ -116,8 +116,10 @@ def _read_file(path: Path, settings: ReadSettings, log: Log) -> tuple[Table, str
 
 def _are_scattered(steps: Array) -> bool:
     """Whether rows are more than a day apart, or hours apart and irregular."""
-    typical = np.median(steps)
-    return bool(typical > 25 or (typical > 3.5 and np.mean(np.abs(steps / typical - 1) < 0.2) < 0.5))
+    typical = np.median(thinned(steps))
+    if typical <= 3.5 or typical > 25:
+        return bool(typical > 25)
+    return bool(np.count_nonzero(np.abs(np.diff(steps)) < 0.2 * steps[1:]) < (len(steps) - 1) / 2)
 
 
 def _check_is_time_series(data: pd.DataFrame) -> None:
@@ -127,8 +129,8 @@ def _check_is_time_series(data: pd.DataFrame) -> None:
         raise InputError("the record has one valid row: give more, and --years if the rows are storm peaks")
     if _are_scattered(steps):
         raise InputError(
-            f"the rows are typically {np.median(steps):.0f} hours apart, like storm peaks and unlike a record of sea "
-            "states: if they are peaks, give the years observed with --years"
+            f"the rows are typically {np.median(steps):.0f} hours apart, like storm peaks and unlike a "
+            "record of sea states: if they are peaks, give the years observed with --years"
         )
 
 

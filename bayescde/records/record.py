@@ -22,7 +22,7 @@ class Record:
 
     The columns are `time` (UTC), `hs`, `t2` (NaN where missing), `direction` and `wind` where present, and
     `hours`, the time that the row stands for. `rows_read` is the rows kept plus those `dropped`, by reason.
-    If `stated_years` is set, the rows are ready-made storm peaks: they have no `hours`, and may have no `time`.
+    If `stated_years` is set, the rows are ready-made storm peaks, with no `hours` and perhaps no `time`.
     """
 
     data: pd.DataFrame
@@ -39,7 +39,7 @@ class Record:
     @property
     def years(self) -> float:
         """The time observed, less gaps."""
-        return self.stated_years or float(self.data["hours"].sum()) / HOURS_PER_YEAR
+        return self.stated_years or float(self.data["hours"].to_numpy().sum()) / HOURS_PER_YEAR
 
     @property
     def monthly_years(self) -> Array | None:

@@ -41,9 +41,8 @@ def nearest_site(latitude: Array, longitude: Array, point: str, log: Log) -> int
             f"the point {point} is {distance[nearest]:.0f} km from the nearest data "
             f"({extent(latitude, longitude)}): give --point as LATITUDE,LONGITUDE within them"
         )
-    log.note(
-        f"Read the point {latitude[nearest]:g},{longitude[nearest]:g}, {distance[nearest]:.1f} km from {point}."
-    )
+    site = f"{latitude[nearest]:g},{longitude[nearest]:g}"
+    log.note(f"Read the point {site}, {distance[nearest]:.1f} km from {point}.")
     return nearest
 
 
@@ -84,5 +83,7 @@ def one_site(rows: pd.DataFrame, settings: ReadSettings, log: Log) -> pd.DataFra
             rows = rows[rows["station"] == station]
     elif settings.station is not None and not any(note.startswith("Read station") for note in log.notes):
         log.warn(f"The record names no stations, so --station {settings.station} has no effect.")
+    if settings.point and not any(note.startswith("Read the point") for note in log.notes):
+        log.warn(f"The record gives no positions, so --point {settings.point} has no effect.")
     log.drop("another station or point", before - len(rows))
-    return rows.drop(columns=["station", "latitude", "longitude"], errors="ignore")
+    return rows

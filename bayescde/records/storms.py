@@ -4,13 +4,14 @@ import numpy as np
 import pandas as pd
 
 from bayescde.errors import InputError
-from bayescde.records.coverage import coverage_warnings
+from bayescde.records.coverage import coverage_warnings, thinned
 from bayescde.records.log import Log, counted, highest
 from bayescde.records.peaks import StormPeaks
 from bayescde.records.record import Record
 from bayescde.records.settings import StormSettings
 from bayescde.seastate import Array, Indices, period_of, steepness_of
 
+COLUMNS = ("time", "hs", "t2", "steepness", "direction", "wind")
 WANTED_STORMS, WANTED_PER_YEAR = 600, 35
 PERIOD_REACH = 6 * 3600  # seconds over which a sea keeps roughly its steepness
 
@@ -31,14 +32,14 @@ def storm_peaks(record: Record, *, threshold: float | None = None, separation: f
     threshold, separation = settings.threshold, settings.separation
     log = Log(notes=list(record.notes), warnings=list(record.warnings))
     states, hs = record.data, record.data["hs"].to_numpy()
-    evolution = None
-    if record.stated_years:
+    evolution, monthly_years = None, record.monthly_years
+    if monthly_years is None:  # ready-made peaks
         peaks = _exceedances(hs, threshold or 0)
-        t2 = _from_similar_storms(states.iloc[peaks], states["t2"].to_numpy()[peaks], log)
+        t2 = _from_similar_storms(states, peaks, states["t2"].to_numpy()[peaks], log)
     else:
         time, hours = states["time"].to_numpy("datetime64[s]"), states["hours"].to_numpy()
         seconds = time.view(np.int64)
-        if (interval := np.median(hours)) > separation:
+        if (interval := np.median(thinned(hours))) > separation:
             raise InputError(
                 f"a separation of {separation:g} hours would make a storm of every sea state, since they are "
                 f"{interval:.3g} hours apart: raise --separation"
@@ -53,25 +54,26 @@ def storm_peaks(record: Record, *, threshold: float | None = None, separation: f
         tops = at_top[np.append(True, np.diff(storm[at_top]) > 0)]
         peaks = above[tops]
         periods = _from_nearby_states(seconds, hs, states["t2"].to_numpy(), above)
-        if borrowed := int((states["t2"].isna().to_numpy()[peaks] & ~np.isnan(periods[tops])).sum()):
+        if borrowed := int((np.isnan(states["t2"].to_numpy()[peaks]) & ~np.isnan(periods[tops])).sum()):
             log.warn(
-                f"The period is missing at {counted(borrowed, 'storm peak')}: each takes the steepness of the "
-                "nearest sea state within six hours."
+                f"The period is missing at {counted(borrowed, 'storm peak')}: each takes the steepness of "
+                "the nearest sea state within six hours."
             )
-        t2 = _from_similar_storms(states.iloc[peaks], periods[tops], log)
+        t2 = _from_similar_storms(states, peaks, periods[tops], log)
         periods = np.where(np.isnan(periods), t2[storm] * np.sqrt(hs[above] / hs[peaks][storm]), periods)
         evolution = pd.DataFrame({"storm": storm, "hs": hs[above], "t2": periods, "hours": hours[above]})
-        log.warnings += coverage_warnings(time, hours, time[peaks])
-    data = states.iloc[peaks].reset_index(drop=True).assign(t2=t2, steepness=steepness_of(hs[peaks], t2))
+        log.warnings += coverage_warnings(time, hours, monthly_years, time[peaks])
+    at_peak = {name: states[name].to_numpy()[peaks] for name in states}
+    at_peak |= {"t2": t2, "steepness": steepness_of(hs[peaks], t2)}
+    data = pd.DataFrame({name: at_peak[name] for name in COLUMNS if name in at_peak}, copy=False)
     _check_peaks(data, log)
-    order = [name for name in ("time", "hs", "t2", "steepness", "direction", "wind") if name in data]
     return StormPeaks(
-        data[order],
+        data,
         record.years,
         evolution,
         tuple(log.notes),
         tuple(log.warnings),
-        monthly_years=record.monthly_years,
+        monthly_years=monthly_years,
         threshold=threshold,
         separation=None if record.stated_years else separation,
         rows_read=record.rows_read,
@@ -90,19 +92,27 @@ def _exceedances(hs: Array, threshold: float) -> Indices:
 
 
 def _default_threshold(seconds: Indices, hs: Array, years: float, separation: float) -> float:
-    # Rounded to a centimetre, so that the threshold as printed gives the same storms again.
-    levels = np.unique(np.quantile(np.sort(hs), np.linspace(0.5, 0.98, 25)).round(2))
-    counts = np.zeros(len(levels), int)
-    for i, level in enumerate(levels):
-        above = hs > level
-        seconds, hs = seconds[above], hs[above]
-        counts[i] = np.count_nonzero(np.diff(seconds) > separation * 3600) + (len(hs) > 0)
-    if not counts.any():
-        raise InputError(
-            f"Hs never rises above its usual {levels[0]:g} m, so there are no storms: check --hs-column"
-        )
-    enough = min(max(WANTED_STORMS, WANTED_PER_YEAR * years), counts.max())
-    return float(levels[np.flatnonzero(counts >= enough)[-1]])
+    # In whole centimetres, the threshold as printed gives the same storms again, and no sort is needed.
+    not_above = np.bincount(np.rint(hs * 100).astype(np.intp)).cumsum()
+    ranks = (np.linspace(0.5, 0.98, 25) * (len(hs) - 1)).astype(int)
+    levels = np.unique(np.searchsorted(not_above, ranks, side="right")) / 100
+    gaps = np.flatnonzero(np.diff(seconds) > separation * 3600)
+    lower_end = np.minimum(hs[gaps], hs[gaps + 1])
+    above = np.zeros(len(hs) + 2, bool)
+    best, most = 0.0, 0
+    for level in levels[::-1]:
+        # A storm begins after a long wait between runs of exceedances, or after a long gap within a run.
+        np.greater(hs, level, out=above[1:-1])
+        edges = np.flatnonzero(above[1:] != above[:-1])
+        waits = seconds[edges[2::2]] - seconds[edges[1:-1:2] - 1]
+        splits = np.count_nonzero(waits > separation * 3600) + np.count_nonzero(lower_end > level)
+        if len(edges) and splits + 1 > most:
+            best, most = float(level), int(splits) + 1
+        if most >= max(WANTED_STORMS, WANTED_PER_YEAR * years):
+            break
+    if not most:
+        raise InputError(f"Hs never rises above its usual {levels[0]:g} m: check --hs-column")
+    return best
 
 
 def _nearest(ordered: Array | Indices, wanted: Array | Indices) -> Indices:
@@ -124,12 +134,12 @@ def _from_nearby_states(seconds: Indices, hs: Array, t2: Array, rows: Indices) -
     return periods
 
 
-def _from_similar_storms(peaks: pd.DataFrame, t2: Array, log: Log) -> Array:
+def _from_similar_storms(states: pd.DataFrame, peaks: Indices, t2: Array, log: Log) -> Array:
     """Fills a peak's missing period from the storm nearest in height.
 
     Dropping the storm would bias the rate and the heights; a mean steepness would shrink the scatter.
     """
-    missing, hs = np.isnan(t2), peaks["hs"].to_numpy()
+    missing, hs = np.isnan(t2), states["hs"].to_numpy()[peaks]
     if not missing.any():
         return t2
     if missing.mean() > 0.5:
@@ -141,23 +151,25 @@ def _from_similar_storms(peaks: pd.DataFrame, t2: Array, log: Log) -> Array:
     known = known[np.argsort(hs[known], kind="stable")]
     donor = known[_nearest(hs[known], hs)]
     log.warn(
-        f"There is no period at or near the peak of {counted(int(missing.sum()), 'storm')} in {len(t2):,}, up to "
-        f"{highest(peaks[missing])}: each takes the steepness of the storm nearest in height."
+        f"There is no period at or near the peak of {counted(int(missing.sum()), 'storm')} in {len(t2):,}, "
+        f"up to {highest(states.iloc[peaks[missing]])}: each takes the steepness of the storm nearest in height."
     )
     return np.where(missing, period_of(hs, steepness_of(hs[donor], t2[donor])), t2)
 
 
 def _check_peaks(data: pd.DataFrame, log: Log) -> None:
-    if len(steep := data[data["steepness"] > 0.1]):
+    steepness = data["steepness"].to_numpy()
+    if steepness.max() > 0.1:
+        steep = data[steepness > 0.1]
         log.warn(
-            f"Steepness exceeds 0.1, the most seen in real seas, at {counted(len(steep), 'storm peak')}, up to "
-            f"{highest(steep)}: check the heights and periods there."
+            f"Steepness exceeds 0.1, the most seen in real seas, at {counted(len(steep), 'storm peak')}, up "
+            f"to {highest(steep)}: check the heights and periods there."
         )
-    elif data["steepness"].median() > 0.08:
+    elif np.median(steepness) > 0.08:
         log.warn("The storms are unusually steep, above 0.08 as a rule: check --hs-units and --period-kind.")
     second, first = np.sort(data["hs"].to_numpy())[-2:] if len(data) >= 30 else (1, 1)
     if first > 1.6 * second:
         log.warn(
-            f"The highest peak, {highest(data)}, is {first / second:.1f} times the next and will govern the tail: "
-            "check that it is not a spike."
+            f"The highest peak, {highest(data)}, is {first / second:.1f} times the next and will govern the "
+            "tail: check that it is not a spike."
         )

@@ -46,7 +46,7 @@ def read_frame(frame: pd.DataFrame, settings: ReadSettings) -> Table:
 
 
 def read_workbook(content: bytes, settings: ReadSettings, log: Log) -> Table:
-    """The one sheet that holds a record. It is read as text, so that titles and units are found as in a CSV."""
+    """The one sheet that holds a record, read as text so that titles and units are found as in a CSV."""
     import openpyxl
 
     try:
@@ -123,8 +123,8 @@ def standard_rows(table: Table, settings: ReadSettings, log: Log) -> pd.DataFram
         rows["time"] = times
     elif settings.years is None:
         raise InputError(
-            "no column is recognised as the time: name it with --time-column, or, if the rows are storm peaks, "
-            "give the years observed with --years"
+            "no column is recognised as the time: name it with --time-column, or, if the rows are storm "
+            "peaks, give the years observed with --years"
         )
     if not rows.keys() & {*PERIODS, "period", "steepness"}:
         raise InputError("no column is recognised as a wave period: name it with --period-column")
@@ -150,7 +150,8 @@ def _coming_from(degrees: np.ndarray, heading: Heading, settings: ReadSettings, 
             "--direction-convention changes this."
         )
         degrees = degrees + 180
-    return np.where(degrees < 0, degrees + 360, np.where(degrees >= 360, degrees - 360, degrees))
+    outside = (degrees < 0) | (degrees >= 360)
+    return np.remainder(degrees, 360, out=degrees.copy(), where=outside) if outside.any() else degrees
 
 
 def _check_times(times: np.ndarray, hs: np.ndarray, table: Table, log: Log) -> None:

@@ -3,11 +3,14 @@
 import csv
 import io
 import re
+import warnings
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from bayescde.errors import InputError
 from bayescde.records.files import check_rows
@@ -24,13 +27,13 @@ from bayescde.records.names import (
     squeezed,
 )
 from bayescde.records.settings import ReadSettings
-from bayescde.records.values import MISSING_WORDS
 
 HEADER_LINES = 1000  # the header must be among this many first lines
 SEPARATORS = ("\t", ";", ",", "|", " ")
 COMMENTS = ("#", "%", "//", "!")
 TEXT_ROLES = ("time", "date", "clock", "station")
 _NUMBER = re.compile(r"""(?:^|[\s,;|"'])[-+]?\.?\d""")
+_ISO_TIME = re.compile(r"\d{4}[-/]\d\d[-/]\d\d[ T]\d\d:\d\d")
 _WORD = re.compile(r'"[^"]*"|\S+')
 
 
@@ -47,16 +50,26 @@ class NoHeader(InputError):
 
 def read_text(content: bytes, settings: ReadSettings, log: Log) -> Table:
     """The recognised columns of UTF-8 text."""
-    check_rows(content.count(b"\n") - HEADER_LINES)
-    raw = content[:2_000_000].split(b"\n", HEADER_LINES)[:HEADER_LINES]
-    lines = [line.decode(errors="replace") for line in raw]
+    end = len(content)
+    while end and content[end - 1] == ord("\n"):
+        end -= 1
+    letters = np.frombuffer(content, np.uint8, end)
+    line_count = _count(letters, "\n") + 1
+    check_rows(line_count - HEADER_LINES)
+    lines = b"".join(islice(io.BytesIO(content), HEADER_LINES)).decode(errors="replace").split("\n")
     header, first = _find_header(lines, settings)
     headings = _headings(header, lines[header.line + 1 : first], lines[first], settings)
-    chosen = choose_columns(headings, settings)
-    body = content[sum(len(line) + 1 for line in raw[:first]) :].rstrip(b"\n")
-    frame = _read_regular(body, header.separator, len(headings), chosen)
-    if frame is None:
-        frame = _read_line_by_line(body, first, header, len(headings), chosen, settings, log)
+    chosen, width = choose_columns(headings, settings), len(headings)
+    start, rows = sum(map(len, islice(io.BytesIO(content), first))), line_count - first
+    frame = None
+    is_marked = any(
+        content.find(mark[0].encode(), start) >= 0 and content.find(f"\n{mark}".encode(), start) >= 0
+        for mark in COMMENTS
+    )
+    if not is_marked and _count_fields(letters[start:], header.separator, rows) == rows * width:
+        frame = _read_regular(content, start, header.separator, width, chosen)
+    if frame is None or len(frame) != rows:
+        frame = _read_line_by_line(content[start:], first, header, width, chosen, settings, log)
     return {role: Column(headings[i], frame[i]) for role, i in chosen.items()}
 
 
@@ -80,7 +93,7 @@ def _as_header(number: int, line: str, settings: ReadSettings) -> Header | None:
     """The line as a header, under the separator that makes most of its labels known."""
     readings = [(separator, _cells(line, separator)) for separator in SEPARATORS if separator in line]
     if " " in line:
-        # Between spaces, a unit belongs to the name before it, and names of several words stand further apart.
+        # A unit belongs to the name before it, and names of several words stand two spaces apart.
         readings[-1] = (" ", _cells(re.sub(r" +(?=[(\[])", "", line), " "))
         readings.append((" ", re.split(r"\s{2,}", line.lstrip(" #%/!").rstrip())))
     best = None
@@ -106,7 +119,7 @@ def _is_data(line: str, numbers: int = 2) -> bool:
 
 
 def _find_header(lines: list[str], settings: ReadSettings) -> tuple[Header, int]:
-    """The header and the number of the first line of data. Titles may name Hs too, so the last header wins."""
+    """The header and the first line of data. Titles may name Hs too, so the last header wins."""
     headers: list[Header] = []
     for number, line in enumerate(lines):
         if header := _as_header(number, line, settings):
@@ -175,33 +188,50 @@ def _headings(header: Header, between: list[str], first_row: str, settings: Read
     return headings
 
 
-def _read_regular(body: bytes, separator: str, width: int, chosen: dict[str, int]) -> pd.DataFrame | None:
+def _count(letters: NDArray[np.uint8], letter: str) -> int:
+    # Several times faster than bytes.count, as long as each piece stays in the processor's cache.
+    pieces = (letters[at : at + 2**18] for at in range(0, len(letters), 2**18))
+    return sum(int(np.count_nonzero(piece == ord(letter))) for piece in pieces)
+
+
+def _count_fields(letters: NDArray[np.uint8], separator: str, rows: int) -> int:
+    if separator != " ":
+        return _count(letters, separator) + rows
+    filled = letters > ord(" ")
+    return int(np.count_nonzero(filled[1:] > filled[:-1]) + filled[0])
+
+
+def _read_regular(
+    content: bytes, start: int, separator: str, width: int, chosen: dict[str, int]
+) -> pd.DataFrame | None:
     """The fast way, for rows that all have the header's width and a number for Hs. None for any others."""
-    rows = body.count(b"\n") + 1
-    if separator == " ":
-        filled = np.frombuffer(body, np.uint8) > ord(" ")
-        fields = np.count_nonzero(filled[1:] > filled[:-1]) + filled[0]
-    else:
-        fields = body.count(separator.encode()) + rows
-    if fields != rows * width or any(mark[0].encode() in body and f"\n{mark}".encode() in body for mark in COMMENTS):
-        return None
+    sample = content[start : start + 5000].decode(errors="replace")
+    cells = _split(sample.partition("\n")[0], separator)
+    texts = {i for role, i in chosen.items() if role in TEXT_ROLES}
+    # pandas reads ISO times as it parses, which is much faster, and leaves them as text if any is not ISO.
+    iso = [i for i in texts if i < len(cells) and _ISO_TIME.match(cells[i])]
+    used, stream = sorted(set(chosen.values())), io.BytesIO(content)
+    stream.seek(start)
     try:
-        frame = pd.read_csv(
-            io.BytesIO(body),
-            sep=r"\s+" if separator == " " else separator,
-            header=None,
-            names=range(width),
-            index_col=False,
-            usecols=sorted(set(chosen.values())),
-            dtype={i: object for role, i in chosen.items() if role in TEXT_ROLES},
-            decimal="," if separator != "," and re.search(rb"\d,\d", body[:5000]) else ".",
-            na_values=[*MISSING_WORDS, "MM"],
-            skipinitialspace=True,
-            low_memory=False,
-        )
+        with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
+            frame = pd.read_csv(
+                stream,
+                sep=r"\s+" if separator == " " else separator,
+                header=None,
+                names=[str(i) for i in range(width)],  # pandas would take numbers for positions
+                index_col=False,
+                usecols=[str(i) for i in used],
+                dtype={str(i): object for i in texts - set(iso)},
+                parse_dates=[str(i) for i in iso],
+                date_format="ISO8601",
+                decimal="," if separator != "," and re.search(r"\d,\d", sample) else ".",
+                na_values=["MM"] if "MM" in sample else None,
+                skipinitialspace=f"{separator} " in sample,
+            )
     except ValueError:
         return None
-    return frame if len(frame) == rows and frame[chosen["hs"]].dtype.kind in "fi" else None
+    frame.columns = pd.Index(used)
+    return frame if frame[chosen["hs"]].dtype.kind in "fi" else None
 
 
 def _read_line_by_line(
@@ -240,7 +270,9 @@ def _read_line_by_line(
         log.drop("wrong number of fields", len(ragged))
         log.warn(f"Dropped {counted(len(ragged), 'ragged line')}: {cause}.")
     if short:
-        log.warn(f"Took the last cells as empty in {counted(len(short), 'short line')}, first line {short[0]}.")
+        log.warn(
+            f"Took the last cells as empty in {counted(len(short), 'short line')}, first line {short[0]}."
+        )
     return pd.DataFrame(kept, columns=used, dtype=object)
 
 

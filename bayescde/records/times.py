@@ -13,35 +13,40 @@ from bayescde.records.names import Column, Table
 from bayescde.records.settings import ReadSettings
 from bayescde.records.values import numbers
 
+_TIME_OF_DAY = re.compile(r"\d{1,4}|\d{6}|(0 days )?\d\d?[:.h]\d\d([:.]\d+)*\s*[a-zA-Z+-]*[\d:]*")
 _SECONDS = {"day": 86400, "hour": 3600, "minute": 60, "second": 1, "millisecond": 0.001}
 
 
 def times_of(table: Table, settings: ReadSettings, log: Log) -> Times | None:
     """UTC to the second, NaT where a time cannot be read, and None if the table has no times."""
-    stamp = table.get("time")
-    clock = table.get("clock") or table.get("hour")
-    if stamp and re.fullmatch(r"\d{1,4}|\d{6}|\d\d?[:.h]\d\d([:.]\d+)*\s*[a-zA-Z+-]*[\d:]*", _sample(stamp)):
-        if "date" in table or "day" in table:
-            stamp, clock = None, stamp
-    elif stamp and (":" in _sample(stamp) or not clock):
-        clock = None
+    stamp, clock = table.get("time"), table.get("clock") or table.get("hour")
+    if stamp and ("date" in table or "day" in table) and _TIME_OF_DAY.fullmatch(_sample(stamp)):
+        stamp, clock = None, stamp
     if stamp := stamp or table.get("date"):
-        times, zoned = _from_stamps(stamp, None if ":" in _sample(stamp) else clock, settings, log)
-        if clock and "minute" in table and ":" not in _sample(stamp) + _sample(clock):
+        if stamp.values.dtype.kind != "M" and not _sample(stamp):
+            return None
+        if clock and ":" in _sample(stamp):
+            clock = None
+        times, zoned = _from_stamps(stamp, clock, settings, log)
+        if clock and "minute" in table and ":" not in _sample(clock):
             times = times + _duration(60 * numbers(table["minute"], settings, log))
     elif all(role in table for role in ("year", "month", "day")):
         times, zoned = _from_columns(table, clock, settings, log), np.zeros(len(table["hs"].values), bool)
     else:
         return None
     remarks = " ".join(f"{column.heading.label} {column.heading.unit}" for column in (stamp, clock) if column)
-    return times if zoned.all() else np.where(zoned, times, _to_utc(times, remarks, settings, log))
+    if zoned.all():
+        return times
+    converted = _to_utc(times, remarks, settings, log)
+    return np.where(zoned, times, converted) if zoned.any() else converted
 
 
 def _sample(column: Column) -> str:
     """A typical value as text: the longest of the first few, since midnight may be written as a bare date."""
-    values = column.values.iloc[:50].dropna()
-    values = values if len(values) else column.values.dropna().iloc[:50]
-    return max(values.astype(str).str.strip(), key=len, default="")
+    for rows in (column.values.iloc[:50], column.values):
+        if text := max(rows.dropna().astype(str).str.strip(), key=len, default=""):
+            return text
+    return ""
 
 
 def _duration(seconds: NDArray) -> NDArray[np.timedelta64]:
@@ -55,7 +60,9 @@ def _from_stamps(
     if values.dtype.kind == "M" and clock is None:
         zoned = values.dt.tz is not None
         naive = values.dt.tz_convert(None) if zoned else values
-        return naive.dt.round("s").to_numpy("datetime64[s]"), np.full(len(values), zoned)
+        return (naive.to_numpy() + np.timedelta64(500, "ms")).astype("datetime64[s]"), np.full(
+            len(values), zoned
+        )
     if " since " in stamp.unit:
         return _from_counts(stamp, clock, settings, log)
     text = _as_text(values)
@@ -135,6 +142,7 @@ def _to_utc(times: Times, remarks: str, settings: ReadSettings, log: Log) -> Tim
         minutes = int(offset[1] + "1") * (60 * int(offset[2]) + int(offset[3] or 0))
     else:
         minutes = 60 * next((ZONES[w] for w in re.findall("[a-z]+", remarks.lower()) if w in ZONES), 0)
-    if minutes:
-        log.note(f"Converted times to UTC from the zone in their heading, {minutes / 60:+g} hours.")
+    if not minutes:
+        return times
+    log.note(f"Converted times to UTC from the zone in their heading, {minutes / 60:+g} hours.")
     return times - np.timedelta64(minutes, "m")

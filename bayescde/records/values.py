@@ -1,5 +1,7 @@
 """Numbers out of columns: decimal commas, units, and the codes that stand for a missing value."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -16,8 +18,9 @@ MISSING_WORDS = (
 MISSING_CODES = (99, 99.9, 99.99, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 99999, 32767, 65535)
 HIGHEST_HS = 30.0  # m; the highest measured is about 20 m
 # Outside these ranges, in SI units and degrees, a value is a code or a fault.
-_RANGES = {"direction": (-180, 360), "wind": (0, 90), "steepness": (1e-9, 98)}
+_RANGES = {"hs": (0, HIGHEST_HS), "direction": (-180, 360), "wind": (0, 90), "steepness": (1e-9, 98)}
 _PERIOD_RANGE = (1e-9, 40)
+_CODES_IN_RANGE = {"wind": (99, 99.9), "direction": (-99, -99.9)}
 
 
 def numbers(column: Column, settings: ReadSettings, log: Log, *, strict: bool = False) -> Array:
@@ -26,7 +29,11 @@ def numbers(column: Column, settings: ReadSettings, log: Log, *, strict: bool = 
     if values.dtype.kind == "m":
         return values.dt.total_seconds().to_numpy(float)
     if values.dtype.kind in "fiub":
-        result = values.to_numpy(float, na_value=np.nan)
+        result = (
+            values.to_numpy(float)
+            if isinstance(values.dtype, np.dtype)
+            else values.to_numpy(float, na_value=np.nan)
+        )
         # Single precision would turn 2.7 into 2.70000005, which exceeds a threshold of 2.7.
         return result.round(5) if values.dtype == np.float32 else result
     codes, distinct = pd.factorize(values)
@@ -40,8 +47,8 @@ def numbers(column: Column, settings: ReadSettings, log: Log, *, strict: bool = 
     if strict and len(unknown):
         count = int(np.isin(codes, unknown).sum())
         cause = (
-            f"column '{column.heading.label}' holds {counted(count, 'value')} that cannot be read as a number, "
-            f"such as {str(distinct[unknown[0]]).strip()[:40]!r}"
+            f"column '{column.heading.label}' holds {counted(count, 'value')} that cannot be read as a "
+            f"number, such as {str(distinct[unknown[0]]).strip()[:40]!r}"
         )
         if count > max(2, 0.02 * len(values)):
             raise InputError(f"{cause}: mend them, or give the code for no value with --missing-values")
@@ -56,17 +63,17 @@ def measurements(role: str, column: Column, settings: ReadSettings, log: Log) ->
     if role == "hs" and factor < 0.1:
         _check_no_thousands(raw, column)
     values = raw if factor == 1 else (raw * factor).round(6)
-    stated = pd.to_numeric(pd.Series(listed(settings.missing_values), dtype=object), errors="coerce")
-    missing = ~np.isfinite(values) | np.isin(raw, stated.to_numpy(float))
+    lowest, highest = _RANGES.get(role, _PERIOD_RANGE)
+    usual = (values >= lowest) & (values <= highest)
+    codes = [float(code) for code in listed(settings.missing_values) if re.fullmatch(r"-?\d*\.?\d+", code)]
     if role == "hs":
-        missing |= (raw < 0) | ((values > HIGHEST_HS) & (np.isin(raw, MISSING_CODES) | (raw > 1e5)))
-        missing |= _codes_in_range(raw, factor, column, log)
-    else:
-        lowest, highest = _RANGES.get(role, _PERIOD_RANGE)
-        missing |= (values < lowest) | (values > highest)
-        if role in ("wind", "direction"):
-            missing |= np.isin(raw, (99, 99.9) if role == "wind" else (-99, -99.9))
-    return np.where(missing, np.nan, values)
+        codes += _codes_in_range(raw, factor, column, log)
+        # Any other excessive height is kept for now, to be reported as a fault.
+        odd = np.flatnonzero(values > highest)
+        usual[odd] = ~np.isin(raw[odd], MISSING_CODES) & (raw[odd] < 1e5)
+    for code in (*codes, *_CODES_IN_RANGE.get(role, ())):
+        usual &= raw != code
+    return values.copy() if usual.all() else np.where(usual, values, np.nan)
 
 
 def _check_no_thousands(raw: Array, column: Column) -> None:
@@ -79,14 +86,14 @@ def _check_no_thousands(raw: Array, column: Column) -> None:
         )
 
 
-def _codes_in_range(raw: Array, factor: float, column: Column, log: Log) -> Array:
-    """999 cm is a possible height, so it is a code only if it outnumbers all the heights near and above it."""
-    found = np.zeros(len(raw), bool)
+def _codes_in_range(raw: Array, factor: float, column: Column, log: Log) -> list[float]:
+    """999 cm is a possible height, so it is a code only if it outnumbers the heights near and above it."""
+    found = []
     for code in (9.99, 9.999, 999, 9999):
-        if code * factor <= HIGHEST_HS and (count := np.count_nonzero(equal := raw == code)) >= 3:
+        if code * factor <= HIGHEST_HS and (count := np.count_nonzero(raw == code)) >= 3:
             others = np.count_nonzero((raw > 0.9 * code) & (raw * factor <= HIGHEST_HS)) - count
             if count > others:
-                found |= equal
+                found.append(code)
                 log.warn(f"Took the repeated {code:g} in '{column.heading.label}' as a code for no value.")
     return found
 
