@@ -1,0 +1,127 @@
+"""The look of every figure: colours, axes and labels. The user's backend and rcParams are left alone."""
+
+import io
+import textwrap
+from collections.abc import Callable, Iterable, Sequence
+from functools import wraps
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+
+from bayescde.seastate import VARIABLES
+
+# Okabe and Ito's palette, whose colours stay apart under every common colour blindness.
+BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
+BLACK, GREY = "#1a1a1a", "#8c8c8c"
+COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK, GREY)
+DASHES = ("-", "--", "-.", ":")
+BAND = 0.22  # the opacity of an interval
+WARNING = "#9a3412"
+PANEL = (3.7, 3.1)  # inches: three stand side by side on a laptop, and one fills a phone
+WIDE = (7.6, 4.2)
+SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 9.5,
+    "axes.formatter.useoffset": False,
+    "figure.titlesize": 9.5,
+    "font.size": 8.5,
+    "legend.fontsize": 7.5,
+    "legend.frameon": False,
+    "lines.linewidth": 1.4,
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+}
+
+
+class NotebookFigure(Figure):
+    """A figure that pyplot does not hold, so it needs no closing, and that a notebook still shows."""
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png")
+        return buffer.getvalue()
+
+
+def styled[**P, R](draw: Callable[P, R]) -> Callable[P, R]:
+    """Run `draw` under matplotlib's defaults and `STYLE`, and put the user's settings back after it."""
+
+    @wraps(draw)
+    def in_style(*args: P.args, **kwargs: P.kwargs) -> R:
+        with matplotlib.style.context(["default", STYLE]):
+            return draw(*args, **kwargs)
+
+    return in_style
+
+
+def panels(
+    count: int = 1, *, columns: int = 3, size: tuple[float, float] = PANEL
+) -> tuple[Figure, list[Axes]]:
+    """A figure of `count` axes in rows of `columns`, each of `size` in inches."""
+    columns = min(columns, count)
+    rows = -(-count // columns)
+    figure = NotebookFigure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
+    return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+
+
+def plain(name: object, width: int = 44) -> str:
+    """A user's name as matplotlib must be given it: on one line, cut to `width`, and never mathtext."""
+    text = "".join(letter for letter in " ".join(str(name).split()) if letter.isprintable())
+    if len(text) > width:
+        # Names of a series tend to differ at their ends.
+        text = f"{text[: width - width // 3 - 1]}…{text[-(width // 3) :]}"
+    return text.replace("$", r"\$")
+
+
+def axis_label(variable: str) -> str:
+    """The name of a sea state's variable, with its units."""
+    return "{} ({})".format(*VARIABLES[variable]) if variable in VARIABLES else plain(variable)
+
+
+def line_style(index: int) -> dict[str, Any]:
+    """Colour and dashes for one line of several, so that they differ in grey print too."""
+    return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[(index + index // 8) % len(DASHES)]}
+
+
+def band(axes: Axes, x: Any, bounds: Sequence[Any], *, color: str = BLUE, **line: Any) -> None:
+    """A median and its interval, from `bounds` as (lower, median, upper)."""
+    lower, median, upper = (np.asarray(bound, float) for bound in bounds)
+    axes.fill_between(x, lower, upper, color=color, alpha=BAND, linewidth=0)
+    axes.plot(x, median, color=color, **line)
+
+
+def power_of_ten(value: float, _: object = None) -> str:
+    """A tick's label on a log axis, without mathtext, which is slow."""
+    if 1e-3 <= value < 1e6:
+        return f"{value:,.6g}"
+    digits, exponent = f"{value:.0e}".split("e")
+    factor = "" if digits == "1" else f"{digits}×"
+    return f"{factor}10{str(int(exponent)).translate(SUPERSCRIPTS)}"
+
+
+def log_axis(axes: Axes, which: str) -> None:
+    """Make the "x" or "y" axis logarithmic, with ticks at powers of ten."""
+    axes.set(**{f"{which}scale": "log"})
+    axis: Axis = axes.xaxis if which == "x" else axes.yaxis
+    axis.set_major_locator(LogLocator(numticks=7))
+    axis.set_major_formatter(FuncFormatter(power_of_ten))
+    axis.set_minor_locator(NullLocator())
+
+
+def mark_doubts(figure: Figure, warnings: Iterable[str]) -> Figure:
+    """Write the first warning at the foot of the figure, so that a copy of it still shows the doubt."""
+    if found := list(dict.fromkeys(warnings)):
+        width = int(figure.get_figwidth() * 18.5)
+        count = "" if len(found) == 1 else f" (1 of {len(found)})"
+        lines = textwrap.wrap(f"⚠ Warning{count}: {found[0]}", width, max_lines=2, placeholder=" …")
+        text = "\n".join(plain(line, width) for line in lines)
+        figure.supxlabel(text, x=0.01, ha="left", color=WARNING, fontsize=6.5)
+    return figure
