@@ -60,7 +60,8 @@ def _rings(request: Request, columns: int, draws: Indices) -> tuple[Array, Array
     # Cells widen from just below the least Hs, near which the density changes fastest.
     ends = np.maximum(ends, 0)
     origin = 0.95 * ends[:, :1]
-    edges = origin + np.linspace(*np.sqrt(ends - origin).T, HS_CELLS + 1, axis=1) ** 2
+    first, last = np.sqrt(ends - origin).T
+    edges = origin + np.linspace(first, last, HS_CELLS + 1, axis=1) ** 2
     centres = (edges[:, 1:] + edges[:, :-1]) / 2
     score_edges = reach * np.linspace(-1, 1, SCORE_CELLS + 1)
     scores = (score_edges[:, 1:] + score_edges[:, :-1]) / 2
@@ -119,7 +120,7 @@ def _crossings(log_density: Array, level: Array, scores: Array) -> tuple[Array, 
     """The least and greatest score at which each column meets `level`. Both are 0 if it never does."""
     inside = log_density >= level[..., None]
     first, last = inside.argmax(axis=2), SCORE_CELLS - 1 - inside[..., ::-1].argmax(axis=2)
-    rows, columns = np.indices(first.shape, sparse=True)
+    rows, columns = np.ogrid[: len(first), : first.shape[1]]
     meets = inside[rows, columns, first]
     found = []
     for inner, outward in ((first, -1), (last, 1)):

@@ -78,16 +78,18 @@ class Request:
 
     def contour(self, hs: Array, steepness: Array, *, method: str, meaning: str) -> Contour:
         """The `Contour` of these closed rings, with every warning that they call for."""
+        warnings = self.warnings(hs, steepness)
+        hs, steepness = _cut_off(hs, steepness)
         return Contour(
             hs=hs,
-            steepness=np.maximum(steepness, LEAST_STEEPNESS),
+            steepness=steepness,
             name=self.model.name,
             method=method,
             plane=self.plane,
             return_period=self.return_period,
             exceedance_probability=self.probability,
             meaning=f"{meaning} It counts storm peaks, not all sea states.",
-            warnings=self.warnings(hs, steepness),
+            warnings=warnings,
         )
 
     def warnings(self, hs: Array, steepness: Array) -> tuple[str, ...]:
@@ -113,3 +115,24 @@ class Request:
                 " its longest periods mean nothing."
             )
         return tuple(dict.fromkeys(found))
+
+
+def _cut_off(hs: Array, steepness: Array) -> tuple[Array, Array]:
+    """The rings without their parts below the least steepness, still simple and of the same length."""
+    kept = steepness > LEAST_STEEPNESS
+    if kept.all():
+        return hs, steepness
+    steepness = np.maximum(steepness, LEAST_STEEPNESS)
+    sunk = ~kept & (np.arange(hs.shape[1]) < hs.argmin(axis=1, keepdims=True))  # on the steeper branch
+    if not sunk.any():
+        return hs, steepness
+    # Where both branches are below it, the ring ends early, or goes on by a sliver if it comes back.
+    kept |= ~kept.any(axis=1, keepdims=True)
+    rows = np.arange(len(hs))[:, None]
+    least = np.where(kept, hs, np.inf).argmin(axis=1, keepdims=True)
+    most = np.where(kept, hs, -np.inf).argmax(axis=1, keepdims=True)
+    steepness[sunk & (hs[rows, least] < hs) & (hs < hs[rows, most])] *= 1.01
+    source = np.where(
+        hs < hs[rows, least], least, np.where(hs > hs[rows, most], most, np.arange(hs.shape[1]))
+    )
+    return hs[rows, source], steepness[rows, source]

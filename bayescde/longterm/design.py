@@ -1,5 +1,6 @@
 """Design sea states: those along a contour, the response that they give, and those that really matter."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, NamedTuple
@@ -13,7 +14,7 @@ import xarray as xr
 from bayescde.contours.contour import LEAST_STEEPNESS, Contour, period_factor
 from bayescde.contours.external import as_contour
 from bayescde.errors import InputError
-from bayescde.estimate import Estimate, with_warnings
+from bayescde.estimate import TAILS, Estimate, with_warnings
 from bayescde.longterm.extremes import LongTermResponse
 from bayescde.response.model import ResponseModel
 from bayescde.seastate import Array, period_of, steepness_of
@@ -98,12 +99,7 @@ def contour_response(extremes: LongTermResponse, contour: Any, *, quantile: floa
     along = model.quantile(quantile, hs.ravel(), t2.ravel()).reshape(hs.shape)
     worst = np.arange(len(hs)), along.argmax(axis=1)
     hs, t2, waves = hs[worst], t2[worst], along[worst]
-    doubts = [
-        f"Structure {model.name}: the worst sea state of contour {contour.name} lies where {where}."
-        for where, shares in model.doubts(float(np.median(waves)), hs, t2).items()
-        if np.mean(shares) > 0.5
-    ]
-    warnings = _joined(_warnings(extremes, contour), tuple(doubts))
+    warnings = _joined(_warnings(extremes, contour), _doubts(model, contour, waves, hs, t2))
     response = _worst_direction(model) * waves
     return ContourResponse(
         structure=model.name,
@@ -159,6 +155,21 @@ def _return_values(extremes: LongTermResponse, contour: Contour) -> Array:
 def _worst_direction(model: ResponseModel) -> float:
     """A contour has no direction, so its sea states come from the worst."""
     return float(model.direction_factor(np.arange(360.0)).max())
+
+
+def _doubts(model: ResponseModel, contour: Contour, response: Array, hs: Array, t2: Array) -> tuple[str, ...]:
+    """The ways in which the model fails at the worst sea state, often enough to move an interval."""
+    counts: Counter[str] = Counter()
+    # The model judges one response at a time, so draws with much the same response go together.
+    for alike in np.array_split(np.argsort(response), min(len(response), 20)):
+        for where, shares in model.doubts(float(np.median(response[alike])), hs[alike], t2[alike]).items():
+            counts[where] += int(np.count_nonzero(shares > 0.5))
+    return tuple(
+        f"Structure {model.name}: in {count / len(response):.0%} of the draws the worst sea state of contour"
+        f" {contour.name} lies where {where}."
+        for where, count in counts.items()
+        if count > TAILS[0] * len(response)
+    )
 
 
 def _warnings(extremes: LongTermResponse, contour: Contour) -> tuple[str, ...]:
@@ -256,6 +267,7 @@ def _region(cde: xr.Dataset, share: float) -> Region:
     generator = contourpy.contour_generator(
         steepness, hs, np.pad(density, 1, "edge"), fill_type="OuterOffset"
     )
-    steepness, hs = np.vstack(generator.filled(level * (1 - 1e-6), np.inf)[0]).T
+    outlines = generator.filled(level * (1 - 1e-6), np.inf)[0]
+    steepness, hs = np.vstack([points for points in outlines if points is not None]).T
     t2 = period_of(hs, np.maximum(steepness, LEAST_STEEPNESS))
     return Region(level, *((float(values.min()), float(values.max())) for values in (hs, t2, steepness)))

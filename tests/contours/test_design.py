@@ -85,6 +85,17 @@ def test_the_worst_sea_state_of_a_polygon_may_lie_between_its_corners(extremes):
     assert [found.response.median, found.t2.median] == pytest.approx([12, 11], rel=0.005)
 
 
+def test_a_worst_sea_state_where_the_model_fails_is_flagged(extremes):
+    class Doubtful(ResponseFunction):
+        def doubts(self, response, hs, t2):
+            return {"waves break": 1.0 * (hs > 17), "the water is shallow": 0 * hs}
+
+    own = long_term_response(extremes.environment, Doubtful(exceedance, exceedance=True))
+    assert not contour_response(own, CONTOUR).warnings
+    (warning,) = contour_response(own, iform(Normal(), return_period=1e9)).ratio.warnings
+    assert warning.endswith("lies where waves break.")
+
+
 def test_design_sea_states_follow_the_contour(extremes):
     table = design_sea_states(CONTOUR, extremes, quantile=0.8)
     assert list(table) == ["hs", "t2", "tp", "steepness", "response_pile", "worst_pile"]

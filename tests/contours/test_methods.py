@@ -186,6 +186,20 @@ def test_negative_steepness_is_cut_off_with_a_warning(method):
     assert "zero steepness" in contour.warnings[0]
 
 
+@every_method
+@pytest.mark.parametrize(("sunk", "end"), [(lambda hs: hs > 12, 12), (lambda hs: abs(hs - 12) < 0.5, 15)])
+def test_a_ring_that_sinks_wholly_below_zero_steepness_stays_simple(method, sunk, end):
+    class Sinking(Normal):
+        def steepness_at(self, score, hs, draws):
+            return super().steepness_at(score, hs, draws) - 0.1 * sunk(hs)
+
+    contour = method(Sinking(), return_period=1000)
+    assert_sound(contour)
+    assert contour.hs.max() < 16
+    if method is not direct_sampling:  # which bridges the hollow
+        assert contour.hs.max() == pytest.approx(end, abs=0.9)
+
+
 def test_a_density_of_period_that_cannot_hold_enough_probability_is_flagged():
     contour = highest_density(Normal(mean=(10.0, 0.02), spread=(1.2, 0.006)), return_period=1000, plane="t2")
     assert any("no line of constant density" in warning for warning in contour.warnings)
