@@ -37,17 +37,25 @@ def extract(path):
     return storm_peaks(read_record(path))
 
 
-def timed(function, repeats=7):
-    """Best wall time and mean CPU time: pandas parses a plain file of over 5 MB on several threads."""
-    start = time.process_time()
-    return best_time(function, repeats), (time.process_time() - start) / repeats
+def timed(*functions, repeats=9):
+    """The best wall and CPU times of each, run in turn so that a change of load affects them alike.
+
+    The two differ for pandas, which parses a plain file of over 5 MB on several threads.
+    """
+    times = np.empty((repeats, len(functions), 2))
+    for repeat in range(repeats):
+        for i, function in enumerate(functions):
+            start = time.process_time()
+            times[repeat, i] = best_time(function, 1), time.process_time() - start
+    return times.min(axis=0)
 
 
 def compare(name, path, **how):
     """pandas is told the separator and the format of the dates; bayescde has to find them."""
     assert pd.read_csv(path, parse_dates=[0], **how).dtypes.iloc[0].kind == "M"
-    ours, our_cpu = timed(lambda: extract(path))
-    theirs, their_cpu = timed(lambda: pd.read_csv(path, parse_dates=[0], **how))
+    (ours, our_cpu), (theirs, their_cpu) = timed(
+        lambda: extract(path), lambda: pd.read_csv(path, parse_dates=[0], **how)
+    )
     print(f"{name:30} {ours:7.3f} s {theirs:7.3f} s {ours / theirs:7.2f} {our_cpu / their_cpu:10.2f}   ≤ 2")
     return ours
 

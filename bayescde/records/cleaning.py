@@ -91,7 +91,8 @@ def _without_flagged(rows: pd.DataFrame, settings: ReadSettings, log: Log) -> pd
     if len(higher := rows[failed & (rows["hs"] > top)]):
         log.warn(
             f"Quality flags removed {counted(len(higher), 'sea state')} above the highest kept ({top:.4g} "
-            f"m), up to {highest(higher)}. If any is real, the loads are too low: --good-flags keeps chosen flags."
+            f"m), up to {highest(higher)}. "
+            "If any is real, the loads are too low: --good-flags keeps chosen flags."
         )
     if failed.mean() > 0.1:
         log.warn(f"Quality flags removed {failed.mean():.0%} of the sea states: check --good-flags.")
@@ -167,7 +168,8 @@ def _without_impossible(rows: pd.DataFrame, settings: ReadSettings, log: Log) ->
     if impossible.sum() > max(3, 0.05 * len(rows)) or impossible.all():
         raise InputError(
             f"{impossible.mean():.0%} of the rows are impossible ({cause}), up to "
-            f"{highest(rows[impossible])}: check --hs-units, --hs-column, --period-column and --missing-values"
+            f"{highest(rows[impossible])}: "
+            "check --hs-units, --hs-column, --period-column and --missing-values"
         )
     if settings.years is not None or hs[impossible].max() > np.median(hs):
         log.warn(

@@ -238,7 +238,9 @@ def choose_columns(headings: list[Heading], settings: ReadSettings) -> dict[str,
 
 
 def no_height_column(labels: list[str]) -> InputError:
-    return InputError(f"no column is recognised as Hs among {some(labels)}: name it with --hs-column")
+    return InputError(
+        f"no column is recognised as Hs among {some(labels) or 'none'}: name it with --hs-column"
+    )
 
 
 def _stated_columns(headings: list[Heading], settings: ReadSettings) -> dict[str, int]:

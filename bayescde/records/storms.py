@@ -152,7 +152,8 @@ def _from_similar_storms(states: pd.DataFrame, peaks: Indices, t2: Array, log: L
     donor = known[_nearest(hs[known], hs)]
     log.warn(
         f"There is no period at or near the peak of {counted(int(missing.sum()), 'storm')} in {len(t2):,}, "
-        f"up to {highest(states.iloc[peaks[missing]])}: each takes the steepness of the storm nearest in height."
+        f"up to {highest(states.iloc[peaks[missing]])}: "
+        "each takes the steepness of the storm nearest in height."
     )
     return np.where(missing, period_of(hs, steepness_of(hs[donor], t2[donor])), t2)
 

@@ -175,6 +175,8 @@ def _headings(header: Header, between: list[str], first_row: str, settings: Read
             units = [next(iter(lengths)) if meaning(label).role == "hs" else "" for label in labels]
     headings = [Heading(label, unit) for label, unit in zip(labels, units, strict=True)]
     fields = _split(first_row, header.separator)
+    if not labels[0] and re.match(r"\d{4}-\d\d-\d\d", fields[0]):  # pandas leaves its index unnamed
+        headings[0] = headings[0]._replace(aliases=("time",))
     if header.separator == " " and len(fields) == len(labels) + 1:
         # '2001-02-03 04:00' under one label is two fields.
         clock = next((i for i, field in enumerate(fields) if re.match(r"\d\d?:\d\d", field)), 0)

@@ -187,6 +187,7 @@ def test_columns_by_name_and_by_number(month, read_content, assert_is_month):
     assert_is_month(
         read_content(named, time_column="Zeit", hs_column="Höhe", period_column=3, period_kind="t2")
     )
+    assert_is_month(read_content(month.set_index("time").rename_axis(None).to_csv()))
     bare = month.to_csv(index=False, header=False)
     assert_is_month(read_content(bare, time_column=1, hs_column=2, period_column=3, period_kind="tz"))
 
@@ -233,7 +234,8 @@ def test_frames_are_read_and_left_unchanged(month, assert_is_month):
     dates = month.assign(date=month["time"].dt.normalize(), time=month["time"].dt.time)
     for frame in (month, month.set_index("time").rename_axis(None), month.convert_dtypes(), dates):
         assert_is_month(read_record(frame))
-    read_record(month).data.loc[0, "hs"] = 9.0
+    states = read_record(month).data
+    states.loc[0, "hs"] = 9.0
     pd.testing.assert_frame_equal(month, original)
 
 
