@@ -132,7 +132,6 @@ def _cut_off(hs: Array, steepness: Array) -> tuple[Array, Array]:
     least = np.where(kept, hs, np.inf).argmin(axis=1, keepdims=True)
     most = np.where(kept, hs, -np.inf).argmax(axis=1, keepdims=True)
     steepness[sunk & (hs[rows, least] < hs) & (hs < hs[rows, most])] *= 1.01
-    source = np.where(
-        hs < hs[rows, least], least, np.where(hs > hs[rows, most], most, np.arange(hs.shape[1]))
-    )
+    before = np.maximum.accumulate(np.where(hs < hs[rows, least], 0, np.arange(hs.shape[1])), axis=1)
+    source = np.where(hs > hs[rows, most], most, before)
     return hs[rows, source], steepness[rows, source]
