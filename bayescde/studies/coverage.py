@@ -1,0 +1,150 @@
+"""Counting how often the credible intervals hold a known truth."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayescde.errors import InputError
+from bayescde.estimate import INTERVAL, TAILS, with_warnings
+from bayescde.studies.replicate import PERCENTILES, replicate, shared_tables
+from bayescde.studies.runner import Result, Runner, Task
+from bayescde.studies.truths import TRUTHS
+from bayescde.study import Study
+
+METHODS = ("two-stage", "joint", "bootstrap")
+LIGHT = Study(
+    environment={"draws": 500, "resolution": 0.5}, candidates={"chains": 2, "draws": 200, "tune": 100}
+)
+"""Fewer draws and cells than an analysis has. Their error averages out over many records."""
+GROUPS = ["truth", "method", "years", "quantity", "structure"]
+IN_LOGS = ("hs", "return_value")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Coverage:
+    """`records` has a row for each record and quantity: its `true` value, `estimate`, `lower` and `upper`,
+    and the `rank` of the truth among the draws, to the nearest percentile."""
+
+    records: pd.DataFrame
+    return_period: float
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """The shares of records that `covered` the truth, or were `too_low` or `too_high`; the median
+        `bias` and `width`; and the mean interval `score`, width + 20 × the miss, of which less is better.
+
+        The last three are in logs for Hs and r_P, so that 0.1 is about 10%.
+        """
+        rows = self.records
+        true, lower, estimate, upper = (
+            rows[name].mask(logs := rows["quantity"].isin(IN_LOGS), np.log(rows[name].where(logs)))
+            for name in ("true", "lower", "estimate", "upper")
+        )
+        miss = np.maximum(lower - true, true - upper).clip(lower=0)
+        each = rows[GROUPS].assign(
+            covered=miss == 0,
+            too_low=upper < true,
+            too_high=lower > true,
+            bias=estimate - true,
+            width=upper - lower,
+            score=upper - lower + 2 / (1 - INTERVAL) * miss,
+        )
+        groups = each.groupby(GROUPS, sort=False)
+        summary = dict.fromkeys(each.columns[len(GROUPS) :], "mean") | {"bias": "median", "width": "median"}
+        return groups.size().to_frame("records").join(groups.agg(summary)).reset_index()
+
+    def __repr__(self) -> str:
+        title = f"Coverage of {INTERVAL:.0%} intervals at {self.return_period:,g} years, on synthetic records"
+        return with_warnings(f"{title}\n{self.table.round(3).to_string(index=False)}", self.warnings)
+
+
+def coverage_study(
+    *,
+    truths: Sequence[str] = tuple(TRUTHS),
+    methods: Sequence[str] = METHODS,
+    records: int = 200,
+    years: Sequence[float] = (34,),
+    candidates: bool = True,
+    study: Study = LIGHT,
+    runner: Runner | None = None,
+) -> Coverage:
+    """Analyse the same `records` synthetic records of each truth and length by each method.
+
+    "zeta" is that of the Heffernan–Tawn contour. With `candidates`, "candidate_zeta" is that of the truth's
+    nearest candidate, where it has one. Both are set against the true CDE in the true contour.
+    """
+    _check(truths, methods, records, years, study)
+    cases = [
+        {"truth": truth, "method": method, "years": float(length), "number": number}
+        for method, number, length, truth in product(
+            dict.fromkeys(methods), range(records), dict.fromkeys(years), dict.fromkeys(truths)
+        )
+    ]
+    tasks = [Task(replicate, case | {"study": study, "candidate": candidates}) for case in cases]
+    return counted(cases, (runner or Runner()).run(tasks), study)
+
+
+def counted(cases: list[dict[str, Any]], results: list[Result], study: Study) -> Coverage:
+    """Set each case's result against its truth."""
+    failures = [result["failure"] for result in results if "failure" in result]
+    if len(failures) == len(results):
+        raise InputError(f"no record could be analysed: {failures[0]}")
+    true = {name: true_values(name, study) for name in {case["truth"] for case in cases}}
+    rows = [
+        case | row
+        for case, result in zip(cases, results, strict=True)
+        for row in _rows(result, true[case["truth"]])
+    ]
+    warnings = []
+    if failures:
+        warnings.append(f"{len(failures)} of {len(results)} fits failed and are not counted: {failures[0]}.")
+    if diverged := sum(result.get("divergences", 0) > 0 for result in results):
+        warnings.append(f"{diverged} of {len(results)} fits had divergences, and are counted like the rest.")
+    return Coverage(pd.DataFrame(rows), study.return_period, tuple(warnings))
+
+
+def true_values(name: str, study: Study) -> dict[str, float]:
+    """By "quantity/structure"."""
+    truth, period = TRUTHS[name], study.return_period
+    values = {"hs/": truth.hs_return_value(period)}
+    for structure, table in shared_tables(study).items():
+        level, zeta = truth.response_and_zeta(table, period)
+        values[f"return_value/{structure}"] = level
+        values[f"zeta/{structure}"] = values[f"candidate_zeta/{structure}"] = zeta
+    return values
+
+
+def _rows(result: Result, true: dict[str, float]) -> Iterator[dict[str, Any]]:
+    for key, percentiles in result.get("percentiles", {}).items():
+        lower, _, upper = np.interp(TAILS, PERCENTILES, percentiles)
+        yield dict(zip(("quantity", "structure"), key.split("/", 1), strict=True)) | {
+            "true": true[key],
+            "estimate": result["estimates"][key],
+            "lower": lower,
+            "upper": upper,
+            "rank": (np.searchsorted(percentiles, true[key]) + 0.5) / (len(PERCENTILES) + 1),
+        }
+
+
+def _check(
+    truths: Sequence[str], methods: Sequence[str], records: int, years: Iterable[float], study: Study
+) -> None:
+    for kind, given, known in (("truth", truths, TRUTHS), ("method", methods, METHODS)):
+        if not given or not set(given) <= set(known):
+            raise InputError(f"{given!r} is not a list of {kind}s: choose from {', '.join(known)}")
+    if not isinstance(records, Integral) or records < 1:
+        raise InputError(f"records is {records!r}: give a whole number above zero")
+    if not isinstance(years, list | tuple) or not years or not all(2 <= length <= 1000 for length in years):
+        raise InputError(f"years is {years!r}: give a list of record lengths from 2 to 1,000")
+    if study.environment.covariates or study.environment.further_variables or study.whole_storms or study.responses:
+        raise InputError(
+            "the truths have only storm peaks of Hs and steepness: leave covariates, further variables, "
+            "whole storms and response files out of the study"
+        )

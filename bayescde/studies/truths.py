@@ -1,0 +1,151 @@
+"""Known seas to simulate records from, and their exact answers. Nothing here calls the fitting code."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from scipy import optimize, stats
+
+from bayescde.records import synthetic
+from bayescde.records.peaks import StormPeaks
+from bayescde.response.model import ResponseModel
+from bayescde.seastate import Array, period_of
+
+STORMS_PER_YEAR = synthetic.STORMS_PER_YEAR
+LEAST_STEEPNESS = 0.005
+ALPHA, BETA, RESIDUAL = 0.38, 0.5, stats.norm(0.1, 0.7)
+# Both lie below the fit's thresholds, so that the model holds wherever a record happens to put those.
+TAIL_FROM, REGRESSION_FROM = 0.7, 0.8
+CORRELATION = 0.6
+OUTER_RADIUS = 9.0
+
+
+@dataclass(frozen=True, repr=False)
+class Truth:
+    """A distribution of storm peaks, as a map from two independent standard normal scores.
+
+    `hs(u₁)` and `steepness(u₁, u₂)` invert its Rosenblatt transform, so its true IFORM contour is the image
+    of a circle. `candidate` is the built-in model of steepness that is nearest to it.
+    """
+
+    description: str
+    hs: Callable[[Array], Array]
+    steepness: Callable[[Array, Array], Array]
+    candidate: str | None = None
+
+    def sea_states(self, first: Array, second: Array) -> tuple[Array, Array]:
+        """Hs and steepness at these scores."""
+        return self.hs(first), np.maximum(self.steepness(first, second), LEAST_STEEPNESS)
+
+    def simulate(self, years: float, rng: np.random.Generator) -> StormPeaks:
+        """A record with a Poisson number of storms."""
+        hs, steepness = self.sea_states(*rng.standard_normal((2, rng.poisson(STORMS_PER_YEAR * years))))
+        data = pd.DataFrame({"hs": hs, "t2": period_of(hs, steepness), "steepness": steepness})
+        return StormPeaks(data, years, notes=(f"This record is synthetic: {self.description}.",))
+
+    def hs_return_value(self, return_period: float) -> float:
+        return float(self.hs(stats.norm.isf(_per_storm(return_period))))
+
+    def response_and_zeta(
+        self, response: ResponseModel, return_period: float, *, nodes: int = 64
+    ) -> tuple[float, float]:
+        """r_P, and ζ of the true CDE in the true contour, by quadrature in polar coordinates of the scores.
+
+        The contour is a circle there, and the radial rule breaks at it, so no node is partly inside.
+        """
+        edge = stats.norm.isf(1 / (STORMS_PER_YEAR * return_period))
+        points, weights = np.polynomial.legendre.leggauss(nodes)
+        spans = ((0, edge), (edge, OUTER_RADIUS))
+        radius = np.concatenate([low + (high - low) * (points + 1) / 2 for low, high in spans])[:, None]
+        widths = np.concatenate([weights * (high - low) / 2 for low, high in spans])[:, None]
+        angle = np.linspace(0, 2 * np.pi, 4 * nodes, endpoint=False)
+        mass = widths * radius * np.exp(-(radius**2) / 2) / len(angle)
+        hs, steepness = self.sea_states((radius * np.cos(angle)).ravel(), (radius * np.sin(angle)).ravel())
+        t2 = period_of(hs, steepness)
+
+        def exceeded(log_level: float) -> Array:
+            hazard = np.exp(np.minimum(response.log_hazard(np.exp([log_level]), hs, t2), 50))
+            return mass * -np.expm1(-hazard).reshape(len(radius), -1)
+
+        design = self.sea_states(np.array([edge]), np.zeros(1))
+        guess = np.log(response.quantile(0.5, design[0], period_of(*design))[0])
+        wanted = np.log(_per_storm(return_period))
+        root = optimize.brentq(lambda x: np.log(exceeded(x).sum()) - wanted, guess - 1, guess + 2, xtol=1e-6)
+        cde = exceeded(root - 1e-3) - exceeded(root + 1e-3)
+        return float(np.exp(root)), float(2 * cde[:nodes].sum() / cde.sum() - 1)
+
+    def __repr__(self) -> str:
+        return f"Truth: {self.description}"
+
+
+def _per_storm(return_period: float) -> float:
+    return float(-np.log1p(-1 / return_period) / STORMS_PER_YEAR)
+
+
+def _north_sea_hs(score: Array, start: float, scale: float, shape: float) -> Array:
+    """The published quantiles up to the probability `start`, and a GPD above it."""
+    body = np.interp(np.minimum(stats.norm.cdf(score), start), synthetic.BODY_PROBABILITY, synthetic.BODY_HS)
+    return body + stats.genpareto.isf(np.minimum(stats.norm.sf(score) / (1 - start), 1), shape, scale=scale)
+
+
+def _own_hs(score: Array) -> Array:
+    return _north_sea_hs(score, TAIL_FROM, scale=1.3, shape=-0.05)
+
+
+def _own_steepness(first: Array, second: Array) -> Array:
+    above = stats.laplace.sf(own_laplace(first, second))
+    body = stats.norm.isf(np.maximum(above, 1 - TAIL_FROM), 0.042, 0.008)
+    return body + stats.genpareto.isf(np.minimum(above / (1 - TAIL_FROM), 1), -0.25, scale=0.007)
+
+
+def own_laplace(first: Array, second: Array) -> Array:
+    """Steepness on the Laplace scale: y₂ = α y₁ + y₁^β Z above the threshold, and independent of y₁ below."""
+    start = stats.laplace.ppf(REGRESSION_FROM)
+    y1 = np.maximum(stats.laplace.isf(stats.norm.sf(first)), start)
+    regression = ALPHA * y1 + y1**BETA * (RESIDUAL.mean() + RESIDUAL.std() * second)
+    return np.where(y1 > start, regression, np.interp(second, *own_body()))
+
+
+@cache
+def own_body() -> tuple[Array, Array]:
+    """Normal scores and values of y₂ below the threshold: what the regression leaves of a Laplace margin."""
+    y2 = np.linspace(-16, 16, 1601)
+    steps, weights = np.polynomial.legendre.leggauss(200)
+    y1 = stats.laplace.ppf(REGRESSION_FROM) + 20 * (steps + 1)
+    taken = RESIDUAL.sf((y2[:, None] - ALPHA * y1) / y1**BETA) @ (20 * weights * stats.laplace.pdf(y1))
+    return stats.norm.isf((stats.laplace.sf(y2) - taken) / REGRESSION_FROM), y2
+
+
+def _demo_hs(score: Array) -> Array:
+    return _north_sea_hs(score, synthetic.BODY_PROBABILITY[-1], synthetic.TAIL_SCALE, synthetic.TAIL_SHAPE)
+
+
+def _demo_steepness(first: Array, second: Array) -> Array:
+    hs = _demo_hs(first)
+    location, scale = -0.0078996 + 0.0372808 * np.exp(-0.0928619 * hs), 0.0036361 + 0.0037398 * np.exp(-0.686032 * hs)
+    # SciPy's GEV shape has the other sign.
+    reduced = stats.genextreme.isf(stats.norm.cdf(np.minimum(second, 8)), -synthetic.GEV_SHAPE)
+    return synthetic.REFLECTION - location - scale * reduced
+
+
+def _weibull_hs(score: Array) -> Array:
+    """Close to the North Sea's least, median and 1,000-year Hs."""
+    return stats.weibull_min.isf(stats.norm.sf(score), 1.6, loc=1.2, scale=3.3)
+
+
+def _lognormal_steepness(first: Array, second: Array) -> Array:
+    return 0.04 * np.exp(0.17 * (CORRELATION * first + np.sqrt(1 - CORRELATION**2) * second))
+
+
+TRUTHS = {
+    "own": Truth("GPD tails with Heffernan–Tawn dependence", _own_hs, _own_steepness),
+    "demo": Truth("a GPD tail of Hs with the paper's model C1 of steepness", _demo_hs, _demo_steepness, "C1"),
+    "copula": Truth(
+        "a Gaussian copula with Weibull Hs and lognormal steepness",
+        _weibull_hs,
+        _lognormal_steepness,
+        "lognormal-exponential-linear",
+    ),
+}
