@@ -8,7 +8,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bayescde.candidates.curves import CURVES, Curve, Shape, anchors_of, bend, floored, rise, straight
+from bayescde.candidates.curves import (
+    CURVES,
+    GUARDED,
+    Curve,
+    Shape,
+    anchors_of,
+    bend,
+    floored,
+    guard,
+    rise,
+    straight,
+)
 from bayescde.candidates.families import FAMILIES, NUMPY, Family
 from bayescde.candidates.settings import ALL_CANDIDATES, resolve_names
 from bayescde.errors import InputError
@@ -161,7 +172,23 @@ class Slot(NamedTuple):
     sd: float
 
 
-def parameter_values(
+class Term(NamedTuple):
+    """One parameter at some heights: its level, and its change d from that level (None for a constant)."""
+
+    positive: bool
+    level: Any
+    change: Any
+
+    def value(self, math: Any) -> Any:
+        """A real parameter is level + d, and a positive one is exp(level) × floored(1 + d)."""
+        if self.change is None:
+            return math.exp(self.level) if self.positive else self.level
+        if self.positive:
+            return math.exp(self.level) * floored(1 + self.change, math)
+        return self.level + self.change
+
+
+def terms_at(
     family: Family,
     shapes: Sequence[Shape],
     bends: Sequence[Any],
@@ -169,24 +196,28 @@ def parameter_values(
     u: Any,
     anchors: tuple[Any, Any],
     math: Any,
-) -> list[Any]:
-    """Each parameter at `u`. Coefficients come in threes (level, trend, curvature), or one for a constant.
+) -> list[Term]:
+    """Each parameter at `u`, with d = trend × standardised shape + curvature × bend.
 
-    With d = trend × standardised shape + curvature × bend, a real parameter is level + d, and a positive
-    one is exp(level) × floored(1 + d). A bend is None unless its curve may be quadratic.
+    Coefficients come in threes (level, trend, curvature), or one for a constant. A bend is None unless
+    its curve may be quadratic.
     """
-    remaining, curves, values = iter(coefficients), zip(shapes, bends, strict=True), []
+    remaining, curves, terms = iter(coefficients), zip(shapes, bends, strict=True), []
     for parameter in family.parameters:
-        level = math.exp(next(remaining)) if parameter.positive else next(remaining)
-        if parameter.constant:
-            values.append(level)
-            continue
-        (shape, parabola), trend, curvature = next(curves), next(remaining), next(remaining)
-        change = rise(shape, u, trend, curvature, *anchors, math)
-        if parabola is not None:
-            change = change + curvature * parabola
-        values.append(level * floored(1 + change, math) if parameter.positive else level + change)
-    return values
+        level, change = next(remaining), None
+        if not parameter.constant:
+            (shape, parabola), trend, curvature = next(curves), next(remaining), next(remaining)
+            change = rise(shape, u, trend, curvature, *anchors, math)
+            if parabola is not None:
+                change = change + curvature * parabola
+        terms.append(Term(parameter.positive, level, change))
+    return terms
+
+
+def log_guard(terms: Sequence[Term], math: Any) -> Any:
+    """The log of the prior's factor that keeps positive parameters from zero, from terms at `GUARDED`."""
+    guarded = [term.change for term in terms if term.positive and term.change is not None]
+    return sum(guard(1 + change, math).sum(axis=-1) for change in guarded)
 
 
 @dataclass(frozen=True, eq=False)
@@ -229,9 +260,15 @@ class Regression:
 
     def parameters(self, coefficients: Sequence[Any], hs: Array, math: Any = NUMPY) -> list[Any]:
         """The family's parameters at `hs`, from one value (or column of draws) for each of `names`."""
+        return [term.value(math) for term in self._terms(coefficients, hs, math)]
+
+    def log_guard(self, coefficients: Sequence[Any], math: Any = NUMPY) -> Any:
+        return log_guard(self._terms(coefficients, GUARDED * self.storms.largest, math), math)
+
+    def _terms(self, coefficients: Sequence[Any], hs: Array, math: Any) -> list[Term]:
         storms, curves, used = self.storms, self.candidate.curves, iter(coefficients)
         u = np.clip(hs, 1e-3 * storms.largest, storms.hs_limit) / storms.largest
-        return parameter_values(
+        return terms_at(
             self.candidate.family,
             [curve.shape or straight for curve in curves],
             [bend(u, *storms.anchors) if curve.quadratic else None for curve in curves],

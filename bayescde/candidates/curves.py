@@ -17,8 +17,13 @@ from bayescde.seastate import Array
 type Shape = Callable[[Any, Any, Any], Any]
 
 ANCHORS = 16
+FASTEST_GROWTH = 3.0
 KNEE = 0.1
 """A positive parameter follows its curve down to this share of its level, and never falls to half of it."""
+CONTOUR_REACH = 1.5
+"""Design contours commonly reach this multiple of the largest storm's Hs."""
+GUARDED = np.array([1.0, CONTOUR_REACH])
+GUARD_RATIO, GUARD_POWER = 0.4, 6.0
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,8 +58,13 @@ def straight(u: Any, c: Any, math: Any) -> Any:
 
 
 def exponential(u: Any, c: Any, math: Any) -> Any:
+    """exp(rate u). The rate is c if that is negative, and 3 tanh(c/3) otherwise.
+
+    Faster growth would bend the curve for the largest storm alone, and explode just beyond it.
+    """
+    rate = math.where(c < 0, c, FASTEST_GROWTH * math.tanh(c / FASTEST_GROWTH))
     # The sign keeps the shape rising, so that the trend means the same on both sides of c = 0.
-    return math.sign(c) * math.exp(c * u)
+    return math.sign(c) * math.exp(rate * u)
 
 
 LINEAR = Curve("linear")
@@ -83,6 +93,15 @@ def rise(shape: Shape, u: Any, trend: Any, c: Any, anchors: Any, weights: Any, m
     mean = (weights * at_anchors).sum(axis=-1, keepdims=True)
     variance = (weights * (at_anchors - mean) ** 2).sum(axis=-1, keepdims=True)
     return (shape(u, c, math) - mean) * (trend / math.sqrt(variance))
+
+
+def guard(ratio: Any, math: Any) -> Any:
+    """The log prior factor −6 log(1 + max(0, 1 − ratio/0.4)²), which is applied at the heights `GUARDED`.
+
+    Without it, a scale that shrinks with Hs may vanish just beyond the record and pinch the contour,
+    or at the largest storm and trap the sampler.
+    """
+    return -GUARD_POWER * math.log1p(math.maximum(1 - ratio / GUARD_RATIO, 0) ** 2)
 
 
 def floored(ratio: Any, math: Any) -> Any:

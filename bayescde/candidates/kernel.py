@@ -1,6 +1,6 @@
 """The log-likelihood of the 72 built-in candidates and its gradient, derived by hand.
 
-It computes what `candidate.parameter_values` and each family's `log_density` define, and the tests hold
+It computes what `candidate.terms_at`, `log_guard` and each family's `log_density` define, and the tests hold
 it to them. It exists for speed: automatic differentiation compiles once for each family, and its loops
 call the C library's exp and log, which stops them from being vectorised.
 """
@@ -12,14 +12,18 @@ from typing import Any
 import numba
 import numpy as np
 
-from bayescde.candidates.curves import KNEE
+from bayescde.candidates.curves import FASTEST_GROWTH, GUARD_POWER, GUARD_RATIO, GUARDED, KNEE
 from bayescde.candidates.settings import FAMILY_NAMES
 from bayescde.seastate import Array
+
+type Summary = tuple[float, float, float, float, float]
+"""A curve's log guard, its shape's mean and standard deviation over the anchors, and their derivatives by the rate."""
 
 GEV, WEIBULL, LOGNORMAL = (FAMILY_NAMES.index(name) for name in ("gev", "weibull", "lognormal"))
 SIZE = 7
 """Level, trend and curvature of two curves, and ξ."""
 
+GUARDS = len(GUARDED)
 LOG2 = math.log(2)
 HALF_LOG_2PI = 0.5 * math.log(2 * math.pi)
 EXP_SERIES = tuple(1 / math.factorial(n) for n in range(12, -1, -1))
@@ -63,35 +67,43 @@ def _log(x: float) -> float:
 
 
 @_inner
+def _rate(c: float) -> float:
+    return c if c < 0 else FASTEST_GROWTH * math.tanh(c / FASTEST_GROWTH)
+
+
+@_inner
 def _curve(
     coefficients: Array, shaped: bool, positive: bool, u: Array, bend: Array, anchors: Array, work: Array
-) -> tuple[float, float, float, float]:
-    """Fill `work` with the shape, the parameter and its derivative by the change d.
-
-    Returns the shape's mean and standard deviation over the anchors, and their derivatives by c.
-    """
+) -> Summary:
+    """Fill `work` with the shape, the parameter and its derivative by the change d."""
     level, trend, c = coefficients[0], coefficients[1], coefficients[2]
     shape, value, slope, sign = work[0], work[1], work[2], math.copysign(1.0, c)
-    heights, weights = anchors[0], anchors[1]
-    mean = mean_by_c = variance = covariance = 0.0
+    heights, weights, rate = anchors[0], anchors[1], _rate(c)
+    mean = mean_by_rate = variance = covariance = 0.0
     for j in range(len(heights)):
-        shape[j] = sign * math.exp(c * heights[j]) if shaped else heights[j]
+        shape[j] = sign * math.exp(rate * heights[j]) if shaped else heights[j]
         mean += weights[j] * shape[j]
-        mean_by_c += weights[j] * heights[j] * shape[j]
+        mean_by_rate += weights[j] * heights[j] * shape[j]
     for j in range(len(heights)):
         variance += weights[j] * (shape[j] - mean) ** 2
         covariance += weights[j] * (shape[j] - mean) * heights[j] * shape[j]
     sd = math.sqrt(variance)
     gain, unit = trend / sd, math.exp(level)
     for i in range(len(u)):
-        shape[i] = sign * _exp(c * u[i]) if shaped else u[i]
+        shape[i] = sign * _exp(rate * u[i]) if shaped else u[i]
     for i in range(len(u)):
         change = (shape[i] - mean) * gain + c * bend[i]
         low = 1 + change if 1 + change < KNEE else KNEE
         share = (KNEE / 2) / (1.5 * KNEE - low)
         value[i] = unit * (1 + change - low + KNEE / 2 * (1 + share)) if positive else level + change
         slope[i] = unit * share * share if positive else 1.0
-    return mean, sd, mean_by_c, covariance / sd
+    # The last columns are not storms. They add the prior's guard, and its derivative by the change.
+    log_guard = 0.0
+    for i in range(len(u) - GUARDS, len(u)):
+        short = max(1 - (1 + (shape[i] - mean) * gain + c * bend[i]) / GUARD_RATIO, 0.0) if positive else 0.0
+        log_guard -= GUARD_POWER * math.log1p(short * short)
+        value[i], slope[i], work[3, i] = 0.0, 1.0, 2 * GUARD_POWER * short / (1 + short * short) / GUARD_RATIO
+    return log_guard, mean, sd, mean_by_rate, covariance / sd
 
 
 @_inner
@@ -101,22 +113,24 @@ def _curve_gradient(
     positive: bool,
     u: Array,
     bend: Array,
-    moments: tuple[float, float, float, float],
+    summary: Summary,
     work: Array,
     gradient: Array,
 ) -> None:
     """The chain rule, from the derivative by the parameter at each storm in `work[3]`."""
-    mean, sd, mean_by_c, sd_by_c = moments
+    _, mean, sd, mean_by_rate, sd_by_rate = summary
     shape, value, slope, by_value = work[0], work[1], work[2], work[3]
-    by_level = by_shape = by_c = by_bend = 0.0
+    by_level = by_shape = by_rate = by_bend = 0.0
     for i in range(len(u)):
         by_change = by_value[i] * slope[i]
         by_level += by_value[i] * value[i] if positive else by_change
         by_shape += by_change * (shape[i] - mean)
-        by_c += by_change * (u[i] * shape[i] - mean_by_c)
+        by_rate += by_change * (u[i] * shape[i] - mean_by_rate)
         by_bend += by_change * bend[i]
     gradient[0], gradient[1] = by_level, by_shape / sd
-    gradient[2] = coefficients[1] * (by_c - by_shape * sd_by_c / sd) / sd if shaped else by_bend
+    rate_by_c = 1 - (max(_rate(coefficients[2]), 0.0) / FASTEST_GROWTH) ** 2
+    by_rate = coefficients[1] * (by_rate - by_shape * sd_by_rate / sd) / sd
+    gradient[2] = by_rate * rate_by_c if shaped else by_bend
 
 
 @_inner
@@ -212,19 +226,20 @@ def _gamma(x: Array, log_x: Array, alpha: Array, beta: Array, by_alpha: Array, b
 
 @_cached
 def log_likelihood(coefficients: Array, storms: Array, anchors: Array, form: Array, result: Array) -> None:
-    """Fill `result` with the log-likelihood, its `SIZE` derivatives, and ξ.
+    """Fill `result` with the log-likelihood plus the log guard, its `SIZE` derivatives, and ξ.
 
     The rows of `storms` are u, x, log x and each curve's bend; those of `anchors` are heights and weights.
+    The last columns of `storms` are the guarded heights.
     `form` holds the family's number, whether each curve is exponential, and for `_covering_gev` its
     width (zero turns it off) and the mean and standard deviation of the prior of ξ.
     """
-    family, u, x, log_x = int(form[0]), storms[0], storms[1], storms[2]
+    family, u, x, log_x = int(form[0]), storms[0], storms[1][:-GUARDS], storms[2][:-GUARDS]
     work = np.empty((2, 4, max(len(u), anchors.shape[1])))
     first, second = work[0], work[1]
     positive = (family != GEV and family != LOGNORMAL, True)
-    moments = [(0.0, 0.0, 0.0, 0.0)] * 2
+    summaries = [(0.0, 0.0, 0.0, 0.0, 0.0)] * 2
     for j in range(2):
-        moments[j] = _curve(
+        summaries[j] = _curve(
             coefficients[3 * j :], form[1 + j] > 0, positive[j], u, storms[3 + j], anchors, work[j]
         )
     by_xi = xi = 0.0
@@ -243,10 +258,11 @@ def log_likelihood(coefficients: Array, storms: Array, anchors: Array, form: Arr
             positive[j],
             u,
             storms[3 + j],
-            moments[j],
+            summaries[j],
             work[j],
             result[1 + 3 * j :],
         )
+    total += summaries[0][0] + summaries[1][0]
     # _log reads an overflowed scale as a number, so levels that no posterior reaches are ruled out here.
     result[0] = total if max(abs(coefficients[0]), abs(coefficients[3])) < 300 else -np.inf
     result[SIZE], result[SIZE + 1] = by_xi, xi

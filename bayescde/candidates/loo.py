@@ -83,7 +83,7 @@ def exact_elpd(fit: CandidateFit, storm: int, settings: CandidateSettings, seed:
     beyond it, and that one storm would give every reflected family on x > 0 a score of −∞.
     """
     target = laplace(fit.regression, without=storm)
-    refit = sample_target(target, settings, stream(seed, "refit", storm), cores)
+    refit = sample_target(target, settings, stream(seed, "refit", storm), cores, strict=False)
     if not refit.convergence.mixed:
         raise FitError(f"the refit did not mix ({refit.convergence})")
     terms = fit.regression.log_likelihood(refit.coefficients, [storm])

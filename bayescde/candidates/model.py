@@ -57,6 +57,7 @@ def _add_candidate(regression: Regression) -> None:
         return flipped(family.quantile(rng.standard_normal(size), *parameters))
 
     coefficients = [_coefficient(*slot) for slot in regression.slots if slot.name]
+    pm.Potential("guard", pt.as_tensor(regression.log_guard(coefficients, pt)).astype("float64"))
     parameters = regression.parameters(coefficients, storms.hs, pt)
     pm.CustomDist("steepness", *parameters, logp=logp, random=random, observed=storms.steepness, dims="storm")
 

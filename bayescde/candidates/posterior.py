@@ -9,14 +9,11 @@ import numpy as np
 import xarray as xr
 
 from bayescde.candidates.candidate import Candidate, Regression, Storms, as_candidate
-from bayescde.candidates.curves import KNEE
+from bayescde.candidates.curves import CONTOUR_REACH, KNEE
 from bayescde.convergence import Convergence
 from bayescde.errors import InputError
 from bayescde.estimate import with_warnings
 from bayescde.seastate import Array, Indices
-
-CONTOUR_REACH = 1.5
-"""Design contours commonly reach this multiple of the largest storm's Hs."""
 
 
 class _Conditional(ABC):

@@ -16,7 +16,7 @@ import numpy as np
 from scipy import optimize
 
 from bayescde.candidates.candidate import Regression, Slot
-from bayescde.candidates.curves import bend
+from bayescde.candidates.curves import GUARDED, bend
 from bayescde.candidates.settings import FAMILY_NAMES
 from bayescde.seastate import Array
 
@@ -60,6 +60,7 @@ class Target:
         """The value of each `pm.Data` of the shared model, laid out as `kernel.log_likelihood` says."""
         storms, candidate, slots = self.regression.storms, self.regression.candidate, _slots(self.regression)
         u, x = storms.hs[self.kept] / storms.largest, self.regression.x[self.kept]
+        u, x = np.append(u, GUARDED), np.append(x, np.ones_like(GUARDED))
         bends = [bend(u, *storms.anchors) if curve.quadratic else 0 * u for curve in candidate.curves]
         family = FAMILY_NAMES.index(candidate.family.name) if candidate.built_in else -1
         shaped = [curve.shape is not None for curve in candidate.curves]
@@ -190,6 +191,8 @@ def sample(
             cores=cores,
             seed=seed,
             target_accept=target_accept,
+            # The default also weighs the gradients, and shrinks a skewed direction until it barely mixes.
+            adaptation="draw_diag",
             maxdepth=8,
             progress_bar=False,
             return_raw_trace=True,

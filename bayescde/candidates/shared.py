@@ -20,9 +20,9 @@ from pytensor.gradient import disconnected_type
 from pytensor.graph import Apply, Op
 from pytensor.link.numba.dispatch.basic import register_funcify_default_op_cache_key
 
-from bayescde.candidates import kernel
-from bayescde.candidates.candidate import Candidate, parameter_values
-from bayescde.candidates.curves import KNEE, Shape, exponential
+from bayescde.candidates import curves, kernel
+from bayescde.candidates.candidate import Candidate, Term, log_guard, terms_at
+from bayescde.candidates.curves import GUARDED, Shape, exponential
 from bayescde.candidates.families import Family
 
 # PyTensor's compiler is not thread-safe.
@@ -60,8 +60,8 @@ def _in_numba(op: Op, **_: Any) -> tuple[Callable[..., Any], int]:
         return np.asarray(result[0]), result[1:-1]
 
     # PyTensor keeps the machine code on disk, so its key must change whenever the source does.
-    source = b"".join(Path(file).read_bytes() for file in (kernel.__file__, __file__))
-    return built_in_likelihood, zlib.crc32(source + repr(KNEE).encode())
+    source = b"".join(Path(file).read_bytes() for file in (kernel.__file__, curves.__file__, __file__))
+    return built_in_likelihood, zlib.crc32(source)
 
 
 def _coefficients(size: int) -> Any:
@@ -92,16 +92,21 @@ def _general_model(family: Family, shapes: tuple[Shape, ...]) -> pm.Model:
         coefficients = _coefficients(size)
         storms, anchors = (pm.Data(name, np.ones((3 + len(shapes), 5))) for name in ("storms", "anchors"))
         form = pm.Data("form", np.ones(4 + len(shapes)))
-        parameters = parameter_values(
-            family,
-            [optional(shape, form[1 + i]) for i, shape in enumerate(shapes)],
-            [storms[3 + i] for i in range(len(shapes))],
-            [coefficients[i] for i in range(size)],
-            storms[0],
-            (anchors[0], anchors[1]),
-            pt,
-        )
-        pm.Potential("likelihood", family.log_density(storms[1], *parameters, pt).sum())
+        fitted, guarded = storms[:, : -len(GUARDED)], storms[:, -len(GUARDED) :]
+
+        def terms(columns: Any) -> list[Term]:
+            return terms_at(
+                family,
+                [optional(shape, form[1 + i]) for i, shape in enumerate(shapes)],
+                [columns[3 + i] for i in range(len(shapes))],
+                [coefficients[i] for i in range(size)],
+                columns[0],
+                (anchors[0], anchors[1]),
+                pt,
+            )
+
+        likelihood = family.log_density(fitted[1], *(term.value(pt) for term in terms(fitted)), pt).sum()
+        pm.Potential("likelihood", likelihood + log_guard(terms(guarded), pt))
     return model
 
 

@@ -2,7 +2,6 @@
 
 import zlib
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,14 +11,10 @@ from bayescde.candidates.sampler import Target, covering, laplace, rewhitened, s
 from bayescde.candidates.settings import CandidateSettings
 from bayescde.convergence import MIN_ESS, Convergence
 
-
-class Attempt(NamedTuple):
-    target_accept: float
-    length: int
-    """The chains are this many times longer, and are thinned to `draws` again."""
-
-
-ATTEMPTS = (Attempt(0.8, 1), Attempt(0.95, 2), Attempt(0.995, 3))
+TARGET_ACCEPT = (0.9, 0.98, 0.995, 0.998)
+"""The next one is taken after each attempt that diverges."""
+LENGTH = (1, 2, 4, 8)
+"""The next one is taken after each attempt that does not mix. Longer chains are thinned to `draws`."""
 
 
 def stream(seed: int, name: str, *purpose: int) -> int:
@@ -33,19 +28,23 @@ def sample_candidate(
     return sample_target(laplace(regression), settings, seed, cores)
 
 
-def sample_target(target: Target, settings: CandidateSettings, seed: int, cores: int) -> CandidateFit:
-    """The first attempt that converges, or else the last."""
+def sample_target(
+    target: Target, settings: CandidateSettings, seed: int, cores: int, *, strict: bool = True
+) -> CandidateFit:
+    """The first attempt that converges (or only mixes, if not `strict`), or else the last."""
     target = covering(target)
     regression, name = target.regression, target.regression.candidate.name
     # More care cannot give an ESS that so few draws do not hold.
-    attempts = ATTEMPTS if settings.chains * settings.draws > MIN_ESS else ATTEMPTS[:1]
-    for number, (target_accept, length) in enumerate(attempts):
+    attempts = len(LENGTH) if settings.chains * settings.draws > MIN_ESS else 1
+    diverged = unmixed = 0
+    for number in range(attempts):
+        length = LENGTH[unmixed]
         z, diverging = sample(
             target,
             draws=settings.draws * length,
             tune=settings.tune * length,
             chains=settings.chains,
-            target_accept=target_accept,
+            target_accept=TARGET_ACCEPT[diverged],
             seed=stream(seed, name, number),
             cores=cores,
         )
@@ -57,8 +56,9 @@ def sample_target(target: Target, settings: CandidateSettings, seed: int, cores:
             regression.storms,
         )
         convergence = Convergence.of(posterior, regression.names)
-        if convergence.converged:
+        if convergence.converged if strict else convergence.mixed:
             break
+        diverged, unmixed = diverged + (convergence.divergences > 0), unmixed + (not convergence.mixed)
         target = rewhitened(target, z)
     fit = CandidateFit(name, posterior, convergence, regression.storms, regression.candidate)
     return replace(fit, warnings=fit_warnings(fit))
