@@ -13,7 +13,7 @@ from scipy.special import logsumexp, ndtr
 from bayescde.environment import gpd, laplace
 from bayescde.environment.fit import fit_environment
 from bayescde.environment.parameters import LOWEST_GIVEN, tail_of
-from bayescde.environment.pointwise import loo_weights, margin_terms
+from bayescde.environment.pointwise import HIGH_K, loo_weights, margin_terms
 from bayescde.environment.posterior import Environment
 from bayescde.environment.sample import MIN_TAIL
 from bayescde.environment.settings import EnvironmentSettings
@@ -22,7 +22,6 @@ from bayescde.runtime import Progress, silent
 from bayescde.seastate import Array, Indices
 
 BINS = 5
-HIGH_K = 0.7
 SMALL_DIFFERENCE = 4.0  # in elpd; below it the standard error of a difference is unreliable
 BLOCK_VALUES = 1_000_000
 

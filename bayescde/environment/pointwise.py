@@ -16,6 +16,8 @@ from bayescde.environment.posterior import Environment
 from bayescde.environment.settings import pair_suffix
 from bayescde.seastate import Array, Indices
 
+HIGH_K = 0.7  # the Pareto k above which importance sampling is unreliable
+
 type Part = tuple[str, Array, Array]  # its dimension, what was observed, and a (draw, …) array
 
 

@@ -1,4 +1,4 @@
-"""Choosing thresholds, and the tables behind the diagnostic plots. All by maximum likelihood: nothing is sampled."""
+"""Choosing thresholds, and the tables behind the diagnostic plots. All by maximum likelihood."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
+from scipy.special import ndtri, stdtrit
 
 from bayescde.environment import gpd
 from bayescde.environment.sample import FEW_TAIL, MIN_TAIL, Sample
@@ -60,7 +60,7 @@ def quantile_discrepancy(values: ArrayLike) -> pd.DataFrame:
 
 
 def mean_residual_life(values: ArrayLike) -> pd.DataFrame:
-    """The mean excess over each threshold, with Student's 90% interval. Where a GPD holds, it is a straight line."""
+    """The mean excess over each threshold, with Student's 90% interval. Under a GPD it is linear."""
     values, rows = _sorted(values), []
     for quantile, threshold, count in _thresholds(values, np.arange(50, 100) / 100, MIN_TAIL):
         excess = values[-count:] - threshold
@@ -92,7 +92,8 @@ def dependence_stability(
     """`alpha` and `beta` at each dependence threshold. Where the model holds, both are level.
 
     The 90% intervals are percentiles of a bootstrap of the storms, with the margins held at their maximum
-    likelihood. Sectors share α here, and `threshold` is the quantile of all their storms together.
+    likelihood. They are widened to the profile likelihood's, as a bootstrap collapses where α meets its
+    bound. Sectors share α here, and `threshold` is the quantile of all their storms together.
     """
     if name == given or not {name, given} <= set(sample.values):
         raise InputError(f"cannot regress {name} on {given}: choose two of {', '.join(sample.values)}")
@@ -105,8 +106,10 @@ def dependence_stability(
         weights = np.vstack([np.ones(count), rng.multinomial(count, np.full(count, 1 / count), BOOTSTRAPS)])
         fit = fit_heffernan_tawn(y1[above], y2[above], weights)
         threshold = np.nanquantile(sample.values[given], quantile)
-        for parameter, fits in (("alpha", fit.alpha), ("beta", fit.beta)):
-            rows.append((quantile, threshold, count, parameter, fits[0], *np.quantile(fits[1:], TAILS[::2])))
+        for parameter, likely in _profile_intervals(y1[above], y2[above]).items():
+            fits = getattr(fit, parameter)
+            ends = [*np.quantile(fits[1:], TAILS[::2]), *likely, fits[0]]
+            rows.append((quantile, threshold, count, parameter, fits[0], min(ends), max(ends)))
     return _table(rows)
 
 
@@ -118,17 +121,31 @@ def fit_heffernan_tawn(given: Array, other: Array, weights: Array | None = None)
     """
     if not (np.all(given > 0) and np.isfinite([given, other]).all()):
         raise InputError("the regression needs finite values, the given ones above zero: raise its threshold")
-    weights = np.ones(len(given)) if weights is None else weights
+    cost, fits = _over_beta(given, other, np.ones(len(given)) if weights is None else weights)
+    best = np.argmin(cost, axis=-1, keepdims=True)
+    return HeffernanTawn(*(np.take_along_axis(part, best, axis=-1)[..., 0] for part in fits))
+
+
+def _over_beta(
+    given: Array, other: Array, weights: Array, alpha: Array | None = None
+) -> tuple[Array, HeffernanTawn]:
+    """At each β, −log likelihood a storm (less a constant) and the best parameters, with α fixed if given."""
     weights = weights / weights.sum(axis=-1, keepdims=True)
     shrink = given[:, None] ** -BETAS
     x, y = given[:, None] * shrink, other[:, None] * shrink
     mean_x, mean_y = weights @ x, weights @ y
     xx, xy, yy = weights @ x**2 - mean_x**2, weights @ (x * y) - mean_x * mean_y, weights @ y**2 - mean_y**2
-    alpha = np.clip(xy / np.maximum(xx, 1e-300), -1, 1)
-    sd = np.sqrt(np.maximum(yy - 2 * alpha * xy + alpha**2 * xx, 1e-300))
-    best = np.argmin(np.log(sd) + BETAS * (weights @ np.log(given))[..., None], axis=-1, keepdims=True)
-    parts = np.broadcast_arrays(alpha, BETAS, mean_y - alpha * mean_x, sd)
-    return HeffernanTawn(*(np.take_along_axis(part, best, axis=-1)[..., 0] for part in parts))
+    slope = np.clip(xy / np.maximum(xx, 1e-300), -1, 1) if alpha is None else alpha
+    sd = np.sqrt(np.maximum(yy - 2 * slope * xy + slope**2 * xx, 1e-300))
+    cost = np.log(sd) + BETAS * (weights @ np.log(given))[..., None]
+    return cost, HeffernanTawn(*np.broadcast_arrays(slope, BETAS, mean_y - slope * mean_x, sd))
+
+
+def _profile_intervals(given: Array, other: Array) -> dict[str, tuple[float, float]]:
+    cost, fits = _over_beta(given, other, np.ones(len(given)), np.linspace(-1, 1, 201)[:, None])
+    likely = 2 * len(given) * (cost - cost.min()) <= ndtri(TAILS[2]) ** 2
+    alpha, beta = fits.alpha[likely], fits.beta[likely]
+    return {"alpha": (alpha.min(), alpha.max()), "beta": (beta.min(), beta.max())}
 
 
 def _sorted(values: ArrayLike) -> Array:

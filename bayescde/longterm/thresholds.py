@@ -76,9 +76,9 @@ def threshold_table(
                 f"{new['name']} by {_change(new, old):+.0%}" for new, old in pairs if _apart(new, old)
             ]:
                 warnings.append(
-                    f"Moving the {moved} threshold from the {used:g} to the {quantile:g} quantile changes the "
-                    f"{return_period:,g}-year value of {', '.join(apart)}, more than the intervals explain: "
-                    "look at the threshold diagnostics."
+                    f"Moving the {moved} threshold from the {used:g} to the {quantile:g} quantile changes "
+                    f"the {return_period:,g}-year value of {', '.join(apart)}, more than the intervals "
+                    "explain: look at the threshold diagnostics."
                 )
     table = pd.DataFrame(rows, columns=list(COLUMNS))
     table.attrs["warnings"] = tuple(warnings)
