@@ -4,7 +4,7 @@ import base64
 import io
 import re
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from numbers import Integral, Real
 from os import PathLike
 from pathlib import Path
@@ -85,13 +85,14 @@ class Document:
         self._add("table", headers=headers, rows=rows, numeric=numeric, caption=caption, prominent=prominent)
 
     def figure(self, figures: Any, *, caption: str, alt: str | Iterable[str] = "") -> None:
-        """A matplotlib figure or ArviZ plot, or a list of them side by side. Each is drawn now, and closed.
+        """A matplotlib figure or ArviZ plot, or several side by side. Each is drawn now, and closed.
 
         The `caption` says what to look for. `alt` says what is drawn, for all or for each.
         """
-        figures = list(figures) if isinstance(figures, list | tuple) else [figures]
-        alts = [alt or caption] * len(figures) if isinstance(alt, str) else list(alt)
-        images = [_image(_figure_of(own)) | {"alt": text} for own, text in zip(figures, alts, strict=True)]
+        several = isinstance(figures, list | tuple | Iterator)
+        images = [_image(_figure_of(own)) for own in (figures if several else [figures])]
+        alts = [alt or caption] * len(images) if isinstance(alt, str) else alt
+        images = [image | {"alt": text} for image, text in zip(images, alts, strict=True)]
         self._add("figure", images=images, caption=caption, number=self._count("figure") + 1)
 
     def html(self) -> str:
@@ -169,9 +170,7 @@ def _image(figure: Figure) -> dict[str, Any]:
 
         pyplot.close(figure)
     # A palette makes the file a third of the size, and a chart has few colours to lose.
-    picture = (
-        Image.open(raw).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-    )
+    picture = Image.open(raw).convert("RGB").quantize(256, Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE)
     picture.save(packed, format="png")
     width, height = (round(inches * CSS_PIXELS_PER_INCH) for inches in figure.get_size_inches())
     return {"png": base64.b64encode(packed.getvalue()).decode(), "width": width, "height": height}

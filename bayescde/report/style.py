@@ -2,7 +2,7 @@
 
 import io
 import textwrap
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from functools import wraps
 from typing import Any
 
@@ -10,6 +10,7 @@ import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
@@ -19,10 +20,15 @@ from bayescde.seastate import VARIABLES
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
 BLACK, GREY = "#1a1a1a", "#8c8c8c"
 COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK, GREY)
+BLUES = LinearSegmentedColormap.from_list("blues", ["white", "#c6dbef", "#6baed6", "#2171b5", "#08306b"])
+OVER_MAPS = (VERMILION, ORANGE, PURPLE, BLACK)  # the maps themselves are blue
 DASHES = ("-", "--", "-.", ":")
 BAND = 0.22  # the opacity of an interval
 WARNING = "#9a3412"
+BOUNDS = ["lower", "median", "upper"]
+KEYED = "keyed"
 PANEL = (3.7, 3.1)  # inches: three stand side by side on a laptop, and one fills a phone
+HALF = (5.6, 3.7)
 WIDE = (7.6, 4.2)
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 STYLE: dict[Any, Any] = {
@@ -34,7 +40,6 @@ STYLE: dict[Any, Any] = {
     "axes.formatter.useoffset": False,
     "figure.titlesize": 9.5,
     "font.size": 8.5,
-    "legend.fontsize": 7.5,
     "legend.frameon": False,
     "lines.linewidth": 1.4,
     "xtick.labelsize": 8,
@@ -86,12 +91,26 @@ def axis_label(variable: str) -> str:
     return "{} ({})".format(*VARIABLES[variable]) if variable in VARIABLES else plain(variable)
 
 
+def short_name(variable: str) -> str:
+    """A variable as a title or a sentence names it."""
+    return "Hs" if variable == "hs" else plain(variable, 16)
+
+
+def units_of(variable: str) -> str:
+    return VARIABLES[variable].units if variable in VARIABLES else "–"
+
+
 def line_style(index: int) -> dict[str, Any]:
     """Colour and dashes for one line of several, so that they differ in grey print too."""
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[(index + index // 8) % len(DASHES)]}
 
 
-def band(axes: Axes, x: Any, bounds: Sequence[Any], *, color: str = BLUE, **line: Any) -> None:
+def over_map(index: int) -> dict[str, Any]:
+    """`line_style` for a line that must show against `BLUES`."""
+    return line_style(index) | {"color": OVER_MAPS[index % len(OVER_MAPS)]}
+
+
+def band(axes: Axes, x: Any, bounds: Any, *, color: str = BLUE, **line: Any) -> None:
     """A median and its interval, from `bounds` as (lower, median, upper)."""
     lower, median, upper = (np.asarray(bound, float) for bound in bounds)
     axes.fill_between(x, lower, upper, color=color, alpha=BAND, linewidth=0)
@@ -125,3 +144,23 @@ def mark_doubts(figure: Figure, warnings: Iterable[str]) -> Figure:
         text = "\n".join(plain(line, width) for line in lines)
         figure.supxlabel(text, x=0.01, ha="left", color=WARNING, fontsize=6.5)
     return figure
+
+
+def legend(axes: Axes, where: str, *, small: bool = False) -> None:
+    """A key to the labelled lines: at a matplotlib location, or "beside" the axes."""
+    artists = [own for own in axes.get_children() if own.get_gid() == KEYED]
+    place: dict[str, Any] = {"loc": where, "frameon": True, "framealpha": 0.8, "edgecolor": "none"}
+    if where == "beside":
+        place = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
+    axes.legend(
+        artists,
+        [str(own.get_label()) for own in artists],
+        labelspacing=0.3,
+        fontsize=6.5 if small else 7.5,
+        **place,
+    )
+
+
+def keyed(name: object) -> dict[str, Any]:
+    """The arguments that put a line in the `legend`. matplotlib's own would skip a name like "_jacket"."""
+    return {"label": plain(name), "gid": KEYED}

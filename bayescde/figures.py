@@ -1,0 +1,51 @@
+"""Every figure of the report, as a function of the result that it draws.
+
+Each returns a matplotlib `Figure`, or for ArviZ's own plots a `PlotCollection`; both have `savefig`.
+None is left open in pyplot, and a figure of a doubtful result carries its warning at the foot.
+"""
+
+from bayescde.report.plots.cde import cde, cde_interval, cde_pairs, exceedance_map, failure_map
+from bayescde.report.plots.contours import calibration, contours, design_sea_states, zeta
+from bayescde.report.plots.diagnostics import compare, loo_pit, pareto_k, predictive_density, rank, trace
+from bayescde.report.plots.environment import (
+    dependence_residuals,
+    hs_return_levels,
+    storm_density,
+    tail_quantiles,
+)
+from bayescde.report.plots.quantiles import conditional_quantiles
+from bayescde.report.plots.record import storm_shapes, storms
+from bayescde.report.plots.responses import budget, response_distribution, return_levels, sectors
+from bayescde.report.plots.thresholds import dependence_stability, gpd_stability, mean_residual_life
+
+__all__ = [
+    "budget",
+    "calibration",
+    "cde",
+    "cde_interval",
+    "cde_pairs",
+    "compare",
+    "conditional_quantiles",
+    "contours",
+    "dependence_residuals",
+    "dependence_stability",
+    "design_sea_states",
+    "exceedance_map",
+    "failure_map",
+    "gpd_stability",
+    "hs_return_levels",
+    "loo_pit",
+    "mean_residual_life",
+    "pareto_k",
+    "predictive_density",
+    "rank",
+    "response_distribution",
+    "return_levels",
+    "sectors",
+    "storm_density",
+    "storm_shapes",
+    "storms",
+    "tail_quantiles",
+    "trace",
+    "zeta",
+]

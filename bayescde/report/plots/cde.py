@@ -1,0 +1,165 @@
+"""Maps of the sea states that cause the P-year response."""
+
+from itertools import combinations
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.collections import QuadMesh
+from matplotlib.figure import Figure
+
+from bayescde.contours.contour import Contour
+from bayescde.contours.surface import Surface
+from bayescde.environment.posterior import Environment
+from bayescde.errors import InputError
+from bayescde.estimate import joined
+from bayescde.longterm.design import critical_sea_states
+from bayescde.longterm.extremes import LongTermResponse
+from bayescde.longterm.failure import Fragility, sea_state_failure
+from bayescde.report import style
+from bayescde.report.plots import plane
+from bayescde.seastate import Array, period_of
+
+SHOWN = (0.004, 0.975)  # shares of the CDE's Hs between which the axis runs
+DECADES = 8
+MAP = (style.PANEL[0], 3.4)
+
+
+def _view(data: xr.Dataset, contours: tuple[Contour, ...]) -> tuple[tuple[float, float], tuple[float, float]]:
+    """Limits that hold the CDE, and the far end of each contour."""
+    mass = data["probability"].to_numpy()
+    hs = [*plane.extent(data["hs_edges"].to_numpy(), mass.sum(axis=1), SHOWN)]
+    steepness = [*plane.extent(data["steepness_edges"].to_numpy(), mass.sum(axis=0), (0.005, 0.995))]
+    for ring in map(plane.median_of, contours):
+        hs.append(ring.hs.max())
+        steepness.append(ring.steepness[0, ring.hs.argmax()])
+    low, high = plane.padded(*steepness)
+    # The key goes at the foot.
+    return plane.padded(*hs), (max(low - 0.25 * (high - low), 0), high)
+
+
+def _paint(axes: Axes, data: xr.Dataset, values: Array, low: float, high: float) -> QuadMesh:
+    edges = data["hs_edges"].to_numpy(), data["steepness_edges"].to_numpy()
+    return axes.pcolormesh(*edges, values.T, cmap=style.BLUES, vmin=low, vmax=high, rasterized=True)
+
+
+def _title(extremes: LongTermResponse) -> str:
+    response = extremes.response
+    return f"{style.plain(response.name, 17)}: {extremes.return_period:,.10g} years, {response.convention}"
+
+
+def _doubts(extremes: LongTermResponse, contours: tuple[Contour | Surface, ...]) -> tuple[str, ...]:
+    return joined(extremes.warnings, *(own.warnings for own in contours))
+
+
+@style.styled
+def cde(extremes: LongTermResponse, *contours: Contour) -> Figure:
+    """The mean CDE, with its mode and its 50% and 90% regions, under the contours. The first has its band."""
+    data, critical = extremes.cde, critical_sea_states(extremes)
+    density = data["density"].to_numpy()
+    figure, (axes,) = style.panels(size=MAP)
+    figure.colorbar(_paint(axes, data, density, 0, density.max()), label="Mean CDE (1/m)", aspect=30)
+    for (share, region), dashes in zip(critical.regions.items(), style.DASHES, strict=False):
+        line = {"color": style.BLACK, "linestyle": dashes, "linewidth": 0.7}
+        axes.contour(
+            data["hs"],
+            data["steepness"],
+            density.T,
+            [region.density],
+            colors=style.BLACK,
+            linestyles=dashes,
+            linewidths=0.7,
+        )
+        axes.plot([], [], **line, **style.keyed(f"{share:.0%} of the CDE"))
+    plane.overlay(axes, contours)
+    axes.plot(critical.hs, critical.steepness, "*", color="white", markersize=8, markeredgewidth=0)
+    plane.frame(axes, *_view(data, contours))
+    axes.set_title(_title(extremes))
+    style.legend(axes, "lower right", small=True)
+    return style.mark_doubts(figure, _doubts(extremes, contours))
+
+
+@style.styled
+def cde_interval(extremes: LongTermResponse) -> Figure:
+    """The upper and lower bounds of the CDE's pointwise 90% interval, on one scale."""
+    data = extremes.cde
+    figure, both = style.panels(2, columns=1, size=(MAP[0], MAP[1] / 2))
+    hs, steepness = _view(data, ())
+    for axes, bound in zip(both, ("upper", "lower"), strict=True):
+        mesh = _paint(axes, data, data[bound].to_numpy(), 0, float(data["upper"].max()))
+        axes.set(xlim=hs, ylim=steepness, ylabel=style.axis_label("steepness"))
+        axes.text(0.02, 0.04, f"{bound.capitalize()} bound", transform=axes.transAxes)
+    both[0].set(title=_title(extremes), xticklabels=[])
+    both[1].set(xlabel=style.axis_label("hs"))
+    figure.colorbar(mesh, ax=both, label="CDE (1/m)", aspect=30)
+    return style.mark_doubts(figure, extremes.warnings)
+
+
+def _probability_map(
+    extremes: LongTermResponse, probability: Array, contours: tuple[Contour, ...], label: str
+) -> Figure:
+    data = extremes.cde
+    figure, (axes,) = style.panels(size=MAP)
+    mesh = _paint(axes, data, np.log10(np.maximum(probability, 1e-30)), -DECADES, 0)
+    ticks = range(-DECADES, 1, 2)
+    scale = figure.colorbar(mesh, label=label, aspect=30)
+    scale.set_ticks(ticks, labels=[style.power_of_ten(10.0**tick) for tick in ticks])
+    if isinstance(extremes.environment, Environment):
+        plane.draw_storms(axes, extremes.environment.peaks, extremes.environment.peaks.steepness)
+    plane.overlay(axes, contours)
+    hs, steepness = _view(data, contours)
+    tops = [steepness[1], *(1.06 * plane.median_of(own).steepness.max() for own in contours)]
+    edges = data["hs_edges"].to_numpy(), data["steepness_edges"].to_numpy()
+    plane.frame(axes, (0, min(hs[1], edges[0][-1])), (edges[1][0], min(max(tops), edges[1][-1])))
+    axes.set_title(_title(extremes))
+    if contours:
+        style.legend(axes, "lower right", small=True)
+    return style.mark_doubts(figure, _doubts(extremes, contours))
+
+
+@style.styled
+def exceedance_map(extremes: LongTermResponse, *contours: Contour) -> Figure:
+    """The probability that a sea state's response exceeds the median r_P, under the storms and contours."""
+    label = f"P(response > r_P) in one {'storm' if extremes.whole_storms else 'sea state'} (–)"
+    return _probability_map(extremes, extremes.cde["exceedance"].to_numpy(), contours, label)
+
+
+@style.styled
+def failure_map(extremes: LongTermResponse, fragility: Fragility, *contours: Contour) -> Figure:
+    """The probability of failure in one sea state, from the waves alone, under the storms and contours."""
+    hs, steepness = (extremes.cde[name].to_numpy() for name in ("hs", "steepness"))
+    failure = sea_state_failure(
+        extremes.response, fragility, hs=hs[:, None], t2=period_of(hs[:, None], steepness)
+    )
+    figure = _probability_map(extremes, failure, contours, "P(failure) in one sea state (–)")
+    figure.axes[0].set_title(f"{style.plain(extremes.response.name, 24)}: {extremes.response.convention}")
+    return figure
+
+
+@style.styled
+def cde_pairs(extremes: LongTermResponse, surface: Surface | None = None) -> Figure:
+    """The CDE of Hs, steepness and wind, pair by pair, with the outline of the median IFORM `surface`."""
+    data = extremes.cde
+    if "probability_with_wind" not in data:
+        raise InputError("this CDE has no wind: fit with further_variables = ['wind'], or draw it with `cde`")
+    mass = data["probability_with_wind"]
+    figure, panels = style.panels(3)
+    for axes, pair in zip(panels, combinations(("hs", "steepness", "wind"), 2), strict=True):
+        edges = [data[f"{name}_edges"].to_numpy() for name in pair]
+        cells = mass.sum([name for name in mass.dims if name not in pair]).transpose(*pair).to_numpy()
+        density = cells / np.outer(*map(np.diff, edges))
+        mesh = axes.pcolormesh(*edges, density.T / density.max(), cmap=style.BLUES, vmin=0, rasterized=True)
+        spans = [[*plane.extent(edges[k], cells.sum(axis=1 - k), (0.004, 0.99))] for k in (0, 1)]
+        if surface is not None:
+            outline = surface.outline(*pair)
+            axes.plot(*outline, color=style.VERMILION, **style.keyed("Outline of the IFORM surface"))
+            spans = [[*span, values.min(), values.max()] for span, values in zip(spans, outline, strict=True)]
+        if isinstance(extremes.environment, Environment):
+            axes.plot(*(extremes.environment.peaks.data[name] for name in pair), **plane.STORMS)
+        axes.set(xlim=plane.padded(*spans[0], by=0.04), ylim=plane.padded(*spans[1], by=0.04))
+        axes.set(xlabel=style.axis_label(pair[0]), ylabel=style.axis_label(pair[1]))
+    panels[0].set_title(_title(extremes))
+    if surface is not None:
+        style.legend(panels[1], "lower right")
+    figure.colorbar(mesh, label="Mean CDE over its peak (–)", aspect=30)
+    return style.mark_doubts(figure, _doubts(extremes, (surface,) if surface else ()))

@@ -1,0 +1,134 @@
+"""Figures of contours, and of how well they stand for a structure."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from bayescde.analysis.structure import StructureResult, verdict
+from bayescde.contours.contour import Contour, Plane, check_plane, period_factor
+from bayescde.errors import InputError
+from bayescde.estimate import joined
+from bayescde.longterm import design
+from bayescde.longterm.calibration import Calibration
+from bayescde.longterm.extremes import LongTermResponse
+from bayescde.records.peaks import StormPeaks
+from bayescde.report import style
+from bayescde.report.plots import plane as maps
+
+VERDICTS = {"safe": (style.BLUE, "o"), "uncertain": (style.GREY, "D"), "unsafe": (style.VERMILION, "X")}
+LONGEST_SHOWN = 0.01  # a steepness: flatter seas have periods so long that they would fill the axis
+
+
+def _limits(contours: list[Contour], plane: Plane) -> tuple[tuple[float, float], tuple[float, float]]:
+    hs, steepness, other = (
+        np.concatenate(values, axis=None)
+        for values in zip(*((c.hs, c.steepness, c.coordinates(plane)[1]) for c in contours), strict=True)
+    )
+    if plane != "steepness":
+        other = other[steepness >= min(LONGEST_SHOWN, np.median(steepness))]
+    return (0, 1.04 * hs.max()), (0, 1.1 * other.max())
+
+
+@style.styled
+def contours(
+    *contours: Contour, peaks: StormPeaks | None = None, plane: Plane = "steepness", bands: int = 1
+) -> Figure:
+    """The median of each contour, over the storm `peaks`. The first `bands` have their 90% credible band."""
+    check_plane(plane)
+    if not contours:
+        raise InputError("there is no contour to draw: give one or more")
+    several = len(contours) > 1
+    figure, (axes,) = style.panels(size=style.WIDE if several else style.HALF)
+    if peaks is not None:
+        values = peaks.steepness if plane == "steepness" else period_factor(plane, None) * peaks.t2
+        maps.draw_storms(axes, peaks, values)
+    for index, own in enumerate(contours):
+        maps.draw_contour(
+            axes, own, plane, band=index < bands, **style.line_style(index), **style.keyed(own.name)
+        )
+    outer = [edge for own in contours[:bands] for edge in maps.band_of(own)[:1]]
+    hs, other = _limits([*map(maps.median_of, contours), *outer], plane)
+    maps.frame(axes, hs, other, plane)
+    periods = {own.return_period for own in contours} - {None}
+    title = f"{periods.pop():,.10g}-year contour" if len(periods) == 1 else "Contour"
+    axes.set_title(f"{title}s" if several else f"{title}: {style.plain(contours[0].name)}")
+    if several:
+        style.legend(axes, "beside")
+    return style.mark_doubts(figure, joined(*(own.warnings for own in contours)))
+
+
+@style.styled
+def design_sea_states(extremes: LongTermResponse, contour: Contour, *, quantile: float = 0.9) -> Figure:
+    """The response at the short-term `quantile` round the median contour, as a share of the median r_P."""
+    name = extremes.response.name
+    table = design.design_sea_states(maps.median_of(contour), extremes, quantile=quantile)
+    ratio, mode = (
+        table[f"response_{name}"] / extremes.return_value.median,
+        design.critical_sea_states(extremes),
+    )
+    worst = table.loc[ratio.idxmax()]
+    figure, (axes,) = style.panels()
+    maps.draw_contour(axes, contour, "t2", band=True, color=style.GREY, linewidth=0.5)
+    dots = axes.scatter(table["hs"], table["t2"], c=ratio, s=9, cmap="viridis", vmin=0, zorder=3)
+    figure.colorbar(dots, label=f"{quantile:g} quantile of the response over r_P (–)", aspect=30)
+    marks = {"Worst on the contour": (worst, "o", "none"), "Mode of the CDE": (mode, "*", style.VERMILION)}
+    for label, (state, marker, fill) in marks.items():
+        look = {"color": style.VERMILION, "markerfacecolor": fill, "markersize": 8, "zorder": 4}
+        axes.plot(state.hs, state.t2, marker, **look, **style.keyed(label))
+    hs, t2 = _limits([maps.median_of(contour)], "t2")
+    maps.frame(axes, (0, 1.1 * max(hs[1], mode.hs)), t2, "t2")
+    axes.set_title(style.plain(name, 30))
+    style.legend(axes, "lower right")
+    return style.mark_doubts(figure, table.attrs["warnings"])
+
+
+@style.styled
+def zeta(*results: StructureResult, candidates: int = 8) -> Figure:
+    """ζ with its 50% and 90% intervals, of the best `candidates` and the other contours, by structure."""
+    if not results:
+        raise InputError("there is no structure to draw: give one or more of analysis.structures")
+    zetas = [dict(list(own.candidate_zetas.items())[:candidates]) | own.other_zetas for own in results]
+    names = list(zetas[0])
+    figure, axes = style.panels(len(results), size=(2.3, 1.2 + 0.21 * len(names)))
+    figure.set_figwidth(figure.get_figwidth() + 2.8)
+    for index, (own, result, estimates) in enumerate(zip(axes, results, zetas, strict=True)):
+        own.axvline(0, color=style.BLACK, linewidth=0.8)
+        for row, estimate in enumerate(estimates.values()):
+            colour, marker = VERDICTS[verdict(estimate)]
+            ends = [estimate.lower, estimate.quantile(0.25)], [estimate.upper, estimate.quantile(0.75)]
+            own.hlines([row, row], *ends, color=colour, linewidth=[1, 3])
+            own.plot(estimate.median, row, marker, color=colour, markersize=6, markeredgecolor="white")
+        labels = [style.plain(name) for name in names] if index % 3 == 0 else []
+        own.set_yticks(range(len(labels)), labels)
+        own.set(xlim=(-1.03, 1.03), ylim=(len(names) - 0.5, -0.5), xlabel="unsafe ←   ζ (–)   → safe")
+        own.set_title(style.plain(result.extremes.response.name, 24))
+    return style.mark_doubts(figure, joined(*(own.warnings for each in zetas for own in each.values())))
+
+
+@style.styled
+def calibration(*calibrations: Calibration) -> Figure:
+    """The probability that a contour is safe (ζ ≥ 0) against its return period, for each structure."""
+    if not calibrations:
+        raise InputError("there is no calibration to draw: give one or more results of calibrate")
+    figure, (axes,) = style.panels(size=(style.WIDE[0], 3.2))
+    target = calibrations[0].target_return_period
+    found = [own.return_period for own in calibrations if own.return_period]
+    ends = np.clip(
+        [0.1 * target, 10 * target, *(own.quantile(p) for own in found for p in (0.03, 0.97))],
+        1e-3 * target,
+        1e4 * target,
+    )
+    periods = np.geomspace(ends.min(), ends.max(), 200)
+    for index, own in enumerate(calibrations):
+        if own.return_period is None:
+            axes.plot([], [], " ", **style.keyed(f"{own.structure}: none exists"))
+            continue
+        safe = np.searchsorted(np.sort(own.return_period.draws), periods) / len(own.return_period.draws)
+        axes.plot(periods, safe, **style.line_style(index), **style.keyed(own.structure))
+    axes.axvline(target, color=style.GREY, linewidth=0.8)
+    for level in (0.5, calibrations[0].safe_probability):
+        axes.axhline(level, color=style.GREY, linewidth=0.6, linestyle=":")
+    style.log_axis(axes, "x")
+    axes.set(xlim=periods[[0, -1]], ylim=(0, 1.01), title=f"Calibration to the {target:,.10g}-year response")
+    axes.set(xlabel="Return period of the contour (years)", ylabel="Probability that it is safe (–)")
+    style.legend(axes, "beside")
+    return style.mark_doubts(figure, joined(*(own.warnings for own in calibrations)))

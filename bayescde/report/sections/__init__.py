@@ -1,0 +1,1 @@
+"""The sections of the report, each of which writes itself onto a `Document`."""

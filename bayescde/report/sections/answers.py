@@ -1,0 +1,83 @@
+"""The first screen: the answers in plain words and one table, and every warning."""
+
+from bayescde.analysis.results import Analysis
+from bayescde.analysis.structure import StructureResult
+from bayescde.estimate import Estimate, scaled_units
+from bayescde.records.synthetic import NOTE
+from bayescde.report.document import Document, shown
+from bayescde.report.sections.common import SIDE_BY_SIDE, by_structure, listed, years
+
+CONVENTIONS = {
+    "physical": "the physical convention (the spectrum has the stated T2)",
+    "paper": "the paper convention (the spectrum peaks at T2)",
+    "user": "your own response model",
+}
+VERDICTS = {"safe": "Yes", "unsafe": "No", "uncertain": "Cannot tell"}
+FINDINGS = {"safe": "safe", "unsafe": "unsafe", "uncertain": "neither clearly safe nor clearly unsafe"}
+
+
+def write(page: Document, analysis: Analysis, warnings: tuple[str, ...]) -> None:
+    if NOTE in analysis.notes:
+        page.warnings([NOTE], title="Not for design")
+    caution = " Read the warnings before using these numbers." * bool(warnings)
+    page.paragraph(f"{_loads(analysis)} {_safety(analysis)}{caution}")
+    period = years(analysis.return_period)
+    conventions = dict.fromkeys(own.convention for own in analysis.responses.values())
+    page.table(
+        by_structure(analysis, lambda own: _row(own, period, mixed=len(conventions) > 1)),
+        caption="Medians, with 90% credible intervals in brackets. Loads follow "
+        f"{listed(CONVENTIONS.get(own, own) for own in conventions)}, and come from "
+        f"{'whole storms' if analysis.study.whole_storms else 'the peak of each storm'}.",
+        prominent=True,
+    )
+    count = len(warnings)
+    page.warnings(warnings, title=f"{count} warning{'s' * (count > 1)}")
+    if not count:
+        page.paragraph("No check raised a warning.")
+    page.contents()
+
+
+def _loads(analysis: Analysis) -> str:
+    period, results = analysis.return_period, analysis.structures
+
+    def median(level: Estimate) -> str:
+        divisor, units = scaled_units(level.median, level.units)
+        return f"{shown(level.median / divisor)} {units}".strip()
+
+    values = "in the table"
+    if len(results) <= SIDE_BY_SIDE:
+        values = "about " + listed(f"{median(own.return_value)} for {name}" for name, own in results.items())
+    return (
+        f"The {years(period)} load, which has one chance in {period:,.10g} of being passed in any year, is "
+        f"{values}. The {years(period)} Hs is {shown(analysis.environment.hs_return_value(period), '.1f')}."
+    )
+
+
+def _safety(analysis: Analysis) -> str:
+    findings = []
+    for verdict, words in FINDINGS.items():
+        if names := [name for name, own in analysis.structures.items() if own.verdict == verdict]:
+            findings.append(
+                f"{words} for {listed(names) if len(names) <= SIDE_BY_SIDE else f'{len(names)} structures'}"
+            )
+    return (
+        "A contour is safe if it encloses most of the sea states that cause that load (ζ above 0). "
+        f"The IFORM contour of the best model, {analysis.contour.name}, is {'; '.join(findings)}."
+    )
+
+
+def _row(result: StructureResult, period: str, *, mixed: bool) -> dict[str, str]:
+    response, states = result.extremes.response, result.sea_states
+    low, high = states.regions[0.9].hs
+    kind = f"{response.quantity}, {response.convention} convention" if mixed else response.quantity
+    return {
+        f"{period} load, r_P": f"{shown(result.return_value)}, {kind}",
+        "Sea states that cause it": f"Hs {states.hs:.1f} m, T2 {states.t2:.1f} s; 90% in Hs {low:.1f} to {high:.1f} m",
+        "Is the contour safe?": f"{VERDICTS[result.verdict]}: {chance(result.zeta.probability_below(0))} chance unsafe",
+        "Overlap ζ": shown(result.zeta, ".2f"),
+    }
+
+
+def chance(probability: float) -> str:
+    """A share of the draws, which cannot show that anything is certain."""
+    return "under 1%" if probability < 0.01 else "over 99%" if probability > 0.99 else f"{probability:.0%}"

@@ -1,0 +1,27 @@
+"""Where the uncertainty comes from."""
+
+from operator import attrgetter
+
+from bayescde.analysis.results import Analysis
+from bayescde.report.document import Document
+from bayescde.report.plots import responses
+from bayescde.report.plots.responses import SOURCES
+from bayescde.report.sections.common import by_structure, drawn
+
+
+def write(page: Document, analysis: Analysis) -> None:
+    page.heading("Uncertainty budget")
+    page.figure(
+        responses.budget(*drawn(analysis).values()),
+        caption="The widest bar says what would narrow the interval: a longer record for the tail of Hs and "
+        "for steepness, and more simulated waves for the Monte Carlo error. Errors in the record, the "
+        "thresholds and the wave theory are not counted.",
+        alt="Stacked bars of the shares of variance by source, for r_P and for ζ",
+    )
+    for title, kind in (("log r_P", "variance_shares"), ("the stacked contour's ζ", "zeta_variance_shares")):
+        table = by_structure(analysis, attrgetter(kind)).rename(columns=SOURCES)
+        page.table(
+            table,
+            caption=f"Shares of the variance of {title}.",
+            formats=dict.fromkeys(SOURCES.values(), ".1%"),
+        )

@@ -1,0 +1,193 @@
+"""The structures, their long-term responses, and their probabilities of failure."""
+
+from typing import Any
+
+import pandas as pd
+
+from bayescde.analysis.results import Analysis
+from bayescde.analysis.structure import StructureResult
+from bayescde.estimate import Estimate, scaled_units
+from bayescde.report.document import Document, shown
+from bayescde.report.plots import cde, record, responses
+from bayescde.report.sections.common import MOST_DRAWN, by_structure, drawn, figure_of_each, table_of, years
+from bayescde.response.structure import Structure
+
+MOST_SEGMENTS = 60  # rows of the table of geometry; the study file at the end has them all
+
+
+def write(page: Document, analysis: Analysis) -> None:
+    page.heading("Responses")
+    _structures(page, analysis)
+    _return_values(page, analysis)
+    if analysis.study.failure.capacity:
+        _failure(page, analysis)
+    for covariate in analysis.study.environment.covariates:
+        _sectors(page, analysis, covariate)
+    if analysis.study.whole_storms:
+        _whole_storms(page, analysis)
+
+
+def _structures(page: Document, analysis: Analysis) -> None:
+    study, simulator = analysis.study, analysis.study.simulator
+    simulated = {own.name for own in study.structures}
+    page.items(
+        f"{name} is your own model of the {own.quantity} in {own.duration:g}-hour sea states, used as it was given."
+        for name, own in analysis.responses.items()
+        if name not in simulated
+    )
+    if not simulated:
+        return
+    page.paragraph(
+        f"Loads are simulated by Morison's equation on a rigid vertical stick, under linear waves with "
+        f"{simulator.stretching.replace('wheeler', 'Wheeler')} stretching, in sea states of {simulator.duration:g} hours. "
+        f"In the {simulator.convention} convention the spectrum is JONSWAP with γ = {simulator.peak_enhancement:g} and "
+        f"Tp = {simulator.tp_over_t2:.4g} T2. Steep-wave effects, slamming, dynamics and a changing climate are left out."
+    )
+    rows = [row for own in study.structures for row in _geometry(own)]
+    page.table(
+        pd.DataFrame(rows[:MOST_SEGMENTS]),
+        caption="The structures. Heights are above still water, and a band replaces the stick's own values."
+        + " The settings at the end list the rest." * (len(rows) > MOST_SEGMENTS),
+        formats=dict.fromkeys(rows[0], "g"),
+    )
+
+
+def _geometry(structure: Structure) -> list[dict[str, Any]]:
+    def row(name: str, part: str, bottom: float, top: float, own: Any) -> dict[str, Any]:
+        sizes = {
+            label: getattr(structure, key) if getattr(own, key) is None else getattr(own, key)
+            for label, key in (("Diameter (m)", "diameter"), ("Drag", "drag"), ("Inertia", "inertia"))
+        }
+        return {"Structure": name, "Part": part, "From (m)": bottom, "To (m)": top, **sizes}
+
+    return [
+        row(structure.name, "stick", -structure.depth, structure.top, structure),
+        *(row("", "band", band.bottom, band.top, band) for band in structure.bands),
+    ]
+
+
+def _like(value: float, level: Estimate) -> str:
+    """A response in the units that suit this r_P."""
+    divisor, units = scaled_units(level.median, level.units)
+    return f"{shown(value / divisor)} {units}"
+
+
+def _return_values(page: Document, analysis: Analysis) -> None:
+    def row(result: StructureResult) -> dict[str, Any]:
+        level = result.return_value
+        return {
+            "Response": result.extremes.response.quantity,
+            f"{years(analysis.return_period)} r_P": level,
+            "Predictive r_P": _like(result.extremes.predictive_return_value, level),
+            "Monte Carlo error of r_P": level.mc_error and f"{level.mc_error / level.median:.2%}",
+            "Monte Carlo error of ζ": result.zeta.mc_error and f"{result.zeta.mc_error:.3f}",
+        }
+
+    page.table(
+        by_structure(analysis, row),
+        caption="The predictive r_P comes from the annual distribution averaged over the posterior: one number "
+        "that carries the uncertainty. The simulator's Monte Carlo error is not part of any interval.",
+    )
+    if analysis.study.further_return_periods:
+        page.table(
+            pd.DataFrame(
+                {
+                    "Structure": name,
+                    "Return period (years)": f"{period:,.10g}",
+                    "r_P": level,
+                    "ζ": shown(zeta, ".2f"),
+                }
+                for name, own in analysis.structures.items()
+                for period, (level, zeta) in own.further_return_periods.items()
+            ),
+            caption="Further return periods, each with the best candidate's contour of that period.",
+        )
+    figure_of_each(
+        page,
+        analysis,
+        lambda own: responses.return_levels(own.extremes),
+        what="Return values with their 90% interval",
+        look="The black bar is r_P. The predictive curve rises above the median as the uncertainty grows.",
+    )
+    figure_of_each(
+        page,
+        analysis,
+        lambda own: responses.response_distribution(own.extremes),
+        what="The distribution of the largest response in a storm and in a year, with 90% intervals",
+        look="The dot is r_P. The flatter the tail there, the less a margin of strength buys.",
+    )
+
+
+def _failure(page: Document, analysis: Analysis) -> None:
+    failure, rows = analysis.study.failure, {}
+    for name, capacity in failure.capacity.items():
+        result = analysis.structures[name]
+        rows[name] = {
+            "Median capacity": _like(capacity.median, result.return_value),
+            "Its variation": f"{capacity.cov:.0%}",
+        }
+        for span, words in (("year", "a year"), ("service_life", f"{failure.service_life:g} years")):
+            rows[name][f"In {words}"] = shown(result.failure[span], ".1e")
+            rows[name][f"Mean in {words}"] = shown(result.failure[span].draws.mean(), ".1e")
+    page.heading("Probability of failure", level=3)
+    page.table(
+        table_of(rows, "Structure"),
+        caption="The mean allows for the uncertainty, so it is the one to compare with a target probability.",
+    )
+    names = list(rows)[:MOST_DRAWN]
+    page.figure(
+        (
+            cde.failure_map(analysis.structures[name].extremes, failure.capacity[name], analysis.contour)
+            for name in names
+        ),
+        caption="The probability of failure in one sea state, from the waves alone and with no factor for "
+        "direction. Look at how dark it is along the contour.",
+        alt=[
+            f"Map of the probability of failure by Hs and steepness, for structure {name}" for name in names
+        ],
+    )
+
+
+def _sectors(page: Document, analysis: Analysis, covariate: str) -> None:
+    page.heading(f"Where the load comes from, by {covariate}", level=3)
+    figure_of_each(
+        page,
+        analysis,
+        lambda own: responses.sectors(own.extremes, covariate),
+        what=f"The share of the CDE and the return value of each {covariate}, with 90% intervals",
+        look="The dashed line is r_P from all storms. Designing each sector to its own value would give a "
+        "shorter return period overall.",
+    )
+    page.table(
+        pd.DataFrame(
+            {
+                "Structure": name,
+                covariate.capitalize(): label,
+                "Share of the CDE": shown(own["share"], ".0%"),
+                "Its own return value": own["return_value"],
+            }
+            for name, result in drawn(analysis).items()
+            for label, own in result.extremes.by_sector(covariate).items()
+        )
+    )
+
+
+def _whole_storms(page: Document, analysis: Analysis) -> None:
+    page.heading("Whole storms", level=3)
+    page.table(
+        by_structure(
+            analysis,
+            lambda own: {
+                "r_P from whole storms": own.return_value,
+                "r_P from peaks alone": own.peak_only,
+                "Ratio": shown(own.whole_storm_ratio, ".3f"),
+            },
+        ),
+        caption="The largest response can fall in any sea state of a storm. The ratio is taken draw by draw.",
+    )
+    page.figure(
+        record.storm_shapes(analysis.peaks),
+        caption="How long the largest storms last. The longer a storm stays near its peak, the more waves "
+        "have a chance to give the largest response.",
+        alt="The hours for which each of the largest storms stays above a share of its peak Hs",
+    )
