@@ -63,7 +63,9 @@ def bootstrap_environment(peaks: StormPeaks, settings: EnvironmentSettings, seed
     for name in ("hs", "steepness"):
         tail = sample.in_tail(name)
         values[f"{name}_exceedance"] = counts[:, tail].sum(axis=1) / counts.sum(axis=1)
-        values[f"{name}_scale"], values[f"{name}_shape"] = fit_tail(sample.excess(name)[tail], counts[:, tail])
+        values[f"{name}_scale"], values[f"{name}_shape"] = fit_tail(
+            sample.excess(name)[tail], counts[:, tail]
+        )
     storms, joint = sample.in_regression("steepness", "hs"), so_far().joint
     # A storm that a resample leaves out may lie beyond the end of its tail.
     y1, y2 = (

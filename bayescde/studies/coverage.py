@@ -143,7 +143,12 @@ def _check(
         raise InputError(f"records is {records!r}: give a whole number above zero")
     if not isinstance(years, list | tuple) or not years or not all(2 <= length <= 1000 for length in years):
         raise InputError(f"years is {years!r}: give a list of record lengths from 2 to 1,000")
-    if study.environment.covariates or study.environment.further_variables or study.whole_storms or study.responses:
+    if (
+        study.environment.covariates
+        or study.environment.further_variables
+        or study.whole_storms
+        or study.responses
+    ):
         raise InputError(
             "the truths have only storm peaks of Hs and steepness: leave covariates, further variables, "
             "whole storms and response files out of the study"

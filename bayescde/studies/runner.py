@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import uuid
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -14,6 +14,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from pydantic import BaseModel
 from threadpoolctl import threadpool_limits
@@ -27,7 +28,8 @@ from bayescde.runtime import Progress, silent, threads
 FORMAT_VERSION = 1
 CONNECT_SECONDS = 10
 ONE_THREAD = dict.fromkeys(
-    ("BAYESCDE_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
+    ("BAYESCDE_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"),
+    "1",
 )
 
 type Result = dict[str, Any]
@@ -52,7 +54,9 @@ def _plain(value: Any) -> Any:
     if isinstance(value, BaseModel):
         return value.model_dump(mode="json")
     if isinstance(value, StormPeaks):
-        return vars(value) | {"monthly_years": value.monthly_years is None or value.monthly_years.tolist()}
+        return vars(value)
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
     if isinstance(value, pd.DataFrame):
         return [list(value), pd.util.hash_pandas_object(value).to_numpy().tobytes()]
     return hashlib.sha256(value).hexdigest()
@@ -113,8 +117,8 @@ class Runner:
                 self.progress(f"Finished task {len(results)} of {len(unique)}")
         return [results[task.key] for task in tasks]
 
-    def _on_dask(self, tasks: list[Task], workers: int) -> Iterator[tuple[str, str]]:
-        from distributed import KilledWorker, as_completed
+    def _on_dask(self, tasks: list[Task], workers: int) -> Generator[tuple[str, str]]:
+        from distributed import CancelledError, KilledWorker, as_completed
 
         with ExitStack() as stack:
             client = self._client(stack, workers)
@@ -126,18 +130,24 @@ class Runner:
                 client.submit(_on_worker, task, _software(), key=name, priority=-place)
                 for place, (name, task) in enumerate(keys.items())
             ]
-            for future in as_completed(futures):
+            for future in as_completed(futures, loop=client.loop):
                 try:
                     text = future.result()
                 except KilledWorker:
-                    text = json.dumps({"failure": "it stopped every worker that tried it: give them more memory"})
+                    text = json.dumps(
+                        {"failure": "it stopped every worker that tried it: give them more memory"}
+                    )
                 except InputError:
                     raise
-                except Exception as error:  # `_attempt` catches the task's own, so this is the cluster's.
+                except (
+                    Exception,
+                    CancelledError,
+                ) as error:  # `_attempt` catches the task's own, so this is the cluster's.
                     raise InputError(
-                        f"the cluster could not finish ({_reason(error)}): check that the scheduler is up and "
+                        f"the cluster could not finish ({reason_of(error)}): check that the scheduler is up and "
                         "that the workers have bayescde, then run again to resume"
                     ) from error
+                future.release()  # or the loss of its worker would run it again
                 yield keys[future.key].key, text
 
     def _client(self, stack: ExitStack, workers: int) -> Any:
@@ -192,7 +202,7 @@ def _attempt(task: Task) -> str:
     try:
         return json.dumps(task.function(**task.arguments))
     except Exception as error:
-        return json.dumps({"failure": _reason(error)})
+        return json.dumps({"failure": reason_of(error)})
 
 
 def _on_worker(task: Task, software: dict[str, str]) -> str:
@@ -206,6 +216,6 @@ def _on_worker(task: Task, software: dict[str, str]) -> str:
         return _attempt(task)
 
 
-def _reason(error: Exception) -> str:
+def reason_of(error: Exception) -> str:
     line = str(error).partition("\n")[0]
     return line if isinstance(error, InputError) else f"{type(error).__name__}: {line}"

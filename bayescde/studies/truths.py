@@ -124,7 +124,10 @@ def _demo_hs(score: Array) -> Array:
 
 def _demo_steepness(first: Array, second: Array) -> Array:
     hs = _demo_hs(first)
-    location, scale = -0.0078996 + 0.0372808 * np.exp(-0.0928619 * hs), 0.0036361 + 0.0037398 * np.exp(-0.686032 * hs)
+    location, scale = (
+        -0.0078996 + 0.0372808 * np.exp(-0.0928619 * hs),
+        0.0036361 + 0.0037398 * np.exp(-0.686032 * hs),
+    )
     # SciPy's GEV shape has the other sign.
     reduced = stats.genextreme.isf(stats.norm.cdf(np.minimum(second, 8)), -synthetic.GEV_SHAPE)
     return synthetic.REFLECTION - location - scale * reduced

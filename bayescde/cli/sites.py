@@ -1,0 +1,62 @@
+"""The command that analyses a folder of sites."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from bayescde.cli import options
+from bayescde.cli.terminal import progress_lines, remark, show
+from bayescde.errors import InputError
+
+FORMAT_VERSION = 1
+
+
+@options.with_record_options
+def sites(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Each file or subfolder is one site.")],
+    out: options.Out,
+    study: options.StudyFile = None,
+    return_period: options.Periods = None,
+    seed: options.Seed = None,
+    quick: options.Quick = False,
+    convention: options.ConventionOption = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A running Dask scheduler, as tcp://HOST:PORT.")
+    ] = None,
+    workers: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Local processes. Default: one a core, if Dask is installed."),
+    ] = None,
+    **record: Any,
+) -> None:
+    """Analyse a folder of sites into one table. Run it again to resume."""
+    from bayescde.files import csv_text, staged
+    from bayescde.studies.runner import Runner
+
+    chosen = options.study_from(study, periods=return_period, seed=seed, convention=convention, record=record)
+    chosen = chosen.quick() if quick else chosen
+    if out.resolve() == folder.resolve():
+        raise InputError("the results would be taken for sites next time: give --out a folder of its own")
+    with progress_lines() as progress:
+        runner = Runner(workers=workers, scheduler=scheduler, folder=out / "tasks", progress=progress)
+
+        from bayescde.report.studies import sites_page
+        from bayescde.studies.sites import analyse_sites
+
+        found = analyse_sites(folder, chosen, runner=runner, skip=[out])
+    remark((), found.warnings)
+    if len(found.failures) == len(found.summaries):
+        raise InputError(f"no site in {folder} could be analysed: mend them as the warnings say")
+    summaries = {"format_version": FORMAT_VERSION, "sites": found.summaries}
+    texts = {
+        "sites.csv": csv_text(found.table),
+        "sites.json": json.dumps(summaries, indent=2, allow_nan=False) + "\n",
+        "sites.toml": chosen.to_toml(),
+        "sites.html": sites_page(found).html(),
+    }
+    with staged(out) as scratch:
+        for name, text in texts.items():
+            (scratch / name).write_text(text, encoding="utf-8")
+    show(f"\n{found.title}\n\n{found.brief.to_string(index=False)}\n\nTable: {out / 'sites.csv'}")

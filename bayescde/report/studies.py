@@ -1,0 +1,243 @@
+"""The figures and pages of the validation studies."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from bayescde.estimate import INTERVAL, scaled_units
+from bayescde.report import style
+from bayescde.report.document import Document
+from bayescde.report.style import keyed, legend, panels, plain, styled
+from bayescde.studies.coverage import IN_LOGS, Coverage
+from bayescde.studies.hold_out import HoldOut
+from bayescde.studies.sensitivity import SENSITIVE, PriorSensitivity
+from bayescde.studies.sites import Sites
+from bayescde.studies.truths import TRUTHS
+
+QUANTITIES = {
+    "hs": "Hs",
+    "return_value": "r_P",
+    "zeta": "ζ, Heffernan–Tawn",
+    "candidate_zeta": "ζ, candidate",
+}
+MARKERS = "osD^v"
+SHARES = dict.fromkeys(("covered", "too_low", "too_high"), ".0%")
+MOST_SITES = 60  # in a figure
+
+
+def _labelled(table: pd.DataFrame) -> pd.DataFrame:
+    """With a `label` for each quantity and structure, in the order of `QUANTITIES`."""
+    table = table.iloc[np.argsort(table["quantity"].map(list(QUANTITIES).index), kind="stable")]
+    label = table["quantity"].map(QUANTITIES) + ": " + table["structure"].map(plain)
+    return table.assign(label=label.str.removesuffix(": "))
+
+
+@styled
+def plot_coverage(coverage: Coverage) -> Figure:
+    """The share of intervals that held the truth, with twice its standard error."""
+    table = _labelled(coverage.table)
+    labels, methods = list(table["label"].unique()), list(table["method"].unique())
+    truths = [name for name in TRUTHS if name in set(table["truth"])]
+    figure, axes = panels(len(truths), size=(3.3, 1.1 + 0.3 * len(labels)))
+    for truth, own in zip(truths, axes, strict=True):
+        own.axvspan(0.85, 0.95, color=style.GREY, alpha=style.BAND, linewidth=0)
+        own.axvline(INTERVAL, color=style.GREY, linewidth=0.8)
+        for number, method in enumerate(methods):
+            rows = table[(table["truth"] == truth) & (table["method"] == method)]
+            place = rows["label"].map(labels.index) + 0.25 * (number - (len(methods) - 1) / 2)
+            error = 2 * np.sqrt(rows["covered"] * (1 - rows["covered"]) / rows["records"])
+            look = {"color": style.COLOURS[number], "marker": MARKERS[number], "markersize": 3.5}
+            own.hlines(place, rows["covered"] - error, rows["covered"] + error, look["color"], linewidth=0.8)
+            own.plot(rows["covered"], place, linestyle="", **look, **keyed(method))
+        own.set(title=truth, xlabel="Intervals that held the truth", ylim=(len(labels) - 0.5, -0.5))
+        own.set_xlim(min(table["covered"].min() - 0.08, 0.7), 1.01)
+        own.set_yticks(range(len(labels)), labels if own is axes[0] else [""] * len(labels))
+        own.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    legend(axes[0], "lower left")
+    return style.mark_doubts(figure, coverage.warnings)
+
+
+@styled
+def plot_ranks(coverage: Coverage, truth: str) -> Figure:
+    """The distribution function of the truth's rank among the draws, less the uniform one."""
+    records = _labelled(coverage.records[coverage.records["truth"] == truth])
+    figure, axes = panels(records["label"].nunique(), columns=4, size=(2.7, 2.0))
+    edges = np.linspace(0, 1, 51)
+    for (label, rows), own in zip(records.groupby("label", sort=False), axes, strict=True):
+        spread = 2 * np.sqrt(edges * (1 - edges) / rows.groupby("method").size().min())
+        own.fill_between(edges, -spread, spread, color=style.GREY, alpha=style.BAND, linewidth=0)
+        for number, (method, ranks) in enumerate(rows.groupby("method", sort=False)["rank"]):
+            below = np.searchsorted(np.sort(ranks), edges) / len(ranks)
+            own.plot(edges, below - edges, **style.line_style(number), **keyed(method))
+        own.set(title=label, xlabel="Rank of the truth", ylabel="Δ ECDF")
+    legend(axes[0], "best", small=True)
+    return figure
+
+
+def coverage_page(coverage: Coverage) -> Document:
+    page = Document(
+        "Coverage of the 90% intervals", subtitle=f"Synthetic records, {coverage.return_period:,g} years"
+    )
+    page.warnings(coverage.warnings)
+    page.figure(
+        plot_coverage(coverage),
+        caption="Honest intervals lie in the grey band. Bars are two standard errors.",
+    )
+    page.paragraph(
+        "Bias and width are medians over the records. The interval score is the mean of the width plus 20 "
+        "times the miss, and less is better. For Hs and r_P all three are in logs, so 0.1 is about 10%."
+    )
+    for truth, rows in coverage.table.groupby("truth", sort=False):
+        page.heading(f"{truth}: {TRUTHS[str(truth)].description}")
+        page.table(_shown(rows).drop(columns="years"), formats=SHARES)
+        page.figure(
+            plot_ranks(coverage, str(truth)),
+            caption="A calibrated method stays mostly in the band. A curve below it means estimates that are "
+            "too low, and one that dips and then rises means intervals that are too wide.",
+        )
+    return page
+
+
+def _shown(table: pd.DataFrame) -> pd.DataFrame:
+    table = _labelled(table).drop(columns=["truth", "quantity", "structure"])
+    return table.set_index("label").rename_axis("answer")
+
+
+@styled
+def plot_record_length(lengths: Coverage) -> Figure:
+    """The median width of each interval against the years observed."""
+    table = _labelled(lengths.table).sort_values("years", kind="stable")
+    figure, axes = panels(2, size=style.HALF)
+    logs, years = table["quantity"].isin(IN_LOGS), table["years"].unique()
+    for own, part in zip(axes, (table[logs], table[~logs]), strict=True):
+        for number, (label, rows) in enumerate(part.groupby("label", sort=False)):
+            width = np.exp(rows["width"]) if own is axes[0] else rows["width"]
+            own.plot(
+                rows["years"], width, marker="o", markersize=3, **style.line_style(number), **keyed(label)
+            )
+        style.log_axis(own, "x")
+        own.set_xticks(years, [f"{length:g}" for length in years])
+        own.set(xlabel="Years observed")
+        legend(own, "beside")
+    axes[0].set(ylabel="Upper bound over lower bound", ylim=(1, None))
+    axes[1].set(ylabel="Upper bound less lower bound", ylim=(0, None))
+    return style.mark_doubts(figure, lengths.warnings)
+
+
+@styled
+def plot_prior_sensitivity(priors: PriorSensitivity) -> Figure:
+    """Each answer's median and interval as the priors are weakened and strengthened."""
+    figure, axes = panels(len(priors.table), columns=4, size=(2.7, 2.1))
+    for (answer, rows), own in zip(priors.scaled.groupby("answer", sort=False), axes, strict=True):
+        scale, units = scaled_units(rows["median"].max(), rows["units"].iloc[0])
+        style.band(own, np.log2(rows["power"]), rows[["lower", "median", "upper"]].to_numpy().T / scale)
+        own.set_xticks(np.log2(rows["power"]), [f"{power:g}" for power in rows["power"]])
+        own.set(title=plain(answer), xlabel="Power of the priors", ylabel=plain(units))
+    return style.mark_doubts(figure, priors.warnings)
+
+
+def sensitivity_page(priors: PriorSensitivity, lengths: Coverage, *, subtitle: str = "") -> Document:
+    page = Document("Sensitivity to the priors and to record length", subtitle=subtitle)
+    page.warnings([*priors.warnings, *lengths.warnings])
+    page.heading("Priors")
+    page.table(priors.table, caption=f"Power-scaling sensitivity. Above {SENSITIVE} counts as sensitive.")
+    page.figure(plot_prior_sensitivity(priors), caption="A level band means that the storms set the answer.")
+    page.heading("Record length")
+    page.figure(
+        plot_record_length(lengths), caption="Median widths of the 90% intervals, on synthetic records."
+    )
+    widths = _labelled(lengths.table).pivot_table("width", "label", "years", sort=False)
+    page.table(
+        widths.rename(columns="{:g} years".format).rename_axis(index="answer"),
+        caption="The same widths, in logs for Hs and r_P.",
+    )
+    return page
+
+
+@styled
+def plot_hold_out(result: HoldOut) -> Figure:
+    """The later years' maxima against their predictions, and their storms against the contours."""
+    figure, (left, right) = panels(2, size=style.HALF)
+    maxima = result.maxima
+    _intervals(left, maxima[["lower", "median", "upper"]].to_numpy().T, "Predicted, with 90% interval")
+    left.plot(maxima["observed"], range(len(maxima)), "x", color=style.VERMILION, **keyed("Observed"))
+    left.set_yticks(range(len(maxima)), maxima["year"])
+    left.set(xlabel="Largest Hs (m)")
+    legend(left, "upper right")
+    for peaks, colour, name in (
+        (result.environment.peaks, style.GREY, "Fitted"),
+        (result.later, style.BLACK, "Later"),
+    ):
+        right.plot(peaks.hs, peaks.steepness, ".", markersize=3, color=colour, **keyed(f"{name} storms"))
+    for number, (period, contour) in enumerate(result.contours.items()):
+        right.plot(
+            contour.hs[0], contour.steepness[0], **style.line_style(number), **keyed(f"{period:,g} years")
+        )
+    right.set(xlabel=style.axis_label("hs"), ylabel=style.axis_label("steepness"))
+    legend(right, "beside")
+    return style.mark_doubts(figure, result.warnings)
+
+
+def _intervals(axes: Axes, bounds: np.ndarray, name: str = "") -> None:
+    """One row for each (lower, median, upper), from the top down."""
+    rows = range(bounds.shape[1])
+    axes.hlines(rows, bounds[0], bounds[2], style.BLUE)
+    axes.plot(bounds[1], rows, "o", color=style.BLUE, markersize=3.5, **keyed(name))
+    axes.set_ylim(len(rows) - 0.5, -0.5)
+
+
+def hold_out_page(result: HoldOut) -> Document:
+    page = Document("Predictions of years that the fit did not see", subtitle=repr(result).splitlines()[0])
+    page.warnings(result.warnings)
+    page.figure(
+        plot_hold_out(result),
+        caption=f"Nine maxima in ten should lie in their intervals. The contours are of {result.model.name}.",
+    )
+    page.paragraph("at_least is the predictive probability of what was observed, or more.")
+    page.heading("Storms above each Hs")
+    page.table(result.exceedances)
+    page.heading("Largest Hs")
+    page.table(result.maxima)
+    page.heading("Storms outside the median IFORM contours")
+    page.table(
+        result.outside,
+        formats={"return_period": ",g"},
+        caption="A P-year contour bounds each tangent's half-plane, so far more than one storm in P years lies outside.",
+    )
+    return page
+
+
+@styled
+def plot_sites(sites: Sites, structure: str) -> Figure:
+    """Hs, r_P and ζ of one structure at the sites with the greatest r_P."""
+    rows = sites.table[sites.table["structure"] == structure].nlargest(MOST_SITES, "return_value")
+    scale, units = scaled_units(rows["return_value"].median(), rows["units"].iloc[0])
+    figure, axes = panels(3, size=(3.5, 1.0 + 0.22 * len(rows)))
+    columns = {"hs": ("Hs (m)", 1.0), "return_value": (f"r_P ({plain(units)})", scale), "zeta": ("ζ", 1.0)}
+    for own, (name, (label, divisor)) in zip(axes, columns.items(), strict=True):
+        _intervals(own, rows[[f"{name}_lower", name, f"{name}_upper"]].to_numpy(float).T / divisor)
+        own.set(xlabel=label, yticks=[])
+    names = [
+        plain(site, 28) + " ⚠" * bool(doubt)
+        for site, doubt in zip(rows["site"], rows["warnings"], strict=True)
+    ]
+    axes[0].set_yticks(range(len(rows)), names)
+    axes[2].axvline(0, color=style.GREY, linewidth=0.8)
+    return figure
+
+
+def sites_page(sites: Sites) -> Document:
+    page = Document("Sites", subtitle=sites.title)
+    page.warnings(sites.warnings)
+    page.table(
+        sites.brief, caption="ζ is that of each site's best candidate. Below zero, its contour is unsafe."
+    )
+    for structure in sites.table["structure"].dropna().unique():
+        page.heading(f"Structure {structure}")
+        page.figure(
+            plot_sites(sites, structure),
+            caption=f"Medians and 90% intervals, for at most the {MOST_SITES} sites of greatest r_P. ⚠ marks a warning.",
+        )
+    return page

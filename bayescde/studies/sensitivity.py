@@ -1,0 +1,116 @@
+"""How much the answers owe to the priors, and to the length of the record."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from arviz_stats import psense
+from scipy import stats
+from scipy.special import softmax
+
+from bayescde.analysis.results import Analysis
+from bayescde.environment.pointwise import inference_data
+from bayescde.estimate import TAILS, joined, with_warnings
+from bayescde.seastate import Array
+from bayescde.studies.coverage import LIGHT, Coverage, coverage_study
+from bayescde.studies.runner import Runner
+from bayescde.study import Study
+
+POWERS = (0.5, 1.0, 2.0)
+SENSITIVE = 0.05  # the threshold of Kallioinen and others (2024), as in ArviZ
+FEW_DRAWS = 100
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PriorSensitivity:
+    """`table` has ArviZ's `prior` and `likelihood` sensitivity of each answer. `scaled` has its median and
+    90% interval with all the priors raised to each `power`."""
+
+    table: pd.DataFrame
+    scaled: pd.DataFrame
+    warnings: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        title = f"Power-scaling sensitivity (above {SENSITIVE} counts as sensitive)"
+        return with_warnings(f"{title}\n{self.table.round(3).to_string(index=False)}", self.warnings)
+
+
+def prior_sensitivity(analysis: Analysis) -> PriorSensitivity:
+    """Power-scale the priors of the environment and the best candidate, by reweighting the draws.
+
+    For a two-stage fit this is approximate, as a reweighted regression can move the margins a little.
+    """
+    answers = {"Hs": analysis.environment.hs_return_value(analysis.return_period)}
+    for name, own in analysis.structures.items():
+        answers |= {f"r_P of {name}": own.return_value, f"ζ of {name}": own.zeta}
+    log_prior, log_likelihood = _log_terms(analysis)
+    table = power_scaling({name: own.draws for name, own in answers.items()}, log_prior, log_likelihood)
+    weights = {power: softmax((power - 1) * log_prior) for power in POWERS}
+    rows = [
+        (name, own.units, power, *np.quantile(own.draws, TAILS, weights=weight, method="inverted_cdf"))
+        for name, own in answers.items()
+        for power, weight in weights.items()
+    ]
+    found = [
+        f"With the priors to the power {power:g}, the draws are worth only {count:.0f}: take more of them."
+        for power, weight in weights.items()
+        if (count := 1 / (weight**2).sum()) < FEW_DRAWS
+    ]
+    if sensitive := table["answer"][table["prior"] > SENSITIVE].tolist():
+        found.append(f"The priors have a say in {', '.join(sensitive)}: check that they suit the site.")
+    scaled = pd.DataFrame(rows, columns=["answer", "units", "power", "lower", "median", "upper"])
+    return PriorSensitivity(table, scaled, joined(found, *(own.warnings for own in answers.values())))
+
+
+def power_scaling(draws: dict[str, Array], log_prior: Array, log_likelihood: Array) -> pd.DataFrame:
+    """ArviZ's sensitivity of each set of draws to the prior and to the likelihood."""
+    groups = {"posterior": draws, "log_prior": {"all": log_prior}, "log_likelihood": {"all": log_likelihood}}
+    # Numbered, since a structure's name may be no valid name in a DataTree.
+    tree = xr.DataTree.from_dict(
+        {
+            group: xr.Dataset(
+                {f"x{n}": (("chain", "draw"), own[None]) for n, own in enumerate(values.values())}
+            )
+            for group, values in groups.items()
+        }
+    )
+    found = {group: psense(tree, group=group) for group in ("prior", "likelihood")}
+    columns = {group: [float(own[f"x{n}"]) for n in range(len(draws))] for group, own in found.items()}
+    return pd.DataFrame({"answer": list(draws), **columns})
+
+
+def _log_terms(analysis: Analysis) -> tuple[Array, Array]:
+    """The log prior and log likelihood of each draw. A candidate shares no parameter, so its own add on."""
+    tree, best = inference_data(analysis.environment), analysis.candidates.best
+
+    def total(group: str) -> Array:
+        parts = (own.transpose("draw", "chain", ...).to_numpy() for own in tree[group].data_vars.values())
+        return np.sum([part.reshape(part.shape[0] * part.shape[1], -1).sum(axis=1) for part in parts], axis=0)
+
+    regression, coefficients = best.regression, best.coefficients
+    means, spreads = np.transpose([(slot.mean, slot.sd) for slot in regression.slots if slot.name])
+    prior = stats.norm.logpdf(coefficients, means, spreads).sum(axis=1)
+    prior += regression.log_guard(list(coefficients.T[..., None]))
+    likelihood = regression.log_likelihood(coefficients).sum(axis=1)
+    paired = np.arange(len(analysis.environment.storms_per_year)) % len(coefficients)
+    return total("log_prior") + prior[paired], total("log_likelihood") + likelihood[paired]
+
+
+def record_length_study(
+    *,
+    years: Sequence[float] = (10, 20, 34, 50, 100),
+    records: int = 20,
+    study: Study = LIGHT,
+    runner: Runner | None = None,
+) -> Coverage:
+    """The intervals from synthetic records of each length, from the demo's generator. See the table's `width`."""
+    return coverage_study(
+        truths=["demo"],
+        methods=[study.environment.fit],
+        records=records,
+        years=years,
+        study=study,
+        runner=runner,
+    )

@@ -1,0 +1,95 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import bayescde as bc
+from bayescde.environment.settings import Priors
+from bayescde.records.peaks import StormPeaks
+from bayescde.seastate import period_of
+from bayescde.studies.bootstrap import bootstrap_candidate, bootstrap_environment
+from bayescde.studies.coverage import LIGHT, Coverage, counted, coverage_study, true_values
+from bayescde.studies.truths import TRUTHS
+
+pytestmark = pytest.mark.xdist_group("plain")
+
+SMALL = LIGHT.changed(structures=["A"], simulator={"waves": 2048})
+
+
+def test_the_table_of_a_case_worked_by_hand():
+    bounds = pd.DataFrame({"lower": [0.0, 0.2, -0.4, 0.0], "upper": [0.2, 0.4, 0.0, 0.4]})
+    zeta = bounds.assign(estimate=bounds.mean(axis=1), true=0.1)
+    case = {"truth": "own", "method": "joint", "years": 34.0, "structure": "A"}
+    records = pd.concat([zeta.assign(quantity="zeta"), np.exp(zeta).assign(quantity="return_value")])
+    table = Coverage(records.assign(**case).reset_index(), 1000).table
+    for _, row in table.iterrows():
+        found = row[["records", "covered", "too_low", "too_high", "bias", "width", "score"]].tolist()
+        assert found == pytest.approx([4, 0.5, 0.25, 0.25, 0.05, 0.3, 0.3 + 20 * 0.2 / 4])
+
+
+def test_ranks_and_failures_are_counted():
+    true = true_values("own", SMALL)["hs/"]
+    result = {"estimates": {"hs/": true}, "percentiles": {"hs/": list(true + np.arange(1, 100) - 20.5)}}
+    cases = [{"truth": "own", "method": "joint", "years": 34.0, "number": number} for number in range(2)]
+    found = counted(cases, [result, {"failure": "no luck"}], SMALL)
+    assert found.records[["rank", "upper"]].iloc[0].tolist() == pytest.approx([0.205, true + 74.5])
+    assert "1 of 2 fits failed and are not counted: no luck" in repr(found)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"truths": "own"},
+        {"methods": ["mle"]},
+        {"records": 0},
+        {"years": 34},
+        {"years": [0.1]},
+        {"study": bc.Study(whole_storms=True)},
+    ],
+)
+def test_bad_options_are_refused_before_any_fit(options):
+    with pytest.raises(bc.InputError):
+        coverage_study(**options)
+
+
+def test_a_very_long_record_finds_the_truth():
+    """The fit and the truth share no code, so this checks each against the other."""
+    study = SMALL.changed(environment={"draws": 100}, return_period=50)
+    records = coverage_study(
+        truths=["own"], methods=["bootstrap"], records=1, years=[600], study=study
+    ).records
+    found = records.set_index("quantity")
+    assert found["estimate"].iloc[:2].tolist() == pytest.approx(found["true"].iloc[:2].tolist(), rel=0.04)
+    assert found.loc["zeta", "estimate"] == pytest.approx(found.loc["zeta", "true"], abs=0.08)
+
+
+def test_the_bootstrap_of_a_candidate_spreads_like_its_posterior():
+    peaks = TRUTHS["demo"].simulate(15, np.random.default_rng(0))
+    resampled = bootstrap_candidate(bootstrap_environment(peaks, bc.EnvironmentSettings(draws=150), 0), "C3")
+    posterior = bc.fit_candidates(peaks, ["C3"]).best
+    ours, theirs = (
+        own.steepness_at(0.0, np.array([[8.0]]), np.arange(150)) for own in (resampled, posterior)
+    )
+    assert ours[0, 0] == pytest.approx(np.median(theirs), abs=theirs.std() / 2)
+    assert ours.std() == pytest.approx(theirs.std(), rel=0.35)
+
+
+def test_the_samplers_ranks_are_uniform():
+    """Simulation-based calibration. ξ comes from its prior; the priors of the rest are flat beside the data."""
+    rng, priors, ranks = np.random.default_rng(0), Priors(), []
+    settings = bc.EnvironmentSettings(draws=100)
+    for seed in range(20):
+        shape, rate = rng.normal(priors.shape_mean, priors.shape_sd), rng.lognormal(np.log(30), 0.2)
+        count = rng.poisson(10 * rate)
+        hs = 2 + stats.genpareto.rvs(shape, size=count, random_state=rng)
+        steepness = 0.03 + stats.genpareto.rvs(-0.2, scale=0.005, size=count, random_state=rng)
+        data = pd.DataFrame({"hs": hs, "t2": period_of(hs, steepness), "steepness": steepness})
+        environment = bc.fit_environment(StormPeaks(data, 10), settings=settings, seed=seed)
+        excess = environment.sample.thresholds["hs"][0] - 2
+        true = {"hs_shape": shape, "hs_scale": 1 + shape * excess, "storms_per_year": rate}
+        ranks.append([environment.parameter(name).probability_below(true[name]) for name in true])
+    for own in np.transpose(ranks):
+        assert stats.kstest(own, "uniform").pvalue > 0.01
+    # The ranks' spread, which Kolmogorov and Smirnov hardly see: it fails if intervals are 40% out.
+    scores = stats.norm.ppf((100 * np.array(ranks) + 0.5) / 101)
+    assert 0.75 < np.sqrt(np.mean(scores**2)) < 1.3
