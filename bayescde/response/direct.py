@@ -53,77 +53,68 @@ def conditioned_amplitudes(variance: Array, crests: Array, rng: np.random.Genera
 
 
 class Column:
-    """The water column, cut into cells that each take the flow at their middle.
+    """The water column, cut into cells that each take the flow at their middle, or at z = 0 if above it.
 
-    The structures share one depth. Cells thin towards the surface, and every band edge is also a cell's.
+    The structures share a depth, current and quantity. Cells thin towards still water, and every band edge
+    is also a cell's.
     """
 
     def __init__(self, structures: Sequence[Structure], grid: Grid, count: int, *, stretching: str) -> None:
-        (self.depth,) = {structure.depth for structure in structures}
-        self.structures, self.grid, self.wheeler = structures, grid, stretching == "wheeler"
-        band_edges = [part.top for structure in structures for part in structure.segments() if part.top < 0]
+        ((self.depth, self.current, self.quantity),) = {(s.depth, s.current, s.quantity) for s in structures}
+        self.samples, self.wheeler = grid.samples, stretching == "wheeler"
+        self.segments = [structure.segments() for structure in structures]
+        band_edges = [part.top for parts in self.segments for part in parts]
         edges = np.union1d(-self.depth * np.linspace(1, 0, grid.cells + 1) ** 2, band_edges)
         self.bottoms, self.tops = edges[:-1, None], edges[1:, None]
+        middles = (edges[:-1] + edges[1:]) / 2
+        levels, self.level_of_cell = np.unique(np.minimum(middles, 0), return_inverse=True)
+
         frequency = grid.frequencies(count)
-        self.velocity = velocity_transfer(
-            frequency, np.append(edges[:-1] + np.diff(edges) / 2, 0), self.depth
-        )
-        self.acceleration = 1j * frequency * self.velocity
+        velocity = velocity_transfer(frequency, levels, self.depth)
+        self.transfer = np.vstack([np.ones(count), velocity, 1j * frequency * velocity]) * grid.samples / 2
+        self.drag, self.inertia = np.zeros((2, len(structures), len(middles)))
+        for index, parts in enumerate(self.segments):
+            for part in parts:
+                cells = (part.bottom < middles) & (middles < part.top)
+                self.drag[index, cells], self.inertia[index, cells] = part.drag, part.inertia
 
     def history(self, amplitudes: Amplitudes) -> tuple[Array, Array]:
         """One record's surface, and its loads as (structure, time). The record starts at t = 0."""
-        samples = self.grid.samples
-        spectrum = np.zeros((2 * len(self.velocity) + 1, samples // 2 + 1), dtype=complex)
-        transfers = (1, self.velocity, self.acceleration)
-        for rows, transfer in zip(np.split(spectrum, [1, 1 + len(self.velocity)]), transfers, strict=True):
-            np.multiply(transfer, amplitudes * (samples / 2), out=rows[:, 1 : len(amplitudes) + 1])
-        fields = np.fft.irfft(spectrum, samples)
-        surface, (velocity, acceleration) = fields[0], np.split(fields[1:], 2)
+        spectrum = np.zeros((len(self.transfer), self.samples // 2 + 1), dtype=complex)
+        spectrum[:, 1 : len(amplitudes) + 1] = self.transfer * amplitudes
+        fields = np.fft.irfft(spectrum, self.samples)
+        surface, drag = fields[0], fields[1 + self.level_of_cell]
+        acceleration = fields[1 + len(fields) // 2 + self.level_of_cell]
+        drag += self.current
+        drag *= np.abs(drag)
+        if self.wheeler:
+            return surface, self._wheeler_loads(surface, drag, acceleration)
+        wet = self._extent(self.bottoms, np.minimum(np.maximum(surface, self.bottoms), self.tops))
+        drag *= wet
+        acceleration *= wet
+        return surface, self.drag @ drag + self.inertia @ acceleration
 
-        drag = {}
-        for current in {structure.current for structure in self.structures}:
-            speed = velocity + current if current else velocity
-            drag[current] = speed * np.abs(speed)
-        integrate = self._wheeler_load if self.wheeler else self._constant_load
-        loads = [integrate(each, surface, drag[each.current], acceleration) for each in self.structures]
-        return surface, np.array(loads)
-
-    def _constant_load(self, structure: Structure, surface: Array, drag: Array, acceleration: Array) -> Array:
-        """The last row of the flow is that at z = 0, which holds for everything above it."""
-        load = np.zeros_like(surface)
-        for part in structure.segments():
-            rows = slice(*np.searchsorted(self.bottoms[:, 0], [part.bottom, part.top]))
-            wet_top = np.clip(surface, self.bottoms[rows], self.tops[rows])
-            per_metre = part.drag * drag[rows] + part.inertia * acceleration[rows]
-            load += np.einsum("zt,zt->t", per_metre, self._extent(structure, self.bottoms[rows], wet_top))
-            if part.top > 0:
-                bottom = max(part.bottom, 0)
-                per_metre = part.drag * drag[-1] + part.inertia * acceleration[-1]
-                load += per_metre * self._extent(structure, bottom, np.clip(surface, bottom, part.top))
-        return load
-
-    def _wheeler_load(self, structure: Structure, surface: Array, drag: Array, acceleration: Array) -> Array:
-        """Each cell moves with the surface, to z = η + z' (1 + η / d)."""
+    def _wheeler_loads(self, surface: Array, drag: Array, acceleration: Array) -> Array:
+        """Each cell under still water moves with the surface, to z = η + z' (1 + η / d)."""
         stretch = np.maximum(1 + surface / self.depth, 0)
-        bottoms, tops = surface + self.bottoms * stretch, surface + self.tops * stretch
-        load = np.zeros_like(surface)
-        for part in structure.segments():
-            extent = self._extent(
-                structure, bottoms.clip(part.bottom, part.top), tops.clip(part.bottom, part.top)
-            )
-            load += np.einsum("zt,zt->t", part.drag * drag[:-1] + part.inertia * acceleration[:-1], extent)
-        return load
+        bottoms, tops = (surface + np.minimum(z, 0) * stretch for z in (self.bottoms, self.tops))
+        loads = np.zeros((len(self.segments), len(surface)))
+        for load, parts in zip(loads, self.segments, strict=True):
+            for part in parts:
+                extent = self._extent(bottoms.clip(part.bottom, part.top), tops.clip(part.bottom, part.top))
+                load += np.einsum("zt,zt->t", part.drag * drag + part.inertia * acceleration, extent)
+        return loads
 
-    def _extent(self, structure: Structure, bottom: Array | float, top: Array) -> Array:
+    def _extent(self, bottom: Array, top: Array) -> Array:
         """The length from `bottom` to `top`, times its lever arm for a moment."""
-        if structure.quantity == "base shear":
+        if self.quantity == "base shear":
             return top - bottom
         return (top - bottom) * (self.depth + (top + bottom) / 2)
 
 
 def central_maxima(column: Column, amplitudes: Amplitudes) -> Array:
     """The largest load between the troughs either side of t = 0, as (wave, structure)."""
-    maxima = np.empty((len(amplitudes), len(column.structures)))
+    maxima = np.empty((len(amplitudes), len(column.segments)))
     for index, wave in enumerate(amplitudes):
         surface, loads = column.history(wave)
         troughs = np.flatnonzero((surface[1:-1] < surface[:-2]) & (surface[1:-1] <= surface[2:])) + 1

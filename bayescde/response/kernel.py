@@ -7,7 +7,7 @@ Every inner loop runs over the waves of a block, so that it vectorises.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.linalg.cython_blas  # noqa: F401  (numba's matrix product; loaded now so that its threads can be limited)
@@ -20,7 +20,7 @@ from bayescde.response.structure import Structure
 from bayescde.response.waves import BLOCK, Waves
 from bayescde.seastate import Array
 
-single = np.float32
+single: Any = np.float32  # to the compiled loops it is one more kind of float
 _ZERO, _ONE = single(0), single(1)
 _DRY = single(-0.999)  # a linear trough can pass the sea bed; it stops at this share of the depth
 # A layer's row holds G at its bottom and the cubic's three coefficients, for drag and then for inertia.

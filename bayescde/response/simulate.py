@@ -81,6 +81,8 @@ def sea_state_quantiles(
     seed: int = 0,
 ) -> Array:
     """The loads that are not exceeded in one sea state with these probabilities."""
+    for probability in probabilities:
+        checks.hazard_of(probability)  # refuse it before simulating
     table = sea_state_table(structure, hs=hs, t2=t2, settings=settings, seed=seed)
     return np.array([table.quantile(p, np.array(hs), np.array(t2)) for p in probabilities])
 

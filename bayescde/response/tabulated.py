@@ -12,7 +12,7 @@ from bayescde.errors import InputError
 from bayescde.response import checks
 from bayescde.response.interpolation import knots_on_curves, levels_on_curves
 from bayescde.response.model import ResponseModel
-from bayescde.seastate import Array, steepness_of
+from bayescde.seastate import Array, Indices, steepness_of
 
 FORMAT_VERSION = 1
 KIND = "tabulated"
@@ -116,7 +116,7 @@ class TabulatedResponse(ResponseModel):
         return linear + np.clip(cubic - linear, -_OVERSHOOT, _OVERSHOOT)
 
 
-def _stencil(axis: Array, values: Array) -> tuple[Array, Array, Array]:
+def _stencil(axis: Array, values: Array) -> tuple[Indices, Array, Array]:
     """For each value: the first of up to four nearby nodes, their linear weights, and their cubic ones."""
     if len(axis) == 1:
         return np.zeros(len(values), dtype=int), np.ones((len(values), 1)), np.ones((len(values), 1))

@@ -146,7 +146,7 @@ def arrange(modes: Modes, coordinates: Array, weights: Array) -> Waves:
     needed[:, :-1] |= central[:, 1:]
     low = surface.min(axis=2, where=needed, initial=np.inf)
     high = surface.max(axis=2, where=needed, initial=-np.inf)
-    reach = np.where(needed.any(axis=2)[..., None], np.stack([low, high], axis=-1), np.float32([1, -1]))
+    reach = np.where(needed.any(axis=2)[..., None], np.stack([low, high], axis=-1), np.array([1, -1], "f4"))
     return Waves(modes, blocks, weights, surface, np.ascontiguousarray(central), reach)
 
 

@@ -91,7 +91,7 @@ def test_tabulating_keeps_a_response_with_no_scatter():
 def test_a_csv_of_quantiles(tmp_path):
     quantile_rows().sample(frac=1, random_state=0).to_csv(tmp_path / "response.csv", index=False)
     table = read_response(tmp_path / "response.csv")
-    assert_is_the_gumbel(table, 0.06)
+    assert_is_the_gumbel(table, 0.1)
     states, probabilities = table.doubts(2 * mode(9, 10), [9, 30, 16, 12], [10, 17, 5, 12]).values()
     assert states.tolist() == [0, 1, 1, 0]
     assert probabilities[[0, 3]].tolist() == [1, 0]

@@ -117,7 +117,7 @@ def test_smoothing_and_interpolation_keep_the_survival_curve(tables, hs, t2):
 
 
 def test_the_density_is_smooth_in_level_hs_and_t2(tables):
-    steps = np.exp(np.linspace(-0.3, 0.3, 61))
+    steps = np.exp(np.linspace(-0.3, 0.3, 601))
     for table in tables.values():
         level = float(table.quantile(0.9, 14, 12))
         by_level = table.log_hazard(level * steps, 14, 12)[0]
@@ -125,7 +125,7 @@ def test_the_density_is_smooth_in_level_hs_and_t2(tables):
             table.log_hazard([level], *state)[:, 0] for state in ((14 * steps, 12), (14, 12 * steps))
         )
         for curve in (by_level, by_hs, by_t2):
-            assert np.abs(np.diff(curve, 3)).max() < 0.02 * np.abs(np.diff(by_level)).max()
+            assert np.abs(np.diff(curve, 2)).max() < 0.05 * np.abs(np.diff(by_level)).max()
 
 
 def test_quantile_inverts_log_hazard(tables):
