@@ -16,21 +16,21 @@ SECTOR_PARTS = ("by_sector", "between_sectors", "effect")
 
 
 def paired(
-    posterior: xr.Dataset, sample: Sample, name: str, given: str, rng: np.random.Generator
+    posterior: xr.Dataset, pool: xr.Dataset, sample: Sample, name: str, given: str, rng: np.random.Generator
 ) -> tuple[xr.Dataset, np.ndarray, np.ndarray]:
     """Give each draw of the margins a draw of the regression that is conditional on it.
 
-    The sampler fitted the regression under fixed, rough margins. Each draw of the margins picks one of
+    The `pool` holds the regression fitted under fixed, rough margins. Each draw of the margins picks one of
     several such draws from its chain, weighted by the likelihood under it over that under the rough ones.
     It picks again while the Keef constraints are broken, so that they cannot bend the margins either.
     Also returns, for each draw, whether its first pick met them and whether its last did.
     """
     chains, draws = posterior.sizes["chain"], posterior.sizes["draw"]
-    regression = regression_of(posterior, name, given)
+    regression = regression_of(pool, name, given)
     y1, y2, sector = regression_data(posterior, sample, name, given)
     rough = [sample.rough_laplace[variable][sample.in_regression(name, given)] for variable in (given, name)]
     proposal = regression.log_density(np.maximum(rough[0], LOWEST_GIVEN), rough[1], sector).sum(axis=1)
-    options = rng.integers(draws, size=(draws * chains, PROPOSALS)) * chains
+    options = rng.integers(pool.sizes["draw"], size=(draws * chains, PROPOSALS)) * chains
     options += (np.arange(draws * chains) % chains)[:, None]
     weights = _log_likelihoods(regression, options, y1, y2, sector) - proposal[options]
     # Sorting log weights plus Gumbel noise draws without replacement.
@@ -50,7 +50,7 @@ def paired(
     rows = np.arange(chains)[:, None]
     posterior = posterior.assign(
         {
-            key: posterior[key].copy(data=posterior[key].to_numpy()[rows, picked])
+            key: posterior[key].copy(data=pool[key].to_numpy()[rows, picked])
             for key in names
             if key in posterior
         }

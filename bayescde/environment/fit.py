@@ -52,13 +52,17 @@ def fit_environment(
             compiled = nutpie.compile_pymc_model(model)
         names = [variable.name for variable in model.free_RVs]
         outputs = names + [variable.name for variable in model.deterministics]
-        share = 1.0
+        valid_share = keef_share = 1.0
         for tune, acceptance, surplus in TRIES:
             while True:
-                length = min(round(max(wanted, 500) * surplus / share), max(LONGEST_CHAIN, 2 * wanted))
+                # A second stage mends most draws, but needs enough sound ones to choose among.
+                used = min(round(max(wanted, 500) * surplus / valid_share), max(LONGEST_CHAIN, 2 * wanted))
+                step = int(
+                    np.clip(np.ceil(0.25 * valid_share / keef_share), 1, max(LONGEST_CHAIN // used, 1))
+                )
                 trace = nutpie.sample(
                     compiled,
-                    draws=length,
+                    draws=used * step,
                     tune=tune,
                     chains=CHAINS,
                     cores=threads(),
@@ -67,16 +71,14 @@ def fit_environment(
                     save_warmup=False,
                     progress_bar=False,
                 )
-                posterior, valid, keef_share = _constrained(
-                    trace["posterior"].dataset[outputs], sample, settings, rng
-                )
+                chains = trace["posterior"].dataset[outputs]
+                posterior, valid, keef_share = _constrained(chains, step, sample, settings, rng)
                 fewest = int(valid.sum(axis=1).min())
-                # A second stage mends most draws, but needs enough sound ones to choose among.
-                useful = min(fewest, 4 * keef_share * length)
-                if useful >= wanted or length >= LONGEST_CHAIN:
+                if min(fewest, 4 * keef_share * used * step) >= wanted or 2 * used * step > LONGEST_CHAIN:
                     break
-                share = max(useful, 1) / length
-            tree = _kept(posterior, trace["sample_stats"].to_dataset(), valid, min(wanted, fewest))
+                valid_share, keef_share = max(fewest, 1) / used, max(keef_share, 1e-6)
+            statistics = trace["sample_stats"].to_dataset().isel(draw=slice(None, None, step))
+            tree = _kept(posterior, statistics, valid, min(wanted, fewest))
             # Pairing shuffles the draws, and discarding hides divergences, so the whole chains count too.
             whole, kept = Convergence.of(trace, names), Convergence.of(tree, names)
             convergence = Convergence(max(whole.rhat, kept.rhat), min(whole.ess, kept.ess), whole.divergences)
@@ -99,18 +101,19 @@ def _shared_model(peaks: StormPeaks, sample: Sample, settings: EnvironmentSettin
 
 
 def _constrained(
-    posterior: xr.Dataset, sample: Sample, settings: EnvironmentSettings, rng: np.random.Generator
+    chains: xr.Dataset, step: int, sample: Sample, settings: EnvironmentSettings, rng: np.random.Generator
 ) -> tuple[xr.Dataset, np.ndarray, float]:
-    """The posterior after any second stage, and which (chain, draw) meet the Keef constraints.
+    """Every `step`th draw after any second stage, and which (chain, draw) meet the Keef constraints.
 
     Also the share that met them unaided: with several regressions in two stages, the least share.
     """
+    posterior = chains.isel(draw=slice(None, None, step))
     if len(sample.sectors) > 1:
         posterior = posterior.assign_coords(sector=[sector.label for sector in sample.sectors])
     valid, share = np.ones(posterior.sizes["draw"] * CHAINS, bool), 1.0
     for pair in settings.pairs:
         if settings.fit == "two-stage":
-            posterior, unaided, mended = cut.paired(posterior, sample, *pair, rng)
+            posterior, unaided, mended = cut.paired(posterior, chains, sample, *pair, rng)
             valid &= mended
         else:
             valid &= keef.satisfied(

@@ -29,12 +29,12 @@ class Sector:
 def partition(peaks: StormPeaks, settings: EnvironmentSettings) -> tuple[Indices, tuple[Sector, ...]]:
     """Each storm's sector, or −1 where its direction is missing, and the sectors.
 
-    The first direction is centred on north and the first season starts in December. One with too
-    few storms joins its smaller neighbour.
+    The first direction holds north and the first season starts in December. One with too few
+    storms joins its smaller neighbour.
     """
     direction = _direction_bins(peaks, settings)
     season = _season_bins(peaks, settings)
-    directions = settings.direction_sectors if "direction" in settings.covariates else 1
+    directions = len(settings.direction_edges) if "direction" in settings.covariates else 1
     seasons = settings.seasons if "season" in settings.covariates else 1
     monthly = (
         np.full(12, peaks.years / 12) if peaks.monthly_years is None else np.asarray(peaks.monthly_years)
@@ -49,7 +49,7 @@ def partition(peaks: StormPeaks, settings: EnvironmentSettings) -> tuple[Indices
             sectors.append(
                 Sector(
                     years=float(monthly[months].sum() * 12 / len(months) * known.mean()),
-                    direction=_arc_label(arc, directions) if directions > 1 else "",
+                    direction=_arc_label(arc, settings.direction_edges) if directions > 1 else "",
                     season=_span_label(months) if seasons > 1 else "",
                 )
             )
@@ -64,9 +64,8 @@ def _direction_bins(peaks: StormPeaks, settings: EnvironmentSettings) -> Indices
             "most storms have no wave direction: name its column when reading the record, or leave the "
             "direction covariate out"
         )
-    width = 360 / settings.direction_sectors
-    bins = (peaks.data["direction"].to_numpy(float) + width / 2) % 360 // width
-    return np.nan_to_num(bins, nan=-1).astype(int)
+    direction, edges = peaks.data["direction"].to_numpy(float), settings.direction_edges
+    return np.where(np.isnan(direction), -1, np.searchsorted(edges, direction % 360, "right") % len(edges))
 
 
 def _season_bins(peaks: StormPeaks, settings: EnvironmentSettings) -> Indices:
@@ -92,11 +91,8 @@ def _merged(counts: Indices) -> list[list[int]]:
     return runs
 
 
-def _arc_label(arc: list[int], count: int) -> str:
-    if len(arc) == count:
-        return "all directions"
-    start, end = ((bin * 360 / count) % 360 for bin in (arc[0] - 0.5, arc[-1] + 0.5))
-    return f"{start:.4g}°–{end:.4g}°"
+def _arc_label(arc: list[int], edges: list[float]) -> str:
+    return "all directions" if len(arc) == len(edges) else f"{edges[arc[0] - 1]:.4g}°–{edges[arc[-1]]:.4g}°"
 
 
 def _span_label(months: list[int]) -> str:

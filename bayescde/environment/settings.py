@@ -10,6 +10,7 @@ type Quantile = Annotated[float, Field(ge=0.5, le=0.99)]
 type Covariate = Literal["direction", "season"]
 
 MAX_DRAWS = 40_000
+MOST_DIRECTIONS = 12
 
 
 class Priors(Settings):
@@ -34,7 +35,7 @@ class EnvironmentSettings(Settings):
     dependence_quantile: float | None = Field(default=None, ge=0.6, le=0.99)
     fit: Literal["joint", "two-stage"] = "two-stage"
     covariates: tuple[Covariate, ...] = ()
-    direction_sectors: int = Field(default=8, ge=2, le=12)
+    direction_sectors: int | tuple[float, ...] = 8  # how many, or their edges in degrees
     seasons: Literal[2, 3, 4, 6, 12] = 4
     further_variables: tuple[str, ...] = ()
     condition_on: Literal["hs", "each"] = "hs"
@@ -48,12 +49,24 @@ class EnvironmentSettings(Settings):
     def _consistent(self) -> Self:
         if len(set(self.variables)) < len(self.further_variables) + 2:
             raise ValueError("further_variables repeats a variable: hs and steepness are always included")
+        asked = self.direction_sectors
+        if not 2 <= (asked if isinstance(asked, int) else len(self.direction_edges)) <= MOST_DIRECTIONS:
+            raise ValueError(
+                f"direction_sectors: give 2 to {MOST_DIRECTIONS} sectors, or as many distinct edges"
+            )
         if self.condition_on == "each" and self.fit == "joint":
             raise ValueError(
                 "condition_on = 'each' fits rival regressions to the same storms, which one likelihood "
                 "would count twice: set fit = 'two-stage'"
             )
         return self
+
+    @property
+    def direction_edges(self) -> list[float]:
+        """In rising order, from 0° up to 360°. Equal sectors have one centred on north."""
+        asked = self.direction_sectors
+        edges = [(n + 0.5) * 360 / asked for n in range(asked)] if isinstance(asked, int) else asked
+        return sorted({edge % 360 for edge in edges})
 
     @property
     def variables(self) -> tuple[str, ...]:
