@@ -1,6 +1,7 @@
 """How the return values move with the environment's thresholds."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,9 @@ from bayescde.longterm.forward import long_term_response
 from bayescde.response.model import ResponseModel
 from bayescde.runtime import Progress, silent
 
-DRAWS = 1000  # the fewest that pass the checks of convergence reliably
+# Fewer draws take as long to sample and fail R-hat by chance, so the saving comes from thinning afterwards.
+DRAWS, THINNING = 2000, 2
+MOVES = np.array([1.5, 0.5])  # the storms above a moved threshold, over those above the analysis's own
 LOWEST_QUANTILE = {"hs": 0.5, "steepness": 0.5, "dependence": 0.6}
 HIGHEST_QUANTILE = 0.99
 COLUMNS = (
@@ -35,7 +38,8 @@ def threshold_table(
     whole_storms: bool = False,
     progress: Progress = silent,
 ) -> pd.DataFrame:
-    """The P-year Hs and each r_P, refitted with twice and with half the storms above each threshold in turn.
+    """The P-year Hs and each r_P, refitted with half as many again, and half as many, storms above
+    each threshold in turn.
 
     `change` is the median over the analysis's own, less one. A row with no numbers says why in `note`.
     `attrs["warnings"]` names each move after which neither fit's median lies in the other's interval.
@@ -59,7 +63,7 @@ def threshold_table(
     }
     rows, warnings = [], []
     for moved, used in quantiles.items():
-        others = np.clip(1 - (1 - used) * np.array([2, 0.5]), LOWEST_QUANTILE[moved], HIGHEST_QUANTILE)
+        others = np.clip(1 - (1 - used) * MOVES, LOWEST_QUANTILE[moved], HIGHEST_QUANTILE)
         for quantile in sorted({used, *(q for q in others.round(3).tolist() if abs(q - used) > 1e-3)}):
             about: Row = {"moved": moved, "quantile": quantile, "return_period": float(return_period)}
             if quantile == used:
@@ -70,7 +74,7 @@ def threshold_table(
                 changed = EnvironmentSettings(**settings | {f"{moved}_quantile": quantile, "draws": DRAWS})
                 refit, outcome = _refit(environment, changed, moved)
                 values, about = blank if refit is None else values_of(refit), about | outcome
-            pairs = [(new, old) for new, old in zip(values, own, strict=True)]
+            pairs = list(zip(values, own, strict=True))
             rows += [about | new | {"change": _change(new, old)} for new, old in pairs]
             if apart := [
                 f"{new['name']} by {_change(new, old):+.0%}" for new, old in pairs if _apart(new, old)
@@ -107,7 +111,8 @@ def _refit(
     placed = _placed(refit.sample, moved)
     if not refit.convergence.converged:
         return None, placed | {"note": f"did not converge: {refit.convergence}"}
-    return refit, placed | {"note": ""}
+    thinned = refit.posterior.isel(draw=slice(None, None, THINNING))
+    return replace(refit, posterior=thinned), placed | {"note": ""}
 
 
 def _placed(sample: Sample, moved: str) -> Row:
