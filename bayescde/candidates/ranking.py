@@ -26,8 +26,8 @@ NOTABLE_WEIGHT = 0.1
 
 def _total(terms: Array) -> tuple[float, float]:
     """A sum over storms and its standard error."""
-    finite = len(terms) > 0 and np.isfinite(terms).all()
-    return float(terms.sum()), float(np.sqrt(len(terms) * terms.var())) if finite else np.nan
+    finite = len(terms) > 1 and np.isfinite(terms).all()
+    return float(terms.sum()), float(np.sqrt(len(terms) * terms.var(ddof=1))) if finite else np.nan
 
 
 @dataclass(frozen=True, eq=False, repr=False)
