@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bayescde.candidates.curves import (
     CURVES,
@@ -25,6 +26,8 @@ from bayescde.candidates.settings import ALL_CANDIDATES, resolve_names
 from bayescde.errors import InputError
 from bayescde.records.peaks import StormPeaks
 from bayescde.seastate import Array
+
+type Mask = NDArray[np.bool_]
 
 REFLECTION_MARGIN = 0.001
 HS_LIMIT_RATIO = 4.0
@@ -159,7 +162,7 @@ class Storms:
     def hs_limit(self) -> float:
         return HS_LIMIT_RATIO * self.largest
 
-    def above(self, quantile: float) -> Array:
+    def above(self, quantile: float) -> Mask:
         """A mask of the storms above this quantile of Hs. Zero selects them all."""
         return self.hs > (np.quantile(self.hs, quantile) if quantile else -np.inf)
 

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from bayescde.candidates.posterior import CandidateFit
 from bayescde.errors import InputError
 from bayescde.estimate import TAILS
-from bayescde.seastate import Array
+from bayescde.seastate import Array, Indices
 
 PROBABILITIES = (0.05, 0.5, 0.95)
 BIN_EDGES = (0.2, 0.4, 0.6, 0.8, 0.9, 0.97)
@@ -18,13 +18,13 @@ LEAST_IN_BIN = 15
 BOUNDS = ["lower", "median", "upper"]
 
 
-def _replicates(fit: CandidateFit, draws: Array, seed: int) -> Array:
+def _replicates(fit: CandidateFit, draws: Indices, seed: int) -> Array:
     """A steepness for every storm at its own Hs, as (draw, storm)."""
     scores = np.random.default_rng(seed).standard_normal((len(draws), len(fit.storms)))
     return fit.steepness_at(scores, fit.storms.hs, draws)
 
 
-def _spread_draws(fit: CandidateFit, draws: int) -> Array:
+def _spread_draws(fit: CandidateFit, draws: int) -> Indices:
     if draws < 20:
         raise InputError(f"{draws} draws are too few for a predictive check: use 20 or more")
     return np.arange(min(draws, len(fit.coefficients)))
@@ -49,7 +49,7 @@ def predictive_tree(fit: CandidateFit, *, draws: int = 400, seed: int = 0) -> xr
     return tree
 
 
-def _bins(hs: Array) -> list[Array]:
+def _bins(hs: Array) -> list[Indices]:
     """The storms of each bin. Going down from the top, a bin with too few joins the next."""
     bins, ceiling = [], np.inf
     for edge in np.quantile(hs, BIN_EDGES)[::-1]:

@@ -10,6 +10,8 @@ from scipy import special
 
 from bayescde.seastate import Array
 
+type Priors = Sequence[tuple[Any, Any]]
+
 NUMPY = SimpleNamespace(
     **{name: getattr(np, name) for name in ("abs", "exp", "expm1", "log", "log1p", "maximum", "minimum")},
     **{name: getattr(np, name) for name in ("sign", "sqrt", "tanh", "where")},
@@ -51,7 +53,7 @@ class Family:
     log_density: Callable[..., Any]
     score: Callable[..., Array]
     quantile: Callable[..., Array]
-    prior: Callable[[Array], Sequence[tuple[float, float]]]
+    prior: Callable[[Array], Priors]
     positive: bool = False
 
     def __post_init__(self) -> None:
@@ -85,7 +87,7 @@ def _gev_quantile(score: Array, mu: Array, sigma: Array, xi: Array) -> Array:
     return mu + sigma * np.expm1(-xi * np.log(-special.log_ndtr(score))) / xi
 
 
-def _gev_prior(x: Array) -> list[tuple[float, float]]:
+def _gev_prior(x: Array) -> Priors:
     return [(x.mean() - 0.4 * x.std(), 2 * x.std()), (x.std(), LOG_SPREAD), (-0.1, 0.3)]
 
 
@@ -103,7 +105,7 @@ def _weibull_quantile(score: Array, k: Array, scale: Array) -> Array:
     return scale * (-special.log_ndtr(-score)) ** (1 / k)
 
 
-def _weibull_prior(x: Array) -> list[tuple[float, float]]:
+def _weibull_prior(x: Array) -> Priors:
     return [(1.2 * x.mean() / x.std(), LOG_SPREAD), (x.mean() + 0.4 * x.std(), LOG_SPREAD)]
 
 
@@ -121,7 +123,7 @@ def _lognormal_quantile(score: Array, mu: Array, sigma: Array) -> Array:
     return np.exp(mu + sigma * score)
 
 
-def _lognormal_prior(x: Array) -> list[tuple[float, float]]:
+def _lognormal_prior(x: Array) -> Priors:
     return [(np.log(x).mean(), 2 * np.log(x).std()), (np.log(x).std(), LOG_SPREAD)]
 
 
@@ -147,7 +149,7 @@ def _gamma_quantile(score: Array, alpha: Array, beta: Array) -> Array:
     return y / beta
 
 
-def _gamma_prior(x: Array) -> list[tuple[float, float]]:
+def _gamma_prior(x: Array) -> Priors:
     return [(x.mean() ** 2 / x.var(), LOG_SPREAD), (x.mean() / x.var(), LOG_SPREAD)]
 
 

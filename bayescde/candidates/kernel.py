@@ -17,7 +17,7 @@ from bayescde.candidates.settings import FAMILY_NAMES
 from bayescde.seastate import Array
 
 type Summary = tuple[float, float, float, float, float]
-"""A curve's log guard, its shape's mean and standard deviation over the anchors, and their derivatives by the rate."""
+"""A curve's log guard, its shape's mean and spread over the anchors, and their derivatives by the rate."""
 
 GEV, WEIBULL, LOGNORMAL = (FAMILY_NAMES.index(name) for name in ("gev", "weibull", "lognormal"))
 SIZE = 7
@@ -168,7 +168,8 @@ def _covering_gev(
             if x[i] - mu[i] > reach * sigma[i]:
                 reach, top = (x[i] - mu[i]) / sigma[i], i
     if top < 0:
-        return (*_gev(x, mu, sigma, raw, by_mu, by_sigma), raw)
+        total, by_xi = _gev(x, mu, sigma, raw, by_mu, by_sigma)
+        return total, by_xi, raw
     gap = (raw + 1 / reach) / width
     log_jacobian = min(gap, 0.0) - math.log1p(math.exp(-abs(gap)))
     xi, jacobian = raw - width * log_jacobian, math.exp(log_jacobian)

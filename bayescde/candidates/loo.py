@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import logsumexp, softmax
 
+from bayescde.candidates.candidate import Mask
 from bayescde.candidates.posterior import CandidateFit
 from bayescde.candidates.sampler import FitError, laplace
 from bayescde.candidates.settings import CandidateSettings
@@ -26,11 +27,11 @@ class Loo:
 
     elpd: Array
     pareto_k: Array
-    refitted: Array
+    refitted: Mask
     k_limit: float
 
     @property
-    def doubtful(self) -> Array:
+    def doubtful(self) -> Mask:
         """A mask of the storms whose score still rests on an unreliable importance sample."""
         return (self.pareto_k > self.k_limit) & ~self.refitted
 

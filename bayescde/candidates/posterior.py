@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
-from bayescde.candidates.candidate import Candidate, Regression, Storms, as_candidate
+from bayescde.candidates.candidate import Candidate, Mask, Regression, Storms, as_candidate
 from bayescde.candidates.curves import CONTOUR_REACH, KNEE
 from bayescde.convergence import Convergence
 from bayescde.errors import InputError
@@ -97,7 +97,7 @@ class CandidateFit(_Conditional):
         return with_warnings(f"{self.name}: {len(self.storms)} storms, {self.convergence}", self.warnings)
 
 
-def posterior_tree(coefficients: Mapping[str, Array], diverging: Array, storms: Storms) -> xr.DataTree:
+def posterior_tree(coefficients: Mapping[str, Array], diverging: Mask, storms: Storms) -> xr.DataTree:
     dims = ("chain", "draw")
     coords = {dim: np.arange(size) for dim, size in zip(dims, diverging.shape, strict=True)}
     storm = {"storm": np.arange(len(storms))}
@@ -166,7 +166,8 @@ class FixedCandidate(_Conditional):
         return self.candidate, self.reflection or 0.0
 
     def parameters(self, hs: Array, draws: Indices) -> dict[str, Array]:
-        hs, values = np.minimum(hs, self.hs_limit), {}
+        hs = np.minimum(hs, self.hs_limit)
+        values: dict[str, Array] = {}
         for parameter in self.candidate.family.parameters:
             given = self.values[parameter.name]
             value = (given(hs) if callable(given) else given) + np.zeros((len(draws), 1)) * hs

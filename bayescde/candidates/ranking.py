@@ -49,7 +49,7 @@ class CandidateRanking:
     @cached_property
     def _ordered(self) -> list[Entry]:
         def rank(entry: Entry) -> tuple[bool, float, str]:
-            return bool(entry.reason), -entry.loo.elpd.sum() if entry.loo else np.inf, entry.name
+            return bool(entry.reason), -float(entry.loo.elpd.sum()) if entry.loo else np.inf, entry.name
 
         return sorted(self.entries, key=rank)
 

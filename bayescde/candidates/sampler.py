@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from bayescde.candidates.candidate import Regression, Slot
+from bayescde.candidates.candidate import Mask, Regression, Slot
 from bayescde.candidates.curves import GUARDED, bend
 from bayescde.candidates.settings import FAMILY_NAMES
 from bayescde.seastate import Array
@@ -150,12 +150,12 @@ def laplace(regression: Regression, without: Any = ()) -> Target:
     return dataclasses.replace(target, centre=centre, factor=target.factor @ root)
 
 
-def covering(target: Target, ratio: float = 2.0) -> Target:
-    """The target that the sampler is given: for a built-in GEV, one with no wall at the edge of the support."""
+def covering(target: Target) -> Target:
+    """The target for the sampler: for a built-in GEV, one with no wall at the edge of the support."""
     if not target.regression.candidate.built_in or target.regression.slots[-1].name != "xi":
         return target
     # Any width gives the same posterior. One near the posterior spread of ξ bends it least.
-    return dataclasses.replace(target, width=ratio * float(np.linalg.norm(target.factor[-1])))
+    return dataclasses.replace(target, width=2 * float(np.linalg.norm(target.factor[-1])))
 
 
 def rewhitened(target: Target, z: Array) -> Target:
@@ -168,7 +168,7 @@ def rewhitened(target: Target, z: Array) -> Target:
 
 def sample(
     target: Target, *, draws: int, tune: int, chains: int, target_accept: float, seed: int, cores: int
-) -> tuple[Array, Array]:
+) -> tuple[Array, Mask]:
     """z as (chain, draw, slot), and whether each draw diverged."""
     import nutpie
 
@@ -203,7 +203,7 @@ def sample(
     return _columns(trace, draws, len(target.centre))
 
 
-def _columns(trace: Any, draws: int, size: int) -> tuple[Array, Array]:
+def _columns(trace: Any, draws: int, size: int) -> tuple[Array, Mask]:
     """Only the two columns that are needed: building nutpie's whole DataTree costs a tenth of a fit."""
     import pyarrow
 

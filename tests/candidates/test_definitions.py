@@ -61,7 +61,7 @@ def test_unusable_storms_are_refused(short_record, change, message):
 
 
 def test_settings_load_nothing_heavy():
-    code = "import sys, bayescde.candidates.settings; sys.exit(any(m in sys.modules for m in ('numba', 'scipy')))"
+    code = "import sys, bayescde.candidates.settings; sys.exit(bool({'numba', 'scipy'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
