@@ -1,0 +1,194 @@
+from dataclasses import replace
+
+import arviz_stats
+import numpy as np
+import pytest
+import xarray as xr
+from pytensor.compile.mode import Mode
+from scipy import stats
+from scipy.special import logsumexp, ndtr
+
+import bayescde as bc
+from bayescde.convergence import Convergence
+from bayescde.environment import checks, pointwise
+from bayescde.environment.covariates import compare_environments
+from bayescde.environment.model import environment_model
+from bayescde.environment.posterior import Environment
+from bayescde.environment.sample import prepare
+from bayescde.environment.settings import EnvironmentSettings
+from bayescde.errors import InputError
+from bayescde.records.synthetic import GEV_SHAPE, REFLECTION
+
+pytestmark = pytest.mark.xdist_group("plain")
+
+FORMS = {
+    "joint": {"fit": "joint"},
+    "sectors and wind": {"covariates": ["direction"], "direction_sectors": 3, "further_variables": ["wind"]},
+}
+
+
+@pytest.fixture(scope="module", params=FORMS)
+def unfitted(request):
+    """An environment of arbitrary draws, which needs no compiling, and PyMC's log density of each."""
+    peaks, rng = bc.synthetic_peaks(years=6), np.random.default_rng(0)
+    wind, direction = 3 * peaks.hs + rng.gamma(4, 1, len(peaks)), rng.uniform(0, 360, len(peaks))
+    wind[::11] = direction[::13] = np.nan
+    peaks = replace(peaks, data=peaks.data.assign(wind=wind, direction=direction))
+    settings = EnvironmentSettings(**FORMS[request.param])
+    model = environment_model(peaks, settings)
+    variables = model.free_RVs + model.deterministics
+    outputs = [*model.replace_rvs_by_values(variables), model.logp(jacobian=False)]
+    evaluate = model.compile_fn(outputs, inputs=model.value_vars, mode=Mode("py", optimizer=None))
+    shapes = {v.name: (3,) * v.ndim for v in model.value_vars}
+    centres = {name: -3 * (name.startswith("steepness_scale")) - ("exceedance" in name) for name in shapes}
+    *draws, logp = zip(
+        *(
+            evaluate({k: rng.normal(centres[k], 0.1, shape) for k, shape in shapes.items()})
+            for _ in range(40)
+        ),
+        strict=True,
+    )
+    posterior = xr.Dataset(
+        {
+            v.name: (("draw", "chain", "sector")[: 2 + v.ndim], np.reshape(own, (10, 4, *own[0].shape)))
+            for v, own in zip(variables, draws, strict=True)
+        }
+    ).transpose("chain", "draw", ...)
+    tree = xr.DataTree.from_dict({"posterior": posterior})
+    return Environment(peaks, settings, prepare(peaks, settings), tree, Convergence(1, 1e3, 0), 1, 0), logp
+
+
+@pytest.fixture(scope="module")
+def tree(demo_environment):
+    return pointwise.inference_data(demo_environment)
+
+
+def test_the_terms_add_up_to_the_pymc_model(unfitted):
+    environment, logp = unfitted
+    parts = {key: terms.sum(axis=1) for key, terms in pointwise.log_likelihood(environment).items()}
+    total = sum(parts.values()) + sum(pointwise.log_prior(environment).values())
+    assert np.ptp(logp) > 1
+    assert np.ptp(total - logp) < 1e-5
+    by_storm = pointwise.storm_terms(environment, np.arange(len(environment.sample))).sum(axis=1)
+    assert np.ptp(by_storm + parts["storms"] - sum(parts.values())) < 1e-8
+
+
+def test_every_check_takes_sectors_and_missing_values(unfitted):
+    environment = unfitted[0]
+    last = environment.variables[-1]
+    tables = (
+        checks.tail_quantiles(environment, last),
+        checks.tail_statistics(environment),
+        checks.dependence_residuals(environment, last),
+        checks.conditional_quantiles(environment, last),
+        checks.steepness_curves(environment),
+    )
+    for table in tables:
+        assert np.isfinite(table.select_dtypes("number")).all(axis=None)
+        assert (table["lower"] <= table["upper"]).all()
+    scored = compare_environments(environment, environment).set_index("part")
+    assert scored.loc[last, "storms"] == np.isfinite(environment.sample.values[last]).sum()
+    assert np.isfinite(scored["elpd"]).all()
+    storms = pointwise.inference_data(environment)["observed_data"][f"{last}_given_hs"]
+    assert (storms == environment.peaks.data[last].to_numpy()[storms[storms.dims[0]]]).all()
+
+
+def test_the_held_out_density_integrates_to_one(unfitted):
+    environment, steepness = unfitted[0], np.geomspace(0.002, 50, 3000)
+    storms = checks.steepness_loo(environment)["storm"][:2]
+    storms = np.searchsorted(environment.sample.rows, storms)
+    density = np.exp(checks.held_out_density(environment, storms, np.tile(steepness, (2, 1))))
+    assert np.trapezoid(density, steepness) == pytest.approx(1, abs=0.02)
+
+
+def test_the_held_out_density_is_close_to_the_predicted_distribution(demo_environment):
+    storm = np.argsort(demo_environment.peaks.hs)[-30:-29]
+    edges, draws = np.linspace(0.02, 0.08, 61), np.arange(2000)
+    density = np.exp(checks.held_out_density(demo_environment, storm, (edges[None, 1:] + edges[:-1]) / 2))
+    score = demo_environment.steepness_score(edges[1:], demo_environment.peaks.hs[storm], draws)
+    assert np.cumsum(density.mean(axis=0)) * 0.001 == pytest.approx(ndtr(score).mean(axis=0), abs=0.03)
+
+
+def test_a_storm_does_not_predict_itself(demo_environment):
+    sample = demo_environment.sample
+    storm, steepness = sample.in_regression("steepness", "hs")[:1], sample.values["steepness"].copy()
+    steepness[storm] = 0.025
+    moved = replace(demo_environment, sample=replace(sample, values=sample.values | {"steepness": steepness}))
+    before, after = (
+        logsumexp(checks.held_out_density(own, storm, np.array([[0.025]])))
+        for own in (demo_environment, moved)
+    )
+    assert after == pytest.approx(before, abs=0.3)
+
+
+def test_heffernan_tawn_scores_close_to_the_true_model_and_beats_a_wrong_one(demo_environment):
+    hs, steepness = demo_environment.peaks.hs, demo_environment.peaks.steepness
+    location = -0.0078996 + 0.0372808 * np.exp(-0.0928619 * hs)
+    scale = 0.0036361 + 0.0037398 * np.exp(-0.686032 * hs)
+    candidates = {
+        "true": stats.genextreme.logpdf(REFLECTION - steepness, -GEV_SHAPE, location, scale),
+        "independent": stats.norm.logpdf(steepness, steepness.mean(), steepness.std()),
+    }
+    table = checks.tail_comparison(demo_environment, candidates).set_index("name")
+    assert (table["storms"] == 124).all()
+    assert 0 < table.loc["true", "elpd_diff"] < 3 * table.loc["true", "diff_se"]
+    assert table.loc["true", "elpd_diff"] < 0.2 * (
+        table.loc["true", "elpd"] - table.loc["independent", "elpd"]
+    )
+    assert table.loc["independent", "elpd_diff"] < -4 * table.loc["independent", "diff_se"]
+    with pytest.raises(InputError, match="same peaks"):
+        checks.tail_comparison(demo_environment, {"short": np.zeros(5)})
+
+
+def test_the_weights_are_those_of_arviz_loo(demo_environment, tree):
+    storms = np.argsort(demo_environment.peaks.hs)[[0, 1, -2, -1]]
+    terms = pointwise.storm_terms(demo_environment, storms)
+    weights, pareto_k = pointwise.loo_weights(demo_environment, storms)
+    own = xr.Dataset({"y": (("draw", "chain", "storm"), terms.reshape(-1, 4, 4))}).transpose("chain", ...)
+    data = xr.DataTree.from_dict({"posterior": tree["posterior"].to_dataset(), "log_likelihood": own})
+    loo = arviz_stats.loo(data, pointwise=True, reff=1.0)
+    assert logsumexp(weights + terms, axis=0) == pytest.approx(loo.elpd_i.to_numpy())
+    assert pareto_k == pytest.approx(loo.pareto_k.to_numpy())
+
+
+def test_arviz_takes_the_tree(tree):
+    shape, scale = (tree["posterior"][name].to_numpy()[2, 5] for name in ("hs_shape", "hs_scale"))
+    assert tree["log_prior"]["hs_shape"][2, 5] == pytest.approx(stats.norm.logpdf(shape, 0, 0.25))
+    assert tree["log_likelihood"]["hs_tail"][2, 5].max() == pytest.approx(-np.log(scale), abs=0.01)
+    assert 1 < arviz_stats.loo(tree, var_name="hs_tail").p < 3
+    for name in ("hs_tail", "steepness_given_hs"):
+        assert stats.kstest(arviz_stats.loo_pit(tree, var_names=[name])[name], "uniform").pvalue > 0.05
+    assert arviz_stats.psense(tree, var_names=["hs_shape"], group="prior")["hs_shape"] < 0.05
+
+
+def test_a_sound_model_passes_its_checks(demo_environment):
+    tables = [checks.tail_quantiles(demo_environment, name) for name in ("hs", "steepness")]
+    for table in (*tables, checks.conditional_quantiles(demo_environment)):
+        assert table["observed"].between(table["lower"], table["upper"]).mean() > 0.8
+    assert checks.tail_statistics(demo_environment).attrs["warnings"] == ()
+    residuals = checks.dependence_residuals(demo_environment)
+    assert residuals.attrs["warnings"] == ()
+    assert (residuals["median"].mean(), residuals["median"].std()) == pytest.approx((0, 1), abs=0.1)
+    with pytest.raises(InputError, match="choose from hs, steepness"):
+        checks.tail_quantiles(demo_environment, "wind")
+
+
+def test_steepness_that_rises_and_falls_with_hs_fails_them(demo_peaks):
+    place = np.clip((stats.rankdata(demo_peaks.hs) / len(demo_peaks) - 0.95) / 0.05, 0, 1)
+    data = demo_peaks.data.assign(
+        steepness=demo_peaks.steepness * (1 - 0.3 * np.abs(2 * place - 1) * (place > 0))
+    )
+    environment = bc.fit_environment(replace(demo_peaks, data=data), settings=EnvironmentSettings(draws=400))
+    residuals = checks.dependence_residuals(environment)
+    assert residuals.attrs["trend"]["curvature"]["tau"] < -0.3
+    assert any("curvature" in text for text in residuals.attrs["warnings"])
+    bands = checks.conditional_quantiles(environment)
+    assert bands["observed"].between(bands["lower"], bands["upper"]).mean() < 0.6
+
+
+def test_a_tail_that_the_model_cannot_reproduce_is_named(demo_environment):
+    sample = demo_environment.sample
+    hs = np.minimum(sample.values["hs"], 9)  # as from a sensor that saturates
+    sample = replace(sample, values=sample.values | {"hs": hs})
+    warnings = checks.tail_statistics(replace(demo_environment, sample=sample)).attrs["warnings"]
+    assert any("hs (largest)" in text for text in warnings)

@@ -1,0 +1,93 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import bayescde as bc
+from bayescde.environment import covariates
+from bayescde.environment.parameters import tail_of
+from bayescde.environment.settings import EnvironmentSettings
+from bayescde.errors import InputError
+
+pytestmark = pytest.mark.xdist_group("sectors")
+
+SEASONAL = EnvironmentSettings(covariates=["season"])
+
+
+@pytest.fixture(scope="module")
+def peaks():
+    return bc.synthetic_peaks(years=16, seed=1)
+
+
+@pytest.fixture(scope="module")
+def stormy_winters(peaks):
+    winter = peaks.data["time"].dt.month.isin([12, 1, 2])
+    data = peaks.data.assign(hs=peaks.hs * np.where(winter, 1.3, 1))
+    return bc.fit_environment(replace(peaks, data=data), settings=SEASONAL)
+
+
+def test_a_real_effect_earns_its_place_in_the_part_that_has_it(stormy_winters):
+    table = covariates.covariate_comparison(stormy_winters)
+    parts = table.set_index("part")
+    assert table.attrs["verdict"].startswith("Season earns its place")
+    assert parts.loc["hs", "elpd_diff"] > 3 * parts.loc["hs", "diff_se"]
+    assert parts.loc["steepness", "elpd_diff"] < 2 * parts.loc["steepness", "diff_se"]
+    assert parts.loc["total", "elpd_diff"] == pytest.approx(parts["elpd_diff"][:-1].sum())
+    assert table.attrs["warnings"] == ()
+
+
+def test_no_effect_earns_no_place(peaks):
+    table = covariates.covariate_comparison(bc.fit_environment(peaks, settings=SEASONAL))
+    assert table.attrs["verdict"].startswith("Season does not earn its place")
+    assert table["elpd_diff"].abs().max() < 15
+
+
+def test_the_censored_score_matches_scipy(stormy_winters):
+    sample, storms = stormy_winters.sample, np.arange(200)
+    level = np.full(200, sample.thresholds["hs"].max() + 0.1)
+    exceedance, scale, shape = (
+        p[7, sample.sector[storms]] for p in tail_of(stormy_winters.joint.posterior, "hs")
+    )
+    tail, hs = (
+        stats.genpareto(shape, sample.thresholds["hs"][sample.sector[storms]], scale),
+        sample.values["hs"][storms],
+    )
+    expected = np.where(hs > level, exceedance * tail.pdf(hs), 1 - exceedance * tail.sf(level))
+    assert np.exp(covariates._censored(stormy_winters, "hs", storms, level)[7]) == pytest.approx(expected)
+
+
+def test_the_bins_of_a_held_out_storm_add_up_to_one(stormy_winters):
+    # Were the storm's own value in the empirical body, it would raise whichever bin it lay in.
+    sample = stormy_winters.sample
+    storms, edges = sample.in_regression("steepness", "hs")[:1], np.array([0.04, 0.05, 0.055, 0.06])
+    total = 0
+    for value in (0.03, 0.045, 0.052, 0.057, 0.061):
+        steepness = sample.values["steepness"].copy()
+        steepness[storms] = value
+        moved = replace(
+            stormy_winters, sample=replace(sample, values=sample.values | {"steepness": steepness})
+        )
+        total += np.exp(covariates._binned(moved, "steepness", "hs", storms, edges))
+    assert total == pytest.approx(1)
+
+
+def test_two_covariates_are_compared_with_each_simpler_model(stormy_winters, monkeypatch):
+    fitted = []
+
+    def same_fit(peaks, *, settings, seed):
+        fitted.append(settings.covariates)
+        return stormy_winters
+
+    monkeypatch.setattr(covariates, "fit_environment", same_fit)
+    both = replace(stormy_winters, settings=EnvironmentSettings(covariates=["season", "direction"]))
+    table = covariates.covariate_comparison(both)
+    assert fitted == [("season",), ("direction",), ()]
+    assert (table["elpd_diff"] == 0).all()
+    assert table.attrs["verdict"].startswith("Direction does not earn its place beside season")
+    assert "Season and direction together do not earn their place" in table.attrs["verdict"]
+
+
+def test_a_fit_with_no_covariate_is_refused(stormy_winters):
+    with pytest.raises(InputError, match="no covariate"):
+        covariates.covariate_comparison(replace(stormy_winters, settings=EnvironmentSettings()))
