@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -160,17 +161,20 @@ def _figure_of(plot: Any) -> Figure:
 
 @styled
 def _image(figure: Figure) -> dict[str, Any]:
-    raw, packed = io.BytesIO(), io.BytesIO()
-    with warnings.catch_warnings():
-        # The caption and alt text give in full a name whose letters the font lacks.
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure.savefig(raw, format="png", dpi=DPI, facecolor="white", pil_kwargs={"compress_level": 0})
     if figure.canvas.manager is not None:
         from matplotlib import pyplot
 
         pyplot.close(figure)
-    # A palette makes the file a third of the size, and a chart has few colours to lose.
-    picture = Image.open(raw).convert("RGB").quantize(256, Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE)
-    picture.save(packed, format="png")
+    # Straight onto a canvas, because savefig draws everything twice.
+    canvas, dpi = FigureCanvasAgg(figure), figure.dpi
+    figure.set_dpi(DPI)
+    with warnings.catch_warnings():
+        # The caption and alt text give in full a name whose letters the font lacks.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        canvas.draw()
+    picture, packed = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"), io.BytesIO()
+    figure.set_dpi(dpi)
+    # A palette makes the file less than half the size, and a chart has few colours to lose.
+    picture.quantize(256, Image.Quantize.MEDIANCUT).save(packed, format="png")
     width, height = (round(inches * CSS_PIXELS_PER_INCH) for inches in figure.get_size_inches())
     return {"png": base64.b64encode(packed.getvalue()).decode(), "width": width, "height": height}

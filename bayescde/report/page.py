@@ -1,15 +1,27 @@
 """The report of an analysis."""
 
 from bayescde.analysis.results import Analysis
-from bayescde.analysis.summary import answers
+from bayescde.estimate import joined
+from bayescde.records.record import dates_of
 from bayescde.report.document import Document
+from bayescde.report.sections import answers, budget, checks, comparison, contours, data, fits, provenance, responses
+from bayescde.report.sections.common import MOST_DRAWN, years
 
 
 def report_html(analysis: Analysis) -> str:
     """One self-contained page: the answers first, then what they rest on."""
-    lines, table = answers(analysis)
-    page = Document(f"The {analysis.return_period:,.10g}-year load", subtitle=" ".join(lines))
-    page.table(table, prominent=True)
-    page.warnings(analysis.warnings)
-    page.items(analysis.notes)
+    peaks = analysis.peaks
+    page = Document(
+        f"The {years(analysis.return_period)} load, its sea states, and the safety of the contour",
+        subtitle=f"From {len(peaks):,} storms in {peaks.years:.1f} years observed{dates_of(peaks.data)}.",
+    )
+    found = checks.Checks.of(analysis)
+    answers.write(page, analysis, joined(analysis.warnings, found.warnings))
+    if len(analysis.structures) > MOST_DRAWN:
+        page.paragraph(f"The figures show the first {MOST_DRAWN} structures. bayescde.figures draws any other.")
+    data.write(page, analysis)
+    fits.write(page, analysis)
+    checks.write(page, analysis, found)
+    for section in (comparison, contours, responses, budget, provenance):
+        section.write(page, analysis)
     return page.html()

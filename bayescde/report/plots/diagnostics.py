@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterable
 from functools import wraps
+from types import SimpleNamespace
 from typing import Any
+from warnings import catch_warnings, filterwarnings
 
 import arviz_plots as azp
 import numpy as np
 import pandas as pd
 import xarray as xr
-from arviz_stats.utils import ELPDData
 from matplotlib import pyplot
 from matplotlib.axes import Axes
 
@@ -33,7 +34,9 @@ def _detached[**P](draw: Callable[P, Any]) -> Callable[P, Any]:
     def without_pyplot(*args: P.args, **kwargs: P.kwargs) -> Any:
         before = set(pyplot.get_fignums())
         try:
-            with pyplot.ioff():
+            with pyplot.ioff(), catch_warnings():
+                # ArviZ's use of xarray is nothing that our user can change.
+                filterwarnings("ignore", category=FutureWarning, module="arviz")
                 return style.styled(draw)(*args, **kwargs)
         finally:
             for number in set(pyplot.get_fignums()) - before:
@@ -73,7 +76,7 @@ def trace(fit: Fit) -> Any:
     """Each chain's draws of each parameter, for an environment or a candidate."""
     names = parameters(fit)
     size = (11, 0.7 + 1.35 * -(-len(names) // 4))
-    visuals = {"trace": {"width": 0.4, "alpha": 0.8}, "xlabel": {"text": "Draw"}}
+    visuals = {"trace": {"width": 0.4, "alpha": 0.8}}
     plot = azp.plot_trace(fit.posterior, var_names=names, col_wrap=4, visuals=visuals, **_options(size))
     return _finished(plot, fit.name, fit.warnings)
 
@@ -161,18 +164,8 @@ def pareto_k(ranking: CandidateRanking, name: str | None = None) -> Any:
     loo = next(entry.loo for entry in ranking.entries if entry.fit is fit and entry.loo)
     # An infinite k would not be drawn, and it is the worst there is.
     k = np.minimum(loo.pareto_k[np.argsort(fit.storms.hs, kind="stable")], 2)
-    scores = ELPDData(
-        kind="loo",
-        elpd=loo.elpd.sum(),
-        se=np.nan,
-        p=np.nan,
-        n_samples=len(fit.coefficients),
-        n_data_points=len(k),
-        scale="log",
-        warning=loo.doubtful.any(),
-        good_k=loo.k_limit,
-        pareto_k=xr.DataArray(k, dims="storm", coords={"storm": np.arange(len(k))}),
-    )
+    # ArviZ reads only these two from its own LOO result, which would take seconds to make.
+    scores = SimpleNamespace(good_k=loo.k_limit, pareto_k=xr.DataArray(k, {"storm": np.arange(len(k))}))
     visuals = {"hlines": True, "khat": {"size": 4}}
     plot = azp.plot_khat(scores, hline_values=[loo.k_limit], visuals=visuals, **_options(style.PANEL))
     unrepaired = [f"{loo.doubtful.sum()} storms with a high k were not refitted."] * bool(loo.doubtful.any())
