@@ -25,6 +25,6 @@ def _libraries() -> ThreadpoolController:
 
 
 def in_threads[T, R](function: Callable[[T], R], items: Iterable[T]) -> list[R]:
-    """`function` of each item, in order. BLAS gets one thread an item, so the result has no say in how many run."""
+    """`function` of each item, in order. BLAS keeps to one thread, so threads cannot change a result."""
     with _libraries().limit(limits=1, user_api="blas"), ThreadPoolExecutor(threads()) as pool:
         return list(pool.map(function, items))

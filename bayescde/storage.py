@@ -85,7 +85,7 @@ def load_analysis(folder: str | PathLike[str], *, candidates: Iterable[Candidate
 
 
 def _responses_tree(analysis: Analysis) -> xr.DataTree:
-    """Groups are numbered, since a user's name may be no valid group name. A function is stored as a table."""
+    """Groups are numbered, since a user's name may be no group name. A function is stored as a table."""
     hs, steepness = (analysis.environment.density.grid.centres(name) for name in ("hs", "steepness"))
     groups = {}
     for number, model in enumerate(analysis.responses.values()):

@@ -46,7 +46,6 @@ def analyse(
     With a `checkpoint` folder, an interrupted call resumes from the candidates already fitted.
     """
     study = study or Study()
-    progress("Reading the record")
     peaks = peaks_of(source, study)
 
     # The heavy libraries load only now, so that a mistake in the input is reported at once.

@@ -136,8 +136,9 @@ def answers(analysis: "Analysis") -> tuple[list[str], pd.DataFrame]:
     rows = {}
     for name, own in analysis.structures.items():
         scale, units = scaled_units(own.return_value.median, own.return_value.units)
+        load = _interval(Estimate(own.return_value.draws / scale), "#.3g")
         rows[name] = {
-            f"{period:,.10g}-year load": f"{_interval(Estimate(own.return_value.draws / scale), '#.3g')} {units}",
+            f"{period:,.10g}-year load": f"{load} {units}",
             "Hs, T2": f"{own.sea_states.hs:.1f} m, {own.sea_states.t2:.1f} s",
             "ζ": _interval(own.zeta, ".2f"),
             "P(unsafe)": f"{own.zeta.probability_below(0):.0%}",

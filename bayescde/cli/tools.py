@@ -67,12 +67,10 @@ def response(
         }
         show_json({"quantiles": quantiles, "mc_error": errors, **about, "warnings": warnings})
     else:
-        show(
-            f"Largest {own.quantity} of {own.name} in {table.duration:g} hours ({table.convention} convention)"
-        )
+        show(f"Largest {own.quantity} of {own.name} in {table.duration:g} h ({table.convention} convention)")
         for key, level in quantiles.items():
             show(
-                f"  {key:<5}{Estimate(np.array([level]), own.units)}, Monte Carlo error {errors[key] / level:.2%}"
+                f"  {key:<5}{Estimate(np.array([level]), own.units)}, simulated to ±{errors[key] / level:.2%}"
             )
     remark((), warnings)
 
@@ -120,9 +118,7 @@ def assess(
             | {f"ζ {key}": f"{value:.3f}" for key, value in own["zeta"].items()}
             for name, own in summary["structures"].items()
         }
-        show(
-            f"{chosen.return_period:,g} years, {summary['convention']} convention. A fixed density gives no interval."
-        )
+        show(f"{chosen.return_period:,g} years, {summary['convention']} convention")
         show(pd.DataFrame(rows).fillna("").to_string())
     remark((), summary["warnings"])
 

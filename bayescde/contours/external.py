@@ -1,6 +1,5 @@
 """Contours made elsewhere: read, checked, and mended where that is safe."""
 
-import io
 import re
 from dataclasses import replace
 from os import PathLike
@@ -14,6 +13,7 @@ import shapely
 from bayescde.contours.contour import LEAST_STEEPNESS, Contour, Plane, check_plane, period_factor
 from bayescde.errors import InputError
 from bayescde.seastate import Array, steepness_of
+from bayescde.tables import read_table
 
 # Column names, once units and everything but letters and digits are taken out.
 ALIASES = {
@@ -40,7 +40,7 @@ def read_contours(
     columns, or says what the second of two unnamed ones is.
     """
     path = Path(path)
-    return _contours_in(_read_table(path), path.stem, str(path), plane, tp_over_t2)
+    return _contours_in(read_table(path), path.stem, str(path), plane, tp_over_t2)
 
 
 def as_contour(
@@ -88,28 +88,6 @@ def _from_object(thing: Any, name: str | None, plane: Plane | None, tp_over_t2: 
         exceedance_probability=np.array([float(thing.alpha)]),
         meaning="It is virocon's alpha, and counts whatever sea states its model was fitted to.",
     )
-
-
-def _read_table(path: Path) -> pd.DataFrame:
-    try:
-        text = path.read_text(encoding="utf-8-sig", errors="replace")
-    except OSError as error:
-        raise InputError(f"cannot read {path} ({error.strerror}): give the path of a CSV file") from None
-    lines = [line for line in text.splitlines() if line.strip() and not line.lstrip().startswith("#")]
-    if not lines:
-        raise InputError(f"{path} is empty: give a CSV file with the columns hs and steepness, t2 or tp")
-    separator = next((mark for mark in ";\t," if mark in lines[0]), r"\s+")
-    has_header = re.fullmatch(r"[-+.\deE\s,;]+", lines[0]) is None
-    try:
-        return pd.read_csv(
-            io.StringIO("\n".join(lines)),
-            sep=separator,
-            header=0 if has_header else None,
-            dtype=str,
-            keep_default_na=False,
-        )
-    except ValueError:
-        raise InputError(f"{path} is not a table: give every row the same number of columns") from None
 
 
 def _contours_in(

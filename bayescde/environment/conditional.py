@@ -1,4 +1,4 @@
-"""The joint distribution of the storm peaks for every draw: margins, regressions and residuals put together."""
+"""Each draw's joint distribution of storm peaks, from its margins, regressions and residuals."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -153,7 +153,7 @@ def _add_cells(
     along: Array,
     table: Array,
 ) -> Array:
-    """rates[draw, i, j, k] += λ P(given in i) P(a in j | given) P(b in k | given, a). Returns the probability.
+    """rates[draw, i, j, k] += λ P(given in i) P(a in j | given) P(b in k | given, a). Returns ΣP.
 
     Edges are on the Laplace scale. Terms are α, β, the residual's mean, its slope on a's whitened
     residual, its spread, and how far the variable may exceed the given one and stay in the region.

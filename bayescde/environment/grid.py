@@ -16,7 +16,7 @@ REACH = {"hs": (1e-6, 5.0), "steepness": (1e-4, 1.5), "wind": (1e-4, 2.0)}
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Cell edges. Arrays over the grid are (wind, Hs, steepness), with one wind cell where there is no wind."""
+    """Cell edges. Arrays over the grid are (wind, Hs, steepness), with one wind cell if there is no wind."""
 
     hs: Array
     steepness: Array

@@ -13,7 +13,7 @@ from bayescde.seastate import Array, Indices
 
 @dataclass(frozen=True, eq=False)
 class Margin:
-    """`body` holds the bootstrap's distribution functions at the `knots`, the last of which is the threshold."""
+    """`body` holds the bootstrap's distribution functions at the `knots`, which end at the threshold."""
 
     knots: Array
     body: Array

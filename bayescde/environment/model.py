@@ -140,7 +140,7 @@ def _add_regression(
     priors: Priors,
     dims: str | None,
 ) -> None:
-    """y₂ = α y₁ + y₁^β (μ + s Z). With `tails` the Laplace transform is in the graph; without, it is fixed."""
+    """y₂ = α y₁ + y₁^β (μ + s Z). With `tails` the Laplace transform is in the graph, and else fixed."""
     suffix = pair_suffix(name, given)
 
     def own(value: Tensor) -> Tensor:

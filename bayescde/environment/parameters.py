@@ -60,7 +60,7 @@ def regression_of(posterior: xr.Dataset, name: str, given: str) -> Regression:
 def regression_data(
     posterior: xr.Dataset, sample: Sample, name: str, given: str
 ) -> tuple[Array, Array, Indices]:
-    """y₁ and y₂ of the storms in a regression, as (draw, storm) under each draw's margins, and their sectors."""
+    """A regression's y₁ and y₂ as (draw, storm) under each draw's margins, and the storms' sectors."""
     storms = sample.in_regression(name, given)
     y1, y2 = (sample.laplace(variable, storms, *tail_of(posterior, variable)) for variable in (given, name))
     return np.maximum(y1, LOWEST_GIVEN), y2, sample.sector[storms]

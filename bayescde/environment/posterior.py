@@ -86,7 +86,7 @@ class Environment:
         return joined(self.warnings, self.peaks.warnings_for(return_period))
 
     def parameter(self, name: str) -> Estimate:
-        """A scalar of the posterior, such as `hs_shape` or `alpha`. With sectors, it is their common centre."""
+        """A scalar of the posterior, such as `hs_shape` or `alpha`. With sectors, it is their centre."""
         posterior = self.posterior["posterior"].to_dataset()
         scalars = [str(key) for key, value in posterior.items() if value.ndim == 2]
         if name not in scalars:

@@ -21,7 +21,7 @@ REACH = 7.0  # of the tables beyond the outermost residual, in bandwidths
 
 @dataclass(frozen=True, eq=False)
 class Component:
-    """One whitened residual. `points` and `weights` are (draw, storm); `coefficients` are (draw, 1 + earlier)."""
+    """One whitened residual. `points` and `weights` are (draw, storm); `coefficients` are its b."""
 
     points: Array
     weights: Array

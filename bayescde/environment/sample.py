@@ -84,7 +84,7 @@ class Sample:
 
     @cached_property
     def rough_laplace(self) -> dict[str, Array]:
-        """Every storm on the Laplace scale, under maximum-likelihood margins with one shape for all sectors."""
+        """Every storm on the Laplace scale, under maximum-likelihood margins whose sectors share ξ."""
         result = {}
         for name, values in self.values.items():
             tail = self.in_tail(name)
@@ -160,7 +160,8 @@ def prepare(peaks: StormPeaks, settings: EnvironmentSettings) -> Sample:
         )
     if np.ptp(peaks.t2) < 1e-3 * peaks.t2.mean():
         raise InputError(
-            f"every storm has the period {peaks.t2[0]:.3g} s, so steepness only repeats Hs: check the period column"
+            f"every storm has the period {peaks.t2[0]:.3g} s, so steepness only repeats Hs: "
+            "check the period column"
         )
     sector, sectors = partition(peaks, settings)
     rows = np.flatnonzero(sector >= 0)
@@ -220,7 +221,7 @@ def _column(peaks: StormPeaks, name: str) -> Array:
 
 
 def _threshold(values: Array, quantile: float, name: str, sector: Sector) -> float:
-    """Midway between the distinct values on either side of the quantile, so that rounding biases no excess."""
+    """Midway between the distinct values either side of the quantile, so that rounding biases no excess."""
     values = values[np.isfinite(values)]
     distinct = np.unique(values)
     above = int(np.searchsorted(distinct, np.quantile(values, quantile), "right")) if len(values) else 0

@@ -15,7 +15,7 @@ MIN_STORMS = 40  # fewer would leave a sector under eight excesses, and too thin
 
 @dataclass(frozen=True)
 class Sector:
-    """`direction` and `season` are labels, empty where that covariate is off. `years` is the time observed."""
+    """`direction` and `season` are labels, empty where that covariate is off. `years` were observed."""
 
     years: float
     direction: str = ""

@@ -27,7 +27,7 @@ class Priors(Settings):
 
 
 class EnvironmentSettings(Settings):
-    """Thresholds are quantiles of the storm peaks; "auto" chooses one by the expected quantile discrepancy."""
+    """Thresholds are quantiles of the storm peaks; "auto" chooses one by expected quantile discrepancy."""
 
     hs_quantile: Quantile | Literal["auto"] = 0.8
     steepness_quantile: Quantile | Literal["auto"] = 0.8

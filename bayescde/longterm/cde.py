@@ -95,7 +95,7 @@ class Cde:
         return np.concatenate(in_threads(one_block, [draws for draws in blocks if len(draws)]))
 
     def to_dataset(self) -> xr.Dataset:
-        """The mean CDE by cell, its pointwise interval, and the chance of the median level in each sea state."""
+        """The mean CDE by cell, its pointwise interval, and the exceedance map at the median level."""
         loading, grid = self.loading, self.loading.density.grid
         area = np.outer(np.diff(grid.hs), np.diff(grid.steepness))
         kept = [b.cumulative for b in self.blocks if b.cumulative and b.draws[0] < INTERVAL_DRAWS]

@@ -14,7 +14,7 @@ import xarray as xr
 from bayescde.contours.contour import LEAST_STEEPNESS, Contour, period_factor
 from bayescde.contours.external import as_contour
 from bayescde.errors import InputError
-from bayescde.estimate import TAILS, Estimate, with_warnings
+from bayescde.estimate import TAILS, Estimate, joined, with_warnings
 from bayescde.longterm.extremes import LongTermResponse
 from bayescde.response.model import ResponseModel
 from bayescde.seastate import Array, period_of, steepness_of
@@ -48,7 +48,7 @@ def design_sea_states(contour: Any, *extremes: LongTermResponse, quantile: float
         response = _worst_direction(own.response) * own.response.quantile(quantile, hs, t2)
         table[f"response_{own.response.name}"] = response
         table[f"worst_{own.response.name}"] = np.arange(len(hs)) == np.argmax(response)
-    table.attrs["warnings"] = _joined(contour.warnings, *(_warnings(own, contour) for own in extremes))
+    table.attrs["warnings"] = joined(contour.warnings, *(_warnings(own, contour) for own in extremes))
     return table
 
 
@@ -99,7 +99,7 @@ def contour_response(extremes: LongTermResponse, contour: Any, *, quantile: floa
     along = model.quantile(quantile, hs.ravel(), t2.ravel()).reshape(hs.shape)
     worst = np.arange(len(hs)), along.argmax(axis=1)
     hs, t2, waves = hs[worst], t2[worst], along[worst]
-    warnings = _joined(_warnings(extremes, contour), _doubts(model, contour, waves, hs, t2))
+    warnings = joined(_warnings(extremes, contour), _doubts(model, contour, waves, hs, t2))
     response = _worst_direction(model) * waves
     return ContourResponse(
         structure=model.name,
@@ -178,11 +178,7 @@ def _warnings(extremes: LongTermResponse, contour: Contour) -> tuple[str, ...]:
         " that the return value includes.",
     )
     windy = "wind" in extremes.cde.coords and extremes.response.wind_load(np.ones(1))[0] > 0
-    return _joined(extremes.warnings, contour.warnings, windless if windy else ())
-
-
-def _joined(*groups: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(warning for group in groups for warning in group))
+    return joined(extremes.warnings, contour.warnings, windless if windy else ())
 
 
 class Region(NamedTuple):

@@ -194,12 +194,13 @@ class LongTermResponse:
         if (cut := np.mean(self._cde.by_hs[:, -1] > REAL_WEIGHT)) > TAILS[0] / 2:
             found.append(
                 f"{name}: in {cut:.0%} of the draws the CDE reaches the top of the grid, Hs = "
-                f"{self._loading.density.grid.hs[-1]:.0f} m, so their return values are too low and their ζ is unsound."
+                f"{self._loading.density.grid.hs[-1]:.0f} m, so their return values are too low "
+                "and their ζ is unsound."
             )
         if levels.upper > WIDE_RATIO * levels.lower:
             found.append(
-                f"{name}: the interval of the {self.return_period:,g}-year {self.response.quantity} spans a factor "
-                f"of {levels.upper / levels.lower:.1f}, so the record says little about it."
+                f"{name}: the interval of the {self.return_period:,g}-year {self.response.quantity} "
+                f"spans a factor of {levels.upper / levels.lower:.1f}, so the record says little about it."
             )
         return tuple(found)
 
@@ -234,8 +235,9 @@ class LongTermResponse:
     def __repr__(self) -> str:
         response = self.response
         return with_warnings(
-            f"{self.return_period:,g}-year {response.quantity} of {response.name} ({response.convention} convention"
-            f"{', whole storms' * self.whole_storms}): {replace(self.return_value, warnings=())}",
+            f"{self.return_period:,g}-year {response.quantity} of {response.name} "
+            f"({response.convention} convention{', whole storms' * self.whole_storms}): "
+            f"{replace(self.return_value, warnings=())}",
             self.warnings,
         )
 

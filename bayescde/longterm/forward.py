@@ -106,5 +106,5 @@ def _direction_factors(
     if "direction" in environment.settings.covariates:
         return factors, ()
     return factors, (
-        f"{name}: without the direction covariate, a large storm's size is taken not to depend on its direction.",
+        f"{name}: without the direction covariate, a storm's size is taken not to depend on direction.",
     )

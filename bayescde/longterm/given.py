@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from bayescde.contours.external import _read_table as read_table
 from bayescde.environment.grid import Grid
 from bayescde.environment.sectors import Sector
 from bayescde.errors import InputError
 from bayescde.seastate import Array, Indices
+from bayescde.tables import read_table
 
 COLUMNS = ["hs", "steepness", "probability"]
 MOST_CELLS = 250_000
@@ -48,10 +48,13 @@ class GivenDensity:
 
 
 def read_density(source: str | Path | pd.DataFrame, *, storms_per_year: float) -> GivenDensity:
-    """From a table of `hs`, `steepness` and `probability` at the centres of even cells. Empty cells may be left out."""
+    """From a table of `hs`, `steepness` and `probability` at the centres of equal cells.
+
+    Empty cells may be left out.
+    """
     if not 0 < storms_per_year < np.inf:
         raise InputError(f"storms_per_year is {storms_per_year:g}: give the number of storms in a mean year")
-    table = source if isinstance(source, pd.DataFrame) else read_table(Path(source))
+    table = source if isinstance(source, pd.DataFrame) else read_table(source)
     table = table.rename(columns=lambda name: str(name).strip().lower())
     if missing := [name for name in COLUMNS if name not in table]:
         raise InputError(f"the density has no column '{missing[0]}': it needs {', '.join(COLUMNS)}")

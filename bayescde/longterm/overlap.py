@@ -29,7 +29,7 @@ class Cumulative:
         return cls(grid.hs[first : last + 1], steepness, _accumulate(probability, first, last))
 
     def inside(self, hs: Array, steepness: Array) -> Array:
-        """For each draw, the probability inside its closed, anticlockwise ring. One ring serves every draw."""
+        """For each draw, the probability inside its closed, anticlockwise ring. One ring may serve all."""
         count = len(self.below) if len(hs) == 1 else len(hs)
         rings = (np.array(values, float, order="C") for values in (hs, steepness))
         return np.clip(_inside(self.below[:count], self.hs, self.steepness, *rings), 0, 1)
@@ -51,7 +51,7 @@ def _accumulate(probability: Array, first: int, last: int) -> Array:
 
 @kernel
 def _inside(below: Array, hs_edges: Array, edges: Array, hs: Array, steepness: Array) -> Array:
-    """Green's theorem: the probability is −∮ C dh, where C is the density of Hs with steepness under the ring."""
+    """Green's theorem: P = −∮ C dh, where C is the density of Hs with steepness under the ring."""
     result = np.zeros(len(below))
     for draw in range(len(below)):
         x, y = hs[draw % len(hs)], steepness[draw % len(hs)]

@@ -8,7 +8,7 @@ from bayescde.errors import Settings
 
 
 class Capacity(Settings):
-    """The response at which a structure fails: `median`, lognormal with the coefficient of variation `cov`."""
+    """The response at which a structure fails: `median`, lognormal with coefficient of variation `cov`."""
 
     median: float = Field(gt=0)
     cov: float = Field(default=0.0, ge=0, le=2)

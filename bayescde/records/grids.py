@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from bayescde.decoding import check_rows
 from bayescde.errors import InputError
-from bayescde.records.files import check_rows
 from bayescde.records.log import Log, some
 from bayescde.records.names import PERIODS, Column, Heading, Table, choose_columns
 from bayescde.records.settings import ReadSettings, coordinates

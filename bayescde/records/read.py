@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from bayescde import decoding
 from bayescde.errors import InputError
-from bayescde.records import files
 from bayescde.records.cleaning import PERIOD_NAMES, clean
 from bayescde.records.coverage import hours_represented, steps_in_hours, thinned
 from bayescde.records.grids import read_dataset, read_netcdf
@@ -91,7 +91,7 @@ def _read_files(
             raise InputError(f"{path}: {error.strerror or 'cannot be read'}; check the file") from None
         log.warnings[warned:] = [f"{path.name}: {warning}" for warning in log.warnings[warned:]]
         sources.append(SourceFile(path.name, digest))
-        files.check_rows(sum(map(len, parts)))
+        decoding.check_rows(sum(map(len, parts)))
     if len({"time" in part for part in parts}) > 1:
         raise InputError("some files have times and others have none: give them all the same columns")
     return parts[0] if len(parts) == 1 else pd.concat(parts, ignore_index=True), tuple(sources)
@@ -100,17 +100,17 @@ def _read_files(
 def _read_file(path: Path, settings: ReadSettings, log: Log) -> tuple[Table, str]:
     """The table and the file's SHA-256. The content tells the format, whatever the file is called."""
     with path.open("rb") as stream:
-        if path.is_file() and (engine := files.NETCDF_ENGINES.get(stream.peek(4)[:4])):
+        if path.is_file() and (engine := decoding.NETCDF_ENGINES.get(stream.peek(4)[:4])):
             return read_netcdf(path, engine, settings, log), hashlib.file_digest(stream, "sha256").hexdigest()
-        files.check_size(size := path.stat().st_size)
-        content = files.within_limit(stream, size)
+        decoding.check_size(size := path.stat().st_size)
+        content = decoding.within_limit(stream, size)
     digest = hashlib.sha256(content).hexdigest()
-    content = files.unpacked(content)
-    if engine := files.NETCDF_ENGINES.get(content[:4]):
+    content = decoding.unpacked(content)
+    if engine := decoding.NETCDF_ENGINES.get(content[:4]):
         return read_netcdf(io.BytesIO(content), engine, settings, log), digest
     if content.startswith(b"PK\x03\x04"):
         return read_workbook(content, settings, log), digest
-    content = files.plain_text(content)
+    content = decoding.plain_text(content)
     return read_text(content, settings, log), digest
 
 

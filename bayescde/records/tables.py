@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayescde.decoding import check_rows, plain_text
 from bayescde.errors import InputError
-from bayescde.records.files import check_rows, plain_text
 from bayescde.records.log import Log, counted, some
 from bayescde.records.names import (
     GOING_TO,

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from bayescde.decoding import check_rows
 from bayescde.errors import InputError
-from bayescde.records.files import check_rows
 from bayescde.records.log import Log, counted
 from bayescde.records.names import (
     LENGTHS,

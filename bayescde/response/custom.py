@@ -16,6 +16,7 @@ from bayescde.response import checks
 from bayescde.response.model import ResponseModel
 from bayescde.response.tabulated import LOG_HAZARDS, TabulatedResponse
 from bayescde.seastate import Array, period_of
+from bayescde.tables import read_table
 
 _SMALLEST, _LARGEST = 1e-12, 1e20  # the responses among which a quantile is sought
 _HAZARDS = (1e-300, 700.0)  # what F = 1 and F = 0 become, so that log hazards stay finite
@@ -200,11 +201,7 @@ def _as_frame(source: str | PathLike[str] | pd.DataFrame | xr.DataArray | xr.Dat
         return source.to_dataframe().reset_index()
     if isinstance(source, pd.DataFrame):
         return source
-    try:
-        return pd.read_csv(source, comment="#", skipinitialspace=True)
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or " ".join(str(error).split())
-        raise InputError(f"cannot read the response table {source} ({cause}): give a CSV file") from None
+    return read_table(source)
 
 
 def _numbers(rows: pd.DataFrame, columns: list[str]) -> pd.DataFrame:

@@ -14,8 +14,8 @@ import xarray as xr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from bayescde import decoding
 from bayescde.errors import InputError
-from bayescde.records import files
 from bayescde.records.dates import parse_dates
 from bayescde.records.names import meaning
 from bayescde.records.read import read_record
@@ -169,13 +169,13 @@ def test_compression_and_its_limit(month, read_content, assert_is_month, monkeyp
     assert_is_month(read_content(content))
     with pytest.raises(InputError, match="damaged or cut short"):
         read_content(content[:-40])
-    monkeypatch.setattr(files, "MAX_BYTES", len(content) + 1)
+    monkeypatch.setattr(decoding, "MAX_BYTES", len(content) + 1)
     with pytest.raises(InputError, match="more than the limit"):
         read_content(content)
 
 
 def test_limit_on_rows(month, read_content, monkeypatch):
-    monkeypatch.setattr(files, "MAX_ROWS", 200)
+    monkeypatch.setattr(decoding, "MAX_ROWS", 200)
     with pytest.raises(InputError, match="limit of 200 rows"):
         read_content(month.to_csv(index=False))
     with pytest.raises(InputError, match="limit of 200 rows"):

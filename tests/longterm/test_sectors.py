@@ -1,0 +1,107 @@
+"""Direction as a covariate."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from known import (
+    SECTORS,
+    Rayleigh,
+    annual_maxima,
+    as_peaks,
+    assert_exceeded_once_in,
+    directional_storms,
+    largest_responses,
+    simulated_extremes,
+)
+
+import bayescde as bc
+from bayescde.environment.parameters import flat
+
+pytestmark = pytest.mark.xdist_group("sectors")
+SETTINGS = bc.EnvironmentSettings(covariates=["direction"], direction_sectors=[300, 60, 180], draws=1600)
+OBLONG = Rayleigh(oblong=0.3)
+
+
+@pytest.fixture(scope="module")
+def environment():
+    return bc.fit_environment(
+        as_peaks(directional_storms(np.random.default_rng(0), 80), 80), settings=SETTINGS
+    )
+
+
+@pytest.fixture(scope="module")
+def extremes(environment):
+    return bc.long_term_response(environment, OBLONG, return_period=10)
+
+
+def test_each_sectors_rate_and_tail_are_recovered(environment):
+    assert environment.convergence.converged
+    assert [sector.label for sector in environment.sample.sectors] == ["300°–60°", "60°–180°", "180°–300°"]
+    rates, scales = np.transpose(list(SECTORS.values()))
+    truth = {
+        "storms_per_year": rates,
+        "hs_scale": scales - 0.1 * (environment.sample.thresholds["hs"] - 3),
+        "hs_shape": -0.1,
+    }
+    for name, values in truth.items():
+        draws = flat(environment.posterior["posterior"].to_dataset(), name)
+        assert (np.abs(np.median(draws, axis=0) - values) < 3 * draws.std(axis=0)).all(), name
+
+
+def test_the_true_return_value_is_recovered_and_comes_from_the_north(extremes):
+    rng, years = np.random.default_rng(1), 10_000
+    maxima = annual_maxima(rng, largest_responses(rng, OBLONG, directional_storms(rng, years)), years)
+    assert 0.005 < extremes.return_value.probability_below(np.quantile(maxima, 0.9)) < 0.995
+    assert extremes.by_sector("direction")["300°–60°"]["share"].lower > 0.9
+
+
+def test_return_value_matches_brute_force(environment, extremes):
+    rng, years, sample, parts = np.random.default_rng(2), 100_000, environment.sample, []
+    tail = sample.in_tail("hs")
+    for sector in range(3):
+        storms = simulated_extremes(rng, environment, years, sector=sector)
+        seen = environment.peaks.data["direction"].to_numpy()[tail[sample.sector[tail] == sector]]
+        parts.append(storms.assign(direction=rng.choice(seen, len(storms))))
+    maxima = annual_maxima(rng, largest_responses(rng, OBLONG, pd.concat(parts)), years)
+    assert_exceeded_once_in(10, extremes.return_value.draws[0], maxima)
+
+
+def test_sector_rates_and_shares_add_up(extremes):
+    sectors = extremes.by_sector().values()
+    np.testing.assert_allclose(sum(own["rate"].draws for own in sectors), -np.log1p(-1 / 10), rtol=2e-3)
+    np.testing.assert_allclose(sum(own["share"].draws for own in sectors), 1, rtol=1e-4)
+    assert all((own["return_value"].draws <= extremes.return_value.draws).all() for own in sectors)
+
+
+def test_the_contour_of_all_sectors_uses_their_mixture(environment):
+    rng, rows = np.random.default_rng(3), np.zeros(1, int)
+    storms = pd.concat([simulated_extremes(rng, environment, 20_000, sector=sector) for sector in range(3)])
+    storms = storms[storms["hs"] > environment.sample.dependence_thresholds["hs"].max()].sort_values("hs")
+    hs, steepness = (storms[name].to_numpy()[None] for name in ("hs", "steepness"))
+    scores = environment.steepness_score(steepness, hs, rows)
+    assert abs(scores.mean()) < 0.03 and abs(scores.std() - 1) < 0.03
+    np.testing.assert_allclose(environment.steepness_at(scores, hs, rows), steepness, rtol=1e-3)
+    level = environment.hs_return_value(10).draws[0]
+    assert_exceeded_once_in(10, level, annual_maxima(rng, hs[0], 20_000))
+
+
+def test_a_covariate_with_no_effect_gives_the_simple_model():
+    same = dict.fromkeys(SECTORS, (13, 1.2))
+    peaks = as_peaks(directional_storms(np.random.default_rng(4), 80, same), 80)
+    sectored, simple = (
+        bc.long_term_response(
+            bc.fit_environment(peaks, settings=settings), Rayleigh(), return_period=20
+        ).return_value
+        for settings in (SETTINGS, bc.EnvironmentSettings(draws=1000))
+    )
+    assert abs(sectored.median - simple.median) < simple.draws.std()
+
+
+@pytest.mark.parametrize(("folder", "name"), [("era5-vietnam", "direction"), ("buoy-44007", "season")])
+def test_the_study_files_converge_on_real_records(shared_data, folder, name):
+    study = bc.read_study(Path(__file__).parents[2] / "models" / f"{name}.toml")
+    peaks = bc.storm_peaks(bc.read_record(sorted((shared_data / folder).iterdir())))
+    environment = bc.fit_environment(peaks, settings=study.environment)
+    assert environment.convergence.converged and len(environment.sample.sectors) >= 3
