@@ -136,7 +136,7 @@ def conditional_quantiles(
 
 def steepness_curves(environment: Environment, *, return_period: float = 1000) -> pd.DataFrame:
     """The model's quantiles of steepness given Hs, from the dependence threshold to the P-year Hs."""
-    top = max(environment.hs_return_value(return_period).median, environment.peaks.hs.max())
+    top = max(environment.hs_return_value(return_period).median, float(environment.peaks.hs.max()))
     hs = np.linspace(environment.sample.dependence_thresholds["hs"].min(), top, CURVE_POINTS)
     probability, hs = (values.ravel() for values in np.meshgrid(PROBABILITIES, hs, indexing="ij"))
     draws = np.arange(min(CURVE_DRAWS, len(environment.storms_per_year)))

@@ -16,7 +16,6 @@ from bayescde.environment.parameters import LOWEST_GIVEN, tail_of
 from bayescde.environment.pointwise import HIGH_K, loo_weights, margin_terms
 from bayescde.environment.posterior import Environment
 from bayescde.environment.sample import MIN_TAIL
-from bayescde.environment.settings import EnvironmentSettings
 from bayescde.errors import InputError
 from bayescde.runtime import Progress, silent
 from bayescde.seastate import Array, Indices
@@ -39,7 +38,7 @@ def covariate_comparison(environment: Environment, *, progress: Progress = silen
     for kept in (c for size in reversed(range(len(covariates))) for c in combinations(covariates, size)):
         dropped = " and ".join(name for name in covariates if name not in kept)
         progress(f"Refitting the environment without {dropped}")
-        settings = EnvironmentSettings(**dict(environment.settings) | {"covariates": kept})
+        settings = environment.settings.model_copy(update={"covariates": kept})
         simpler = fit_environment(environment.peaks, settings=settings, seed=environment.seed)
         table = compare_environments(environment, simpler)
         table.insert(0, "without", dropped)
@@ -67,8 +66,8 @@ def compare_environments(first: Environment, second: Environment) -> pd.DataFram
     """The scores of two fits to the same peaks and variables: a row for each part, and their `total`."""
     (elpd, own_k), (rival, rival_k) = _scores(first, second), _scores(second, first)
     pareto_k, rows = np.maximum(own_k, rival_k), []
-    for scores in (elpd, rival):
-        scores["total"] = np.nansum(list(scores.values()), axis=0)
+    for parts in (elpd, rival):
+        parts["total"] = np.nansum(list(parts.values()), axis=0)
     for part, scores in elpd.items():
         scored = ~np.isnan(scores)
         difference = (scores - rival[part])[scored]

@@ -18,7 +18,7 @@ from bayescde.seastate import Array, Indices
 
 HIGH_K = 0.7  # the Pareto k above which importance sampling is unreliable
 
-type Part = tuple[str, Array, Array]  # its dimension, what was observed, and a (draw, …) array
+type Part = tuple[str, Array | Indices, Array]  # its dimension, what was observed, and a (draw, …) array
 
 
 def margin_terms(environment: Environment, name: str, storms: Indices) -> Array:
@@ -134,7 +134,7 @@ def replicated_given(environment: Environment, name: str, given: str, rng: np.ra
         np.take_along_axis(own.points, picks, axis=1) + own.bandwidth * rng.normal(size=picks.shape)
         for own in components
     )
-    residuals = components[-1].centre(earlier, draws) + components[-1].spread * last
+    residuals = components[-1].centre([*earlier], draws) + components[-1].spread * last
     y1, sector = np.maximum(joint.on_laplace(given, storms, draws), LOWEST_GIVEN), sample.sector[storms]
     regression = joint.regressions[name, given]
     values = regression.alpha[:, sector] * y1 + y1**regression.beta * residuals
@@ -153,7 +153,9 @@ def inference_data(environment: Environment, *, seed: int = 0) -> xr.DataTree:
     sample, joint, rng = environment.sample, environment.joint, np.random.default_rng([seed, 3])
     parts = _likelihood(environment)
     coords: dict[str, Indices | list[str]] = {"sector": [sector.label for sector in sample.sectors]}
-    replicas = {"storms": rng.poisson(joint.rates * [sector.years for sector in sample.sectors])}
+    replicas: dict[str, np.ndarray] = {
+        "storms": rng.poisson(joint.rates * [own.years for own in sample.sectors])
+    }
     for name in sample.values:
         replicas[f"{name}_above"] = rng.binomial(
             _known(environment, name), tail_of(joint.posterior, name).exceedance

@@ -58,9 +58,7 @@ def threshold_table(
     own, quantiles = values_of(environment), _quantiles(environment)
     blank = [{"name": row["name"], "units": row["units"]} for row in own]
     # "auto" is settled once, and not again in each refit.
-    settings = dict(environment.settings) | {
-        f"{name}_quantile": quantiles[name] for name in ("hs", "steepness")
-    }
+    fixed = {"hs_quantile": quantiles["hs"], "steepness_quantile": quantiles["steepness"], "draws": DRAWS}
     rows, warnings = [], []
     for moved, used in quantiles.items():
         others = np.clip(1 - (1 - used) * MOVES, LOWEST_QUANTILE[moved], HIGHEST_QUANTILE)
@@ -71,7 +69,7 @@ def threshold_table(
                 about |= _placed(environment.sample, moved) | {"note": "the analysis's own"}
             else:
                 progress(f"Refitting with the {moved} threshold at the {quantile:g} quantile")
-                changed = EnvironmentSettings(**settings | {f"{moved}_quantile": quantile, "draws": DRAWS})
+                changed = environment.settings.model_copy(update=fixed | {f"{moved}_quantile": quantile})
                 refit, outcome = _refit(environment, changed, moved)
                 values, about = blank if refit is None else values_of(refit), about | outcome
             pairs = list(zip(values, own, strict=True))

@@ -37,7 +37,9 @@ def unfitted(request):
     settings = EnvironmentSettings(**FORMS[request.param])
     model = environment_model(peaks, settings)
     variables = model.free_RVs + model.deterministics
-    outputs = [*model.replace_rvs_by_values(variables), model.logp(jacobian=False)]
+    # Summed in pairs, as PyTensor's Python mode cannot add so many terms at once.
+    density = sum(term.sum() for term in model.logp(jacobian=False, sum=False))
+    outputs = [*model.replace_rvs_by_values(variables), density]
     evaluate = model.compile_fn(outputs, inputs=model.value_vars, mode=Mode("py", optimizer=None))
     shapes = {v.name: (3,) * v.ndim for v in model.value_vars}
     centres = {name: -3 * (name.startswith("steepness_scale")) - ("exceedance" in name) for name in shapes}
@@ -94,7 +96,9 @@ def test_every_check_takes_sectors_and_missing_values(unfitted):
 
 
 def test_the_held_out_density_integrates_to_one(unfitted):
-    environment, steepness = unfitted[0], np.geomspace(0.002, 50, 3000)
+    # Arbitrary draws can have very heavy tails.
+    environment = unfitted[0]
+    steepness = np.append(np.linspace(-0.02, 0.1, 800), 0.1 + np.geomspace(1e-4, 1e12, 400))
     storms = checks.steepness_loo(environment)["storm"][:2]
     storms = np.searchsorted(environment.sample.rows, storms)
     density = np.exp(checks.held_out_density(environment, storms, np.tile(steepness, (2, 1))))
