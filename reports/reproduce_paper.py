@@ -63,7 +63,7 @@ def side_by_side(cdes, contours, grid):
     return figure
 
 
-def main(folder, out):
+def main(folder, out, waves):
     density = bc.read_density(folder / "grid.csv", storms_per_year=STORMS_PER_YEAR)
     everyone = bc.read_contours(folder / "contours.csv")
     published, grid = pd.read_csv(folder / "grid.csv"), density.grid
@@ -82,7 +82,10 @@ def main(folder, out):
             row(name, "published CDE", cells, grid, [integrated(cells, own, grid) for own in contours])
         )
     for convention in ("paper", "physical"):
-        simulator, source = bc.SimulatorSettings(convention=convention), f"{convention} convention"
+        simulator, source = (
+            bc.SimulatorSettings(convention=convention, waves=waves),
+            f"{convention} convention",
+        )
         for name, structure in bc.PAPER_STRUCTURES.items():
             extremes = results[convention, name] = bc.long_term_response(
                 density, structure, simulator=simulator
@@ -118,6 +121,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("folder", type=Path, help="holds grid.csv and contours.csv")
     parser.add_argument("--out", type=Path, required=True, help="the folder to write into")
+    parser.add_argument("--waves", type=int, default=bc.SimulatorSettings().waves, help="simulated in all")
     try:
         main(**vars(parser.parse_args()))
     except bc.InputError as error:

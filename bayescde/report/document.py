@@ -20,7 +20,7 @@ from PIL import Image
 from bayescde.errors import InputError
 from bayescde.estimate import Estimate, scaled_units
 from bayescde.files import staged
-from bayescde.report.style import styled
+from bayescde.report.style import SUPERSCRIPTS, styled
 
 DPI = 160
 CSS_PIXELS_PER_INCH = 96
@@ -145,6 +145,7 @@ def shown(value: Any, form: str = "") -> str:
         text = f"{number:,.0f}"
     else:
         text = f"{number:#.3g}"
+    text = re.sub(r"e([-+]\d+)", lambda power: f"×10{str(int(power[1])).translate(SUPERSCRIPTS)}", text)
     return text.replace("-", "\N{MINUS SIGN}")
 
 
@@ -174,7 +175,8 @@ def _image(figure: Figure) -> dict[str, Any]:
         canvas.draw()
     picture, packed = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"), io.BytesIO()
     figure.set_dpi(dpi)
-    # A palette makes the file less than half the size, and a chart has few colours to lose.
+    # A palette makes the file less than half the size, and a chart has few colours to lose. The
+    # faster ways of finding one turn a pale band white.
     picture.quantize(256, Image.Quantize.MEDIANCUT).save(packed, format="png")
     width, height = (round(inches * CSS_PIXELS_PER_INCH) for inches in figure.get_size_inches())
     return {"png": base64.b64encode(packed.getvalue()).decode(), "width": width, "height": height}

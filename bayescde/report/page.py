@@ -4,7 +4,17 @@ from bayescde.analysis.results import Analysis
 from bayescde.estimate import joined
 from bayescde.records.record import dates_of
 from bayescde.report.document import Document
-from bayescde.report.sections import answers, budget, checks, comparison, contours, data, fits, provenance, responses
+from bayescde.report.sections import (
+    answers,
+    budget,
+    checks,
+    comparison,
+    contours,
+    data,
+    fits,
+    provenance,
+    responses,
+)
 from bayescde.report.sections.common import MOST_DRAWN, years
 
 
@@ -18,7 +28,9 @@ def report_html(analysis: Analysis) -> str:
     found = checks.Checks.of(analysis)
     answers.write(page, analysis, joined(analysis.warnings, found.warnings))
     if len(analysis.structures) > MOST_DRAWN:
-        page.paragraph(f"The figures show the first {MOST_DRAWN} structures. bayescde.figures draws any other.")
+        page.paragraph(
+            f"The figures show the first {MOST_DRAWN} structures. bayescde.figures draws any other."
+        )
     data.write(page, analysis)
     fits.write(page, analysis)
     checks.write(page, analysis, found)

@@ -10,6 +10,7 @@ import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
@@ -26,6 +27,7 @@ DASHES = ("-", "--", "-.", ":")
 BAND = 0.22  # the opacity of an interval
 WARNING = "#9a3412"
 BOUNDS = ["lower", "median", "upper"]
+GAP = 0.1  # between the axes of a column, over their height
 KEYED = "keyed"
 PANEL = (3.7, 3.1)  # inches: three stand side by side on a laptop, and one fills a phone
 HALF = (5.6, 3.7)
@@ -75,6 +77,30 @@ def panels(
     rows = -(-count // columns)
     figure = NotebookFigure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
     return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+
+
+def column(
+    count: int = 1, *, size: tuple[float, float] = PANEL, scale: bool = False
+) -> tuple[Figure, list[Axes]]:
+    """`count` axes, one above another, in a figure of `size`, with room for a `colour_scale` if asked.
+
+    The margins are fixed: such figures line up side by side, and draw in half the time of `panels`.
+    """
+    (width, height), right = size, 0.78 if scale else 0.22
+    figure = NotebookFigure(figsize=size)
+    figure.subplots_adjust(0.7 / width, 0.46 / height, 1 - right / width, 1 - 0.28 / height, hspace=GAP)
+    return figure, [figure.add_subplot(count, 1, index + 1) for index in range(count)]
+
+
+def colour_scale(
+    axes: Axes, shading: ScalarMappable, label: str, *, rows: int = 1, decades: range | None = None
+) -> None:
+    """The key to a map's colours, beside it and the `rows` above. With `decades`, the values are log₁₀."""
+    inches = axes.bbox.width / axes.figure.dpi
+    beside = axes.inset_axes((1 + 0.08 / inches, 0, 0.09 / inches, rows + GAP * (rows - 1)))
+    scale = axes.figure.colorbar(shading, cax=beside, label=label)
+    if decades:
+        scale.set_ticks(decades, labels=[power_of_ten(10.0**decade) for decade in decades])
 
 
 def plain(name: object, width: int = 44) -> str:
@@ -143,6 +169,11 @@ def mark_doubts(figure: Figure, warnings: Iterable[str]) -> Figure:
         lines = textwrap.wrap(f"⚠ Warning{count}: {found[0]}", width, max_lines=2, placeholder=" …")
         text = "\n".join(plain(line, width) for line in lines)
         figure.supxlabel(text, x=0.01, ha="left", color=WARNING, fontsize=6.5)
+        if figure.get_layout_engine() is None:
+            margins, height, room = figure.subplotpars, figure.get_figheight(), 0.05 + 0.11 * len(lines)
+            bottom, top = ((edge * height + room) / (height + room) for edge in (margins.bottom, margins.top))
+            figure.subplots_adjust(bottom=bottom, top=top)
+            figure.set_figheight(height + room)
     return figure
 
 

@@ -20,22 +20,20 @@ from bayescde.report import style
 from bayescde.report.plots import plane
 from bayescde.seastate import Array, period_of
 
-SHOWN = (0.004, 0.975)  # shares of the CDE's Hs between which the axis runs
+type Limits = tuple[float, float]
+
 DECADES = 8
 MAP = (style.PANEL[0], 3.4)
 
 
-def _view(data: xr.Dataset, contours: tuple[Contour, ...]) -> tuple[tuple[float, float], tuple[float, float]]:
-    """Limits that hold the CDE, and the far end of each contour."""
-    mass = data["probability"].to_numpy()
-    hs = [*plane.extent(data["hs_edges"].to_numpy(), mass.sum(axis=1), SHOWN)]
-    steepness = [*plane.extent(data["steepness_edges"].to_numpy(), mass.sum(axis=0), (0.005, 0.995))]
-    for ring in map(plane.median_of, contours):
+def _view(extremes: LongTermResponse, contours: tuple[Contour, ...] = ()) -> tuple[Limits, Limits]:
+    """Limits of Hs and steepness that hold the CDE's 90% region, and the far end of the first contour."""
+    region = critical_sea_states(extremes, shares=(0.9,)).regions[0.9]
+    hs, steepness = [*region.hs], [*region.steepness]
+    for ring in map(plane.median_of, contours[:1]):
         hs.append(ring.hs.max())
         steepness.append(ring.steepness[0, ring.hs.argmax()])
-    low, high = plane.padded(*steepness)
-    # The key goes at the foot.
-    return plane.padded(*hs), (max(low - 0.25 * (high - low), 0), high)
+    return plane.padded(*hs), plane.padded(*steepness, by=0.2)
 
 
 def _paint(axes: Axes, data: xr.Dataset, values: Array, low: float, high: float) -> QuadMesh:
@@ -57,10 +55,9 @@ def cde(extremes: LongTermResponse, *contours: Contour) -> Figure:
     """The mean CDE, with its mode and its 50% and 90% regions, under the contours. The first has its band."""
     data, critical = extremes.cde, critical_sea_states(extremes)
     density = data["density"].to_numpy()
-    figure, (axes,) = style.panels(size=MAP)
-    figure.colorbar(_paint(axes, data, density, 0, density.max()), label="Mean CDE (1/m)", aspect=30)
-    for (share, region), dashes in zip(critical.regions.items(), style.DASHES, strict=False):
-        line = {"color": style.BLACK, "linestyle": dashes, "linewidth": 0.7}
+    figure, (axes,) = style.column(size=MAP, scale=True)
+    style.colour_scale(axes, _paint(axes, data, density, 0, density.max()), "Mean CDE (1/m)")
+    for region, dashes in zip(critical.regions.values(), style.DASHES, strict=False):
         axes.contour(
             data["hs"],
             data["steepness"],
@@ -70,10 +67,11 @@ def cde(extremes: LongTermResponse, *contours: Contour) -> Figure:
             linestyles=dashes,
             linewidths=0.7,
         )
-        axes.plot([], [], **line, **style.keyed(f"{share:.0%} of the CDE"))
+    axes.plot([], [], color=style.BLACK, linewidth=0.7, **style.keyed("50% and (dashed) 90% of the CDE"))
     plane.overlay(axes, contours)
     axes.plot(critical.hs, critical.steepness, "*", color="white", markersize=8, markeredgewidth=0)
-    plane.frame(axes, *_view(data, contours))
+    hs, (low, high) = _view(extremes, contours)
+    plane.frame(axes, hs, (max(low - 0.3 * (high - low), 0), high))  # with room for the key
     axes.set_title(_title(extremes))
     style.legend(axes, "lower right", small=True)
     return style.mark_doubts(figure, _doubts(extremes, contours))
@@ -83,15 +81,15 @@ def cde(extremes: LongTermResponse, *contours: Contour) -> Figure:
 def cde_interval(extremes: LongTermResponse) -> Figure:
     """The upper and lower bounds of the CDE's pointwise 90% interval, on one scale."""
     data = extremes.cde
-    figure, both = style.panels(2, columns=1, size=(MAP[0], MAP[1] / 2))
-    hs, steepness = _view(data, ())
+    figure, both = style.column(2, size=MAP, scale=True)
+    hs, steepness = _view(extremes)
     for axes, bound in zip(both, ("upper", "lower"), strict=True):
         mesh = _paint(axes, data, data[bound].to_numpy(), 0, float(data["upper"].max()))
         axes.set(xlim=hs, ylim=steepness, ylabel=style.axis_label("steepness"))
         axes.text(0.02, 0.04, f"{bound.capitalize()} bound", transform=axes.transAxes)
     both[0].set(title=_title(extremes), xticklabels=[])
     both[1].set(xlabel=style.axis_label("hs"))
-    figure.colorbar(mesh, ax=both, label="CDE (1/m)", aspect=30)
+    style.colour_scale(both[1], mesh, "CDE (1/m)", rows=2)
     return style.mark_doubts(figure, extremes.warnings)
 
 
@@ -99,15 +97,13 @@ def _probability_map(
     extremes: LongTermResponse, probability: Array, contours: tuple[Contour, ...], label: str
 ) -> Figure:
     data = extremes.cde
-    figure, (axes,) = style.panels(size=MAP)
+    figure, (axes,) = style.column(size=MAP, scale=True)
     mesh = _paint(axes, data, np.log10(np.maximum(probability, 1e-30)), -DECADES, 0)
-    ticks = range(-DECADES, 1, 2)
-    scale = figure.colorbar(mesh, label=label, aspect=30)
-    scale.set_ticks(ticks, labels=[style.power_of_ten(10.0**tick) for tick in ticks])
+    style.colour_scale(axes, mesh, label, decades=range(-DECADES, 1, 2))
     if isinstance(extremes.environment, Environment):
         plane.draw_storms(axes, extremes.environment.peaks, extremes.environment.peaks.steepness)
     plane.overlay(axes, contours)
-    hs, steepness = _view(data, contours)
+    hs, steepness = _view(extremes, contours)
     tops = [steepness[1], *(1.06 * plane.median_of(own).steepness.max() for own in contours)]
     edges = data["hs_edges"].to_numpy(), data["steepness_edges"].to_numpy()
     plane.frame(axes, (0, min(hs[1], edges[0][-1])), (edges[1][0], min(max(tops), edges[1][-1])))
@@ -161,5 +157,5 @@ def cde_pairs(extremes: LongTermResponse, surface: Surface | None = None) -> Fig
     panels[0].set_title(_title(extremes))
     if surface is not None:
         style.legend(panels[1], "lower right")
-    figure.colorbar(mesh, label="Mean CDE over its peak (–)", aspect=30)
+    style.colour_scale(panels[-1], mesh, "Mean CDE over its peak (–)")
     return style.mark_doubts(figure, _doubts(extremes, (surface,) if surface else ()))

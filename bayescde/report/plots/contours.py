@@ -32,24 +32,25 @@ def _limits(contours: list[Contour], plane: Plane) -> tuple[tuple[float, float],
 def contours(
     *contours: Contour, peaks: StormPeaks | None = None, plane: Plane = "steepness", bands: int = 1
 ) -> Figure:
-    """The median of each contour, over the storm `peaks`. The first `bands` have their 90% credible band."""
+    """The median of each contour, over the storm `peaks`. The first `bands` have their 90% credible band.
+
+    `plane` is "steepness", "t2", or "tp" with the ratio to T2 of the physical convention.
+    """
     check_plane(plane)
     if not contours:
         raise InputError("there is no contour to draw: give one or more")
     several = len(contours) > 1
-    figure, (axes,) = style.panels(size=style.WIDE if several else style.HALF)
+    figure, (axes,) = style.panels(size=style.WIDE) if several else style.column(size=style.HALF)
     if peaks is not None:
         values = peaks.steepness if plane == "steepness" else period_factor(plane, None) * peaks.t2
         maps.draw_storms(axes, peaks, values)
     for index, own in enumerate(contours):
-        maps.draw_contour(
-            axes, own, plane, band=index < bands, **style.line_style(index), **style.keyed(own.name)
-        )
+        maps.draw_contour(axes, own, plane, band=index < bands, **style.line_style(index), **maps.key_of(own))
     outer = [edge for own in contours[:bands] for edge in maps.band_of(own)[:1]]
     hs, other = _limits([*map(maps.median_of, contours), *outer], plane)
     maps.frame(axes, hs, other, plane)
-    periods = {own.return_period for own in contours} - {None}
-    title = f"{periods.pop():,.10g}-year contour" if len(periods) == 1 else "Contour"
+    periods = {own.return_period for own in contours}
+    title = f"{periods.pop():,.10g}-year contour" if len(periods) == 1 and all(periods) else "Contour"
     axes.set_title(f"{title}s" if several else f"{title}: {style.plain(contours[0].name)}")
     if several:
         style.legend(axes, "beside")
@@ -66,16 +67,16 @@ def design_sea_states(extremes: LongTermResponse, contour: Contour, *, quantile:
         design.critical_sea_states(extremes),
     )
     worst = table.loc[ratio.idxmax()]
-    figure, (axes,) = style.panels()
+    figure, (axes,) = style.column(scale=True)
     maps.draw_contour(axes, contour, "t2", band=True, color=style.GREY, linewidth=0.5)
     dots = axes.scatter(table["hs"], table["t2"], c=ratio, s=9, cmap="viridis", vmin=0, zorder=3)
-    figure.colorbar(dots, label=f"{quantile:g} quantile of the response over r_P (–)", aspect=30)
+    style.colour_scale(axes, dots, f"{quantile:g} quantile of the response over r_P (–)")
     marks = {"Worst on the contour": (worst, "o", "none"), "Mode of the CDE": (mode, "*", style.VERMILION)}
     for label, (state, marker, fill) in marks.items():
         look = {"color": style.VERMILION, "markerfacecolor": fill, "markersize": 8, "zorder": 4}
         axes.plot(state.hs, state.t2, marker, **look, **style.keyed(label))
     hs, t2 = _limits([maps.median_of(contour)], "t2")
-    maps.frame(axes, (0, 1.1 * max(hs[1], mode.hs)), t2, "t2")
+    maps.frame(axes, (0, 1.1 * max(hs[1], mode.hs)), (0, max(t2[1], 1.1 * mode.t2)), "t2")
     axes.set_title(style.plain(name, 30))
     style.legend(axes, "lower right")
     return style.mark_doubts(figure, table.attrs["warnings"])

@@ -55,8 +55,7 @@ def _options(size: tuple[float, float]) -> dict[str, Any]:
 def _finished(plot: Any, title: str, warnings: Iterable[str], **labels: str) -> Any:
     figure = plot.viz["figure"].item()
     if labels:
-        figure.axes[0].set(title="", **labels)
-        figure.axes[0].set_title("", loc="center")
+        figure.axes[0].set(**labels)
     figure.suptitle(style.plain(title, 46), x=0.01, ha="left")
     style.mark_doubts(figure, warnings)
     return plot
@@ -153,8 +152,9 @@ def compare(ranking: CandidateRanking, *, candidates: int = 15) -> Any:
     scores.index = pd.Index([style.plain(name) for name in table["name"]])
     plot = azp.plot_compare(scores, **_options(style.WIDE))
     plot.viz["figure"].item().set_size_inches(style.WIDE[0], 1.4 + 0.22 * len(scores))
+    title = f"The best {len(scores)} of {len(ranking)}" if len(scores) < len(ranking) else "The candidates"
     labels = {"xlabel": "PSIS-LOO elpd, less that of the best (–)", "ylabel": ""}
-    return _finished(plot, f"The best {len(scores)} of {len(ranking)} candidates", ranking.warnings, **labels)
+    return _finished(plot, title, ranking.warnings, **labels)
 
 
 @_detached

@@ -16,34 +16,27 @@ OUTLINED = 1e-2  # the density, per metre, whose line is drawn with its interval
 
 @style.styled
 def storm_density(environment: Environment) -> Figure:
-    """The mean density of storm peaks on a log scale, and the 90% interval of one of its level lines."""
-    density, grid = environment.density, environment.density.grid
+    """The mean density of large storms on a log scale, and the 90% interval of one of its level lines.
+
+    It starts at the dependence threshold. Below that, the model is the storms themselves.
+    """
+    density, grid, peaks = environment.density, environment.density.grid, environment.peaks
+    first = np.searchsorted(grid.hs, environment.sample.dependence_thresholds["hs"].max() * (1 - 1e-9))
     blocks = [draws for draws in density.blocks if draws[0] < DENSITY_DRAWS]
     rates = np.concatenate([density.rates(draws).sum(axis=(1, 2)) for draws in blocks]).astype(float)
-    cells = (
-        rates / rates.sum(axis=(1, 2), keepdims=True) / np.outer(np.diff(grid.hs), np.diff(grid.steepness))
-    )
-    figure, (axes,) = style.panels(size=style.HALF)
-    mean = np.log10(np.maximum(cells.mean(axis=0), 1e-30))
-    mesh = axes.pcolormesh(
-        grid.hs, grid.steepness, mean.T, cmap=style.BLUES, vmin=-5, vmax=2, rasterized=True
-    )
-    ticks = range(-5, 3)
-    scale = figure.colorbar(mesh, label="Mean density of storm peaks (1/m)", aspect=30)
-    scale.set_ticks(ticks, labels=[style.power_of_ten(10.0**tick) for tick in ticks])
-    for bound, dashes in zip(np.quantile(cells, TAILS, axis=0), ("--", "-", "--"), strict=True):
-        axes.contour(
-            grid.centres("hs"),
-            grid.centres("steepness"),
-            np.log10(np.maximum(bound.T, 1e-30)),
-            [np.log10(OUTLINED)],
-            colors=style.VERMILION,
-            linestyles=dashes,
-            linewidths=0.9,
-        )
+    area = np.outer(np.diff(grid.hs), np.diff(grid.steepness))
+    cells = (rates / rates.sum(axis=(1, 2), keepdims=True) / area)[:, first:] + 1e-30
+
+    figure, (axes,) = style.column(size=style.HALF, scale=True)
+    mean = np.log10(cells.mean(axis=0)).T
+    mesh = axes.pcolormesh(grid.hs[first:], grid.steepness, mean, cmap=style.BLUES, vmin=-5, vmax=1)
+    style.colour_scale(axes, mesh, "Mean density of storm peaks (1/m)", decades=range(-5, 2))
+    centres, line = (grid.centres("hs")[first:], grid.centres("steepness")), {"colors": style.VERMILION}
+    for bound, dashes in zip(np.log10(np.quantile(cells, TAILS, axis=0)), ("--", "-", "--"), strict=True):
+        axes.contour(*centres, bound.T, [np.log10(OUTLINED)], linestyles=dashes, linewidths=0.9, **line)
     axes.plot([], [], color=style.VERMILION, **style.keyed(f"Density {OUTLINED:g}, and its 90% interval"))
-    plane.draw_storms(axes, environment.peaks, environment.peaks.steepness, style.BLACK)
-    top = min(max(environment.hs_return_value(1000).median, 1.1 * environment.peaks.hs.max()), grid.hs[-1])
+    plane.draw_storms(axes, peaks, peaks.steepness, style.BLACK)
+    top = min(1.15 * max(environment.hs_return_value(1000).median, peaks.hs.max()), grid.hs[-1])
     plane.frame(axes, (0, top), (0, grid.steepness[-1]))
     axes.set_title("Margins and Heffernan–Tawn dependence")
     style.legend(axes, "lower right")
@@ -55,7 +48,7 @@ def hs_return_levels(environment: Environment, *, return_period: float = 1000) -
     """The return value of Hs with its 90% interval, and the largest storms where the record puts them."""
     periods, peaks = periods_around(return_period), environment.peaks
     levels = [environment.hs_return_value(period) for period in periods]
-    figure, (axes,) = style.panels(size=style.HALF)
+    figure, (axes,) = style.column(size=style.HALF)
     bounds = np.array([[own.lower, own.median, own.upper] for own in levels]).T
     style.band(axes, periods, bounds, **style.keyed("Median and 90% interval"))
     seen = -1 / np.expm1(-(np.arange(len(peaks)) + 0.5) / peaks.years)
@@ -73,7 +66,7 @@ def hs_return_levels(environment: Environment, *, return_period: float = 1000) -
 def tail_quantiles(environment: Environment, variable: str = "hs") -> Figure:
     """A Q–Q plot of the storms above a variable's threshold, with the pointwise 90% predictive band."""
     table, name = checks.tail_quantiles(environment, variable), style.short_name(variable)
-    figure, (axes,) = style.panels()
+    figure, (axes,) = style.column()
     style.band(axes, table["median"], table[style.BOUNDS].T.to_numpy(), linewidth=1)
     axes.plot(table["median"], table["observed"], "o", color=style.BLACK, markersize=2.5)
     units = style.units_of(variable)
@@ -84,9 +77,9 @@ def tail_quantiles(environment: Environment, variable: str = "hs") -> Figure:
 
 @style.styled
 def dependence_residuals(environment: Environment, variable: str = "steepness") -> Figure:
-    """Each large storm's Heffernan–Tawn residual against Hs, with its 90% interval. There should be no pattern."""
+    """Each large storm's Heffernan–Tawn residual, with its 90% interval. It should not depend on Hs."""
     table = checks.dependence_residuals(environment, variable)
-    figure, (axes,) = style.panels()
+    figure, (axes,) = style.column()
     axes.axhline(0, color=style.GREY, linewidth=0.8)
     axes.vlines(table["hs"], table["lower"], table["upper"], style.SKY, linewidth=0.7)
     axes.plot(table["hs"], table["median"], "o", color=style.BLUE, markersize=2.5)

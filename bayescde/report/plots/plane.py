@@ -24,21 +24,28 @@ STORMS: dict[str, Any] = {
     "alpha": 0.7,
 }
 
-# A band takes longer to find than to draw, and a report draws the same one many times.
-_rings: WeakKeyDictionary[Contour, tuple[Contour, list[Contour]]] = WeakKeyDictionary()
+# These take longer to find than to draw, and a report draws the same contour many times.
+_medians: WeakKeyDictionary[Contour, Contour] = WeakKeyDictionary()
+_bands: WeakKeyDictionary[Contour, list[Contour]] = WeakKeyDictionary()
 
 
 def median_of(contour: Contour) -> Contour:
-    return _rings[contour][0] if contour in _rings else contour.median()
+    if contour not in _medians:
+        _medians[contour] = contour.median()
+    return _medians[contour]
 
 
 def band_of(contour: Contour) -> list[Contour]:
     """The outer edge of the band, then the inner, as far as they exist."""
-    if contour.draws == 1:
-        return []
-    if contour not in _rings:
-        _rings[contour] = contour.median(), [edge for edge in contour.band()[::-1] if edge]
-    return _rings[contour][1]
+    if contour not in _bands:
+        _bands[contour] = [edge for edge in contour.band()[::-1] if edge and contour.draws > 1]
+    return _bands[contour]
+
+
+def key_of(contour: Contour) -> dict[str, Any]:
+    """One candidate gives its name to the contours of every method."""
+    method = "" if contour.method in ("iform", "given") else f"{contour.method.replace('_', ' ')}: "
+    return style.keyed(method + contour.name)
 
 
 def draw_contour(axes: Axes, contour: Contour, plane: Plane, *, band: bool, **line: Any) -> None:
@@ -50,16 +57,15 @@ def draw_contour(axes: Axes, contour: Contour, plane: Plane, *, band: bool, **li
             for edge, way in zip(edges, (1, -1), strict=False)
         ]
         path = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
-        axes.add_artist(PathPatch(path, facecolor=line["color"], alpha=0.16, linewidth=0))
+        colours = {"facecolor": (line["color"], 0.12), "edgecolor": (line["color"], 0.6)}
+        axes.add_artist(PathPatch(path, linewidth=0.4, **colours))
     axes.plot(*(values[0] for values in median_of(contour).coordinates(plane)), **line)
 
 
 def overlay(axes: Axes, contours: Sequence[Contour]) -> None:
     """Contours over a map in (Hs, steepness). Only the first has its band, or none could be seen."""
     for index, contour in enumerate(contours):
-        draw_contour(
-            axes, contour, "steepness", band=index == 0, **style.over_map(index), **style.keyed(contour.name)
-        )
+        draw_contour(axes, contour, "steepness", band=index == 0, **style.over_map(index), **key_of(contour))
 
 
 def draw_storms(axes: Axes, peaks: StormPeaks, values: Array, color: str = style.GREY) -> None:

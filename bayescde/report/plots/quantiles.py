@@ -49,7 +49,7 @@ def conditional_quantiles(fit: CandidateFit | Environment) -> Figure:
     storms = fit.peaks if isinstance(fit, Environment) else fit.storms
     quantiles = list(_of_environment(fit) if isinstance(fit, Environment) else _of_candidate(fit))
     shown = storms.hs >= quantiles[0].hs[0]
-    figure, (axes,) = style.panels()
+    figure, (axes,) = style.column()
     axes.plot(storms.hs[shown], storms.steepness[shown], **plane.STORMS | {"alpha": 0.35})
     for own in quantiles:
         style.band(axes, own.hs, own.curve, linewidth=1)

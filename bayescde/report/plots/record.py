@@ -15,7 +15,7 @@ def storms(peaks: StormPeaks, variable: str = "steepness") -> Figure:
     """Each storm peak's Hs with its "steepness", "t2", "time", or another column of `peaks.data`."""
     if variable not in peaks.data:
         raise InputError(f"the storms have no '{variable}': choose from {', '.join(peaks.data)}")
-    figure, (axes,) = style.panels()
+    figure, (axes,) = style.column()
     if variable in ("time", "direction"):
         along = peaks.data[variable]
         if variable == "time":
@@ -45,7 +45,7 @@ def storm_shapes(peaks: StormPeaks, *, largest: int = 60) -> Figure:
             for own in [states[states["storm"] == storm]]
         ]
     )
-    figure, (axes,) = style.panels()
+    figure, (axes,) = style.column()
     axes.plot(shares, hours.T, color=style.GREY, linewidth=0.4, alpha=0.5)
     axes.plot(shares, np.median(hours, axis=0), color=style.BLUE, linewidth=2, **style.keyed("Median"))
     axes.set(xlabel="Hs over the storm's peak Hs (–)", ylabel="Time at or above it (hours)")

@@ -41,19 +41,14 @@ def _title(extremes: LongTermResponse) -> str:
 
 
 @style.styled
-def return_levels(extremes: LongTermResponse, *, beside: LongTermResponse | None = None) -> Figure:
-    """r_P against P with its 90% interval, and the predictive r_P. `beside` adds another's median."""
+def return_levels(extremes: LongTermResponse) -> Figure:
+    """r_P against P with its 90% interval, and the predictive r_P."""
     divisor, label = _scale(extremes)
     periods, level = periods_around(extremes.return_period), extremes.return_value
     table = extremes.return_levels(periods).astype(float) / divisor
-    figure, (axes,) = style.panels()
+    figure, (axes,) = style.column()
     style.band(axes, periods, table[style.BOUNDS].T.to_numpy(), **style.keyed("Median"))
-    if beside is not None:
-        other = beside.return_levels(periods)["median"].astype(float) / divisor
-        name = "Whole storms" if beside.whole_storms else "Peaks alone"
-        name = beside.response.name if beside.whole_storms == extremes.whole_storms else name
-        axes.plot(periods, other, color=style.GREEN, linestyle="-.", **style.keyed(name))
-    elif len(level.draws) > 1:
+    if len(level.draws) > 1:
         yearly = extremes.distribution["predictive_year"]
         yearly = yearly[yearly > 1e-12]
         line = {"color": style.VERMILION, "linestyle": "--"}
@@ -72,7 +67,7 @@ def response_distribution(extremes: LongTermResponse) -> Figure:
     """The probability that the largest response of a storm, and of a year, exceeds each level."""
     (divisor, label), data, level = _scale(extremes), extremes.distribution, extremes.return_value
     least = 0.3 / (extremes.return_period * np.median(extremes.environment.storms_per_year))
-    figure, (axes,) = style.panels()
+    figure, (axes,) = style.column()
     for index, span in enumerate(("year", "storm")):
         bounds, line = np.maximum(data[span].to_numpy(), least / 100), style.line_style(index)
         style.band(axes, data["response"] / divisor, bounds, **line, **style.keyed(f"In a {span}"))

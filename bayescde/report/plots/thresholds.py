@@ -33,7 +33,7 @@ def _quantile(sample: Sample, variable: str, levels: Mapping[str, Array]) -> flo
 
 def _stability(table: pd.DataFrame, along: str, used: float, labels: Mapping[str, str]) -> Figure:
     """One panel above another for each parameter, with the threshold in use marked."""
-    figure, panels = style.panels(len(labels), columns=1, size=(style.PANEL[0], style.PANEL[1] / len(labels)))
+    figure, panels = style.column(len(labels))
     for axes, (parameter, label) in zip(panels, labels.items(), strict=True):
         own = table[table["parameter"] == parameter]
         style.band(
@@ -62,7 +62,7 @@ def mean_residual_life(storms: Storms, variable: str = "hs") -> Figure:
 
 @style.styled
 def gpd_stability(storms: Storms, variable: str = "hs") -> Figure:
-    """The GPD's shape and modified scale at each threshold, with 90% intervals. Both are level where it holds."""
+    """The GPD's shape and modified scale by threshold, with 90% intervals. They are level where it holds."""
     sample = _sample(storms, variable)
     labels = {"shape": "Shape ξ (–)", "modified_scale": f"σ − ξu ({style.units_of(variable)})"}
     used = _quantile(sample, variable, sample.thresholds)
@@ -74,7 +74,7 @@ def gpd_stability(storms: Storms, variable: str = "hs") -> Figure:
 
 @style.styled
 def dependence_stability(storms: Storms, variable: str = "steepness") -> Figure:
-    """α and β of `variable` given Hs at each threshold, with 90% intervals. Both are level where the model holds."""
+    """α and β of `variable` given Hs by threshold, with 90% intervals. They are level where the model holds."""
     sample = _sample(storms, variable)
     used = _quantile(sample, "hs", sample.dependence_thresholds)
     labels = {"alpha": "α (–)", "beta": "β (–)"}

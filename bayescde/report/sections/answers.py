@@ -13,7 +13,7 @@ CONVENTIONS = {
     "user": "your own response model",
 }
 VERDICTS = {"safe": "Yes", "unsafe": "No", "uncertain": "Cannot tell"}
-FINDINGS = {"safe": "safe", "unsafe": "unsafe", "uncertain": "neither clearly safe nor clearly unsafe"}
+FINDINGS = {"unsafe": "is unsafe", "uncertain": "may be unsafe", "safe": "is safe"}
 
 
 def write(page: Document, analysis: Analysis, warnings: tuple[str, ...]) -> None:
@@ -23,9 +23,11 @@ def write(page: Document, analysis: Analysis, warnings: tuple[str, ...]) -> None
     page.paragraph(f"{_loads(analysis)} {_safety(analysis)}{caution}")
     period = years(analysis.return_period)
     conventions = dict.fromkeys(own.convention for own in analysis.responses.values())
+    kinds = {(own.quantity, own.convention) for own in analysis.responses.values()}
     page.table(
-        by_structure(analysis, lambda own: _row(own, period, mixed=len(conventions) > 1)),
-        caption="Medians, with 90% credible intervals in brackets. Loads follow "
+        by_structure(analysis, lambda own: _row(own, period, kinds)),
+        caption="Medians with 90% credible intervals; the likeliest sea state, with the Hs of the CDE's 90% "
+        "region. Loads follow "
         f"{listed(CONVENTIONS.get(own, own) for own in conventions)}, and come from "
         f"{'whole storms' if analysis.study.whole_storms else 'the peak of each storm'}.",
         prominent=True,
@@ -62,19 +64,22 @@ def _safety(analysis: Analysis) -> str:
             )
     return (
         "A contour is safe if it encloses most of the sea states that cause that load (ζ above 0). "
-        f"The IFORM contour of the best model, {analysis.contour.name}, is {'; '.join(findings)}."
+        f"The IFORM contour of the best model, {analysis.contour.name}, {listed(findings)}."
     )
 
 
-def _row(result: StructureResult, period: str, *, mixed: bool) -> dict[str, str]:
+def _row(result: StructureResult, period: str, kinds: set[tuple[str, str]]) -> dict[str, str]:
     response, states = result.extremes.response, result.sea_states
     low, high = states.regions[0.9].hs
-    kind = f"{response.quantity}, {response.convention} convention" if mixed else response.quantity
-    return {
-        f"{period} load, r_P": f"{shown(result.return_value)}, {kind}",
-        "Sea states that cause it": f"Hs {states.hs:.1f} m, T2 {states.t2:.1f} s; 90% in Hs {low:.1f} to {high:.1f} m",
-        "Is the contour safe?": f"{VERDICTS[result.verdict]}: {chance(result.zeta.probability_below(0))} chance unsafe",
-        "Overlap ζ": shown(result.zeta, ".2f"),
+    load = {f"{period} {response.quantity}, r_P": shown(result.return_value)}
+    if len(kinds) > 1:
+        kind = f"{response.quantity}, {response.convention} convention"
+        load = {f"{period} load, r_P": f"{shown(result.return_value)}, {kind}"}
+    unsafe = chance(result.zeta.probability_below(0))
+    return load | {
+        "Sea states that cause it": f"Hs {states.hs:.1f} m ({low:.1f} to {high:.1f}), T2 {states.t2:.1f} s",
+        "Is the contour safe?": f"{VERDICTS[result.verdict]} ({unsafe} chance unsafe)",
+        "Overlap ζ": shown(result.zeta, "z.2f"),
     }
 
 

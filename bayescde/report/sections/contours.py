@@ -8,14 +8,20 @@ from bayescde.analysis.results import Analysis
 from bayescde.analysis.structure import StructureResult, verdict
 from bayescde.contours.contour import Contour
 from bayescde.errors import InputError
-from bayescde.estimate import Estimate
+from bayescde.estimate import Estimate, joined
 from bayescde.report.document import Document, shown
 from bayescde.report.plots import cde, contours
 from bayescde.report.sections.answers import chance
-from bayescde.report.sections.common import by_structure, drawn, figure_of_each, in_groups, table_of, years
+from bayescde.report.sections.common import by_structure, drawn, figure_of_each, in_groups, years
 
 CANDIDATES_SHOWN = 8
-DESIGN_ROWS = 12
+DESIGN_ROWS = 9
+METHODS = {
+    "iform": "IFORM",
+    "isorm": "ISORM",
+    "highest_density": "Highest density",
+    "direct_sampling": "Direct sampling",
+}
 
 
 def write(page: Document, analysis: Analysis) -> None:
@@ -54,25 +60,34 @@ def _rings(page: Document, analysis: Analysis, leading: list[Contour]) -> None:
             "more than the band of the first, the choice of model matters more than its parameters.",
             alt="The contours of the best candidates in Hs and steepness",
         )
+    fitted = [own for own in others.values() if own.method != "given"]
     page.figure(
-        contours.contours(*list(others.values())[: 2 * CANDIDATES_SHOWN], peaks=peaks),
+        contours.contours(*fitted, peaks=peaks),
         caption="The other contours. The stacked one averages over the candidates, so its band includes the "
         "choice of model. The Heffernan–Tawn one comes from the same model as r_P.",
-        alt="The stacked contour with its band, and the other contours",
+        alt="The stacked contour with its band, and the other fitted contours",
     )
+    if given := list(analysis.given_contours.values())[: 2 * CANDIDATES_SHOWN]:
+        page.figure(
+            contours.contours(best, *given, peaks=peaks),
+            caption="The contours that you gave, beside the best fitted one. Look for where they leave its band.",
+            alt="The given contours over the best contour and its band",
+        )
     page.table(
-        table_of({name: _facts(own) for name, own in ({best.name: best} | others).items()}, "Contour"),
-        caption="What each contour means. Its probability counts storm peaks, not all sea states.",
+        pd.DataFrame({own.method: _facts(own) for own in (*fitted, best)}.values()),
+        caption="What each method's contour means, for the best candidate.",
     )
+    found = joined(*(own.warnings for own in leading))
+    page.warnings((own for own in found if own not in analysis.warnings), title="Warnings on the runners-up")
 
 
 def _facts(contour: Contour) -> dict[str, Any]:
     probability = contour.exceedance_probability
     return {
-        "Method": contour.method,
+        "Method": METHODS[contour.method],
         "Largest Hs": shown(contour.largest_hs, ".1f"),
         "Probability": None if probability is None else Estimate(probability).median,
-        "Meaning": contour.meaning or None,
+        "Meaning": contour.meaning,
     }
 
 
@@ -153,7 +168,7 @@ def _overlaps(page: Document, analysis: Analysis) -> None:
 
 def _zetas(result: StructureResult) -> dict[str, str]:
     zetas = dict(list(result.candidate_zetas.items())[:CANDIDATES_SHOWN]) | result.other_zetas
-    return {name: f"{shown(own, '.2f')}, {verdict(own)}" for name, own in zetas.items()}
+    return {name: f"{shown(own, 'z.2f')}, {verdict(own)}" for name, own in zetas.items()}
 
 
 def _design(page: Document, analysis: Analysis) -> None:
@@ -172,11 +187,16 @@ def _design(page: Document, analysis: Analysis) -> None:
         look="The worst point should lie near the mode of the CDE, and reach a ratio near 1.",
     )
     states = analysis.design_sea_states
-    upper = states[states["hs"] >= 0.7 * states["hs"].max()].sort_values("t2")
+    # The ring starts at its largest Hs, so its two sides are the two ends of the table.
+    half = len(states) // 2
+    upper = states.loc[[*range(half, len(states)), *range(half)]]
+    upper = upper[upper["hs"] >= 0.7 * states["hs"].max()]
+    upper = upper[
+        (upper.index - len(states) * (upper.index >= half)) % max(1, len(upper) // DESIGN_ROWS) == 0
+    ]
+    labels = {"hs": "Hs (m)", "t2": "T2 (s)", "tp": "Tp (s)", "steepness": "S2"}
     page.table(
-        upper.iloc[:: max(1, len(upper) // DESIGN_ROWS)][["hs", "t2", "tp", "steepness"]].set_axis(
-            ["Hs (m)", "T2 (s)", "Tp (s)", "S2"], axis=1
-        ),
+        upper[list(labels)].rename(columns=labels),
         caption="Sea states along the top of the median contour. design_sea_states.csv has all of it, with responses.",
         formats={"Hs (m)": ".2f", "T2 (s)": ".2f", "Tp (s)": ".2f", "S2": ".4f"},
     )

@@ -28,8 +28,8 @@ def write(page: Document, analysis: Analysis) -> None:
             plots.storm_density(environment),
             plots.hs_return_levels(environment, return_period=analysis.return_period),
         ],
-        caption="The fitted climate. The density should carry on the trend of the storms (black), and the "
-        "largest storms should follow the curve, though the top few scatter widely by chance.",
+        caption="The fitted climate. Above the dependence threshold, the density should carry on the trend "
+        "of the storms (black). The largest storms should follow the curve, though the top few scatter widely by chance.",
         alt=[
             "Map of the density of storm peaks in Hs and steepness",
             "The return value of Hs against return period",
@@ -93,7 +93,7 @@ def _sensitivity(page: Document, table: pd.DataFrame) -> None:
             return None
         divisor, units = scaled_units(own["median"][row["name"]], row["units"])
         median, lower, upper = (shown(row[key] / divisor) for key in ("median", "lower", "upper"))
-        return f"{median} {units} ({lower} to {upper})" + f", {shown(row['change'], '+.0%')}" * bool(
+        return f"{median} {units} ({lower} to {upper})" + f", {shown(row['change'], '+z.0%')}" * bool(
             row["change"]
         )
 
@@ -109,7 +109,8 @@ def _sensitivity(page: Document, table: pd.DataFrame) -> None:
     cells = pd.DataFrame([[cell(row) for _, row in rows.iterrows()] for rows in fits])
     caption = (
         f"How the {years(about['return_period'][0])} values move when one threshold is moved and the model is "
-        "fitted again. A change that is small beside the interval does not matter."
+        "fitted again. A change that is small beside the interval does not matter. "
+        "A row with no change is the analysis itself."
     )
     for number, group in enumerate(in_groups(range(cells.shape[1]), 4)):
         values = cells[group].set_axis(fits[0]["name"].iloc[group], axis=1)

@@ -45,7 +45,7 @@ def _structures(page: Document, analysis: Analysis) -> None:
     )
     rows = [row for own in study.structures for row in _geometry(own)]
     page.table(
-        pd.DataFrame(rows[:MOST_SEGMENTS]),
+        pd.DataFrame(rows[:MOST_SEGMENTS]).drop(columns=[] if any(row["Also"] for row in rows) else "Also"),
         caption="The structures. Heights are above still water, and a band replaces the stick's own values."
         + " The settings at the end list the rest." * (len(rows) > MOST_SEGMENTS),
         formats=dict.fromkeys(rows[0], "g"),
@@ -60,9 +60,15 @@ def _geometry(structure: Structure) -> list[dict[str, Any]]:
         }
         return {"Structure": name, "Part": part, "From (m)": bottom, "To (m)": top, **sizes}
 
+    features = {
+        f"a current of {structure.current:g} m/s": structure.current,
+        f"wind on {structure.wind_area:g} m²": structure.wind_area,
+        "factors by direction": structure.direction_factors,
+    }
+    also = [words for words, present in features.items() if present]
     return [
-        row(structure.name, "stick", -structure.depth, structure.top, structure),
-        *(row("", "band", band.bottom, band.top, band) for band in structure.bands),
+        row(structure.name, "stick", -structure.depth, structure.top, structure) | {"Also": ", ".join(also)},
+        *(row("", "band", band.bottom, band.top, band) | {"Also": ""} for band in structure.bands),
     ]
 
 
@@ -183,7 +189,9 @@ def _whole_storms(page: Document, analysis: Analysis) -> None:
                 "Ratio": shown(own.whole_storm_ratio, ".3f"),
             },
         ),
-        caption="The largest response can fall in any sea state of a storm. The ratio is taken draw by draw.",
+        caption="The largest response can fall in any sea state of a storm. The ratio is taken draw by draw. "
+        "It is below 1 if storms stay near their peak for less time than the one sea state that a peak alone "
+        "is given.",
     )
     page.figure(
         record.storm_shapes(analysis.peaks),
