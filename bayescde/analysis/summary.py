@@ -49,6 +49,8 @@ def summary_of(analysis: "Analysis") -> dict[str, Any]:
             "converged": environment.convergence.converged,
             **asdict(environment.convergence),
             "keef_share": environment.keef_share,
+            "top_hs": float(environment.density.grid.hs[-1]),
+            "probability_above_grid": Estimate(environment.density.above_grid()).to_dict(),
             "sectors": [sector.label for sector in sample.sectors],
             "thresholds": {name: values.tolist() for name, values in sample.thresholds.items()},
             "dependence_thresholds": {

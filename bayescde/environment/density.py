@@ -63,10 +63,10 @@ class FittedDensity:
         return rates
 
     def above_grid(self) -> Array:
-        """Storms a year with Hs above the grid, for each draw."""
+        """The probability that a storm's Hs is above the grid, for each draw."""
         draws, top = np.arange(len(self.storms_per_year)), self.grid.hs[-1:]
         above = np.hstack([margin.log_survival(top, draws) for margin in self.joint.margins["hs"]])
-        return (self.joint.rates * np.exp(above)).sum(axis=1)
+        return np.average(np.exp(above), axis=1, weights=self.joint.rates)
 
     @property
     def _conditioning(self) -> tuple[str, ...]:

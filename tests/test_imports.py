@@ -1,0 +1,73 @@
+"""Imports follow the flow, and every public name exists and is documented."""
+
+import ast
+import re
+from pathlib import Path
+
+import pytest
+
+import bayescde as bc
+
+ROOT = Path(__file__).parents[1]
+PACKAGE = ROOT / "bayescde"
+SHARED = {
+    *("errors", "seastate", "spectrum", "runtime", "jit", "estimate", "convergence", "joint"),
+    *("decoding", "tables", "files"),
+}
+# Each part may import the shared modules and those before it. `response` stands apart, on the shared alone.
+FLOW = [
+    *("records", "environment", "candidates", "contours", "response", "longterm"),
+    *("study", "analysis", "studies", "report", "figures", "storage", "cli", "__main__"),
+]
+LIBRARIES = {
+    "matplotlib": {"report"},
+    "jinja2": {"report"},
+    "pymc": {"environment", "candidates"},
+    "pytensor": {"environment", "candidates"},
+    "nutpie": {"environment", "candidates"},
+    "distributed": {"studies"},
+    "typer": {"cli"},
+    "pickle": set(),
+    "virocon": set(),
+}
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, "imports are absolute"
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+@pytest.mark.parametrize(
+    "part",
+    sorted(path.stem for path in PACKAGE.iterdir() if path.stem not in ("__init__", "__pycache__", "py")),
+)
+def test_imports_follow_the_flow(part):
+    assert part in SHARED or part in FLOW, "a new part needs its place in the flow"
+    allowed = SHARED | {part, "__version__"}
+    if part in FLOW and part != "response":
+        allowed |= set(FLOW[: FLOW.index(part)])
+    for path in [*PACKAGE.glob(f"{part}.py"), *PACKAGE.glob(f"{part}/**/*.py")]:
+        for library, *names in imported(path):
+            if library == "bayescde":
+                assert names and names[0] in allowed, f"{path.name} imports {names}"
+            else:
+                assert part in LIBRARIES.get(library, {part}), f"{path.name} imports {library}"
+
+
+def test_every_public_name_loads_and_is_in_the_manual():
+    from bayescde import figures, studies
+
+    listed = set(re.findall(r"`(\w+)", (ROOT / "docs" / "api.md").read_text(encoding="utf-8")))
+    for module in (bc, figures, studies):
+        assert all(getattr(module, name) is not None for name in module.__all__)
+        assert set(module.__all__) - listed == set()
+
+
+def test_the_manuals_links_lead_somewhere():
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("data/*.md")]:
+        for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), f"{page.name} links to {target}"
