@@ -204,7 +204,7 @@ def hold_out_page(result: HoldOut) -> Document:
     page.table(
         result.outside,
         formats={"return_period": ",g"},
-        caption="A P-year contour bounds each tangent's half-plane, so far more than one storm in P years lies outside.",
+        caption="One storm in P years lies beyond each tangent, so far more lie outside the whole contour.",
     )
     return page
 
@@ -238,6 +238,6 @@ def sites_page(sites: Sites) -> Document:
         page.heading(f"Structure {structure}")
         page.figure(
             plot_sites(sites, structure),
-            caption=f"Medians and 90% intervals, for at most the {MOST_SITES} sites of greatest r_P. ⚠ marks a warning.",
+            caption=f"Medians and 90% intervals by r_P, for up to {MOST_SITES} sites. ⚠ marks a warning.",
         )
     return page

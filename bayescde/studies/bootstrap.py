@@ -22,7 +22,7 @@ from bayescde.environment.posterior import Environment
 from bayescde.environment.sample import prepare
 from bayescde.environment.settings import EnvironmentSettings
 from bayescde.records.peaks import StormPeaks
-from bayescde.seastate import Array
+from bayescde.seastate import Array, Indices
 
 NO_SAMPLER = Convergence(rhat=1.0, ess=np.inf, divergences=0)
 
@@ -34,6 +34,10 @@ class _ResampledJoint(JointDistribution):
     @cached_property
     def weights(self) -> Array:
         return self.counts
+
+    def on_laplace(self, name: str, storms: Indices, draws: Indices) -> Array:
+        """A storm that a resample leaves out may lie beyond its tail's end, so it gets a harmless value."""
+        return np.where(self.weights_of(storms, draws) > 0, super().on_laplace(name, storms, draws), 1)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -67,11 +71,7 @@ def bootstrap_environment(peaks: StormPeaks, settings: EnvironmentSettings, seed
             sample.excess(name)[tail], counts[:, tail]
         )
     storms, joint = sample.in_regression("steepness", "hs"), so_far().joint
-    # A storm that a resample leaves out may lie beyond the end of its tail.
-    y1, y2 = (
-        np.where(counts[:, storms] > 0, joint.on_laplace(name, storms, np.arange(len(counts))), 1)
-        for name in ("hs", "steepness")
-    )
+    y1, y2 = (joint.on_laplace(name, storms, np.arange(len(counts))) for name in ("hs", "steepness"))
     fitted = fit_regression(np.maximum(y1, LOWEST_GIVEN), y2, counts[:, storms])
     values |= dict(zip(("alpha", "beta", "residual_mean", "residual_sd"), fitted, strict=True))
     return so_far()

@@ -57,7 +57,7 @@ def fitted(
 
 
 def answers(environment: Environment, model: SteepnessModel | None, study: Study) -> dict[str, Estimate]:
-    """By "quantity/structure". "zeta" is of the Heffernan–Tawn contour, and "candidate_zeta" of the model's."""
+    """By "quantity/structure". "zeta" is of the Heffernan–Tawn contour; "candidate_zeta", the model's."""
     period = study.return_period
     contours = {"zeta": iform(environment, return_period=period)}
     if model is not None:

@@ -92,7 +92,7 @@ class Runner:
             raise InputError("a scheduler brings its own workers: give --scheduler or --workers, not both")
         if (self.scheduler or several) and not find_spec("distributed"):
             raise InputError(
-                "several workers need Dask: run pip install 'bayescde[dask]', or use --workers 1 and no scheduler"
+                "several workers need Dask: run pip install 'bayescde[dask]', or use one local worker"
             )
         if self.folder is not None:
             check_folder(self.folder)
@@ -144,7 +144,7 @@ class Runner:
                     CancelledError,
                 ) as error:  # `_attempt` catches the task's own, so this is the cluster's.
                     raise InputError(
-                        f"the cluster could not finish ({reason_of(error)}): check that the scheduler is up and "
+                        f"the cluster could not finish ({reason_of(error)}): check its scheduler and "
                         "that the workers have bayescde, then run again to resume"
                     ) from error
                 future.release()  # or the loss of its worker would run it again
@@ -170,7 +170,7 @@ class Runner:
             return stack.enter_context(Client(self.scheduler, timeout=CONNECT_SECONDS, set_as_default=False))
         except (OSError, ValueError):
             raise InputError(
-                f"no Dask scheduler answers at {self.scheduler}: start one, or give its address as tcp://HOST:PORT"
+                f"no Dask scheduler answers at {self.scheduler}: start one, and give it as tcp://HOST:PORT"
             ) from None
 
     def _load(self, key: str) -> Result | None:

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
-import xarray as xr
-from arviz_stats import psense
+from arviz_stats.base import array_stats
 from scipy import stats
 from scipy.special import softmax
 
@@ -19,6 +19,7 @@ from bayescde.studies.runner import Runner
 from bayescde.study import Study
 
 POWERS = (0.5, 1.0, 2.0)
+NUDGES = (0.99, 1.01)
 SENSITIVE = 0.05  # the threshold of Kallioinen and others (2024), as in ArviZ
 FEW_DRAWS = 100
 
@@ -66,19 +67,13 @@ def prior_sensitivity(analysis: Analysis) -> PriorSensitivity:
 
 def power_scaling(draws: dict[str, Array], log_prior: Array, log_likelihood: Array) -> pd.DataFrame:
     """ArviZ's sensitivity of each set of draws to the prior and to the likelihood."""
-    groups = {"posterior": draws, "log_prior": {"all": log_prior}, "log_likelihood": {"all": log_likelihood}}
-    # Numbered, since a structure's name may be no valid name in a DataTree.
-    tree = xr.DataTree.from_dict(
-        {
-            group: xr.Dataset(
-                {f"x{n}": (("chain", "draw"), own[None]) for n, own in enumerate(values.values())}
-            )
-            for group, values in groups.items()
-        }
-    )
-    found = {group: psense(tree, group=group) for group in ("prior", "likelihood")}
-    columns = {group: [float(own[f"x{n}"]) for n in range(len(draws))] for group, own in found.items()}
-    return pd.DataFrame({"answer": list(draws), **columns})
+    table: dict[str, Any] = {"answer": list(draws)}
+    for name, terms in (("prior", log_prior), ("likelihood", log_likelihood)):
+        weights = [softmax((power - 1) * terms)[None] for power in NUDGES]
+        table[name] = [
+            float(array_stats.power_scale_sense(own[None], *weights, *NUDGES)) for own in draws.values()
+        ]
+    return pd.DataFrame(table)
 
 
 def _log_terms(analysis: Analysis) -> tuple[Array, Array]:
@@ -105,7 +100,7 @@ def record_length_study(
     study: Study = LIGHT,
     runner: Runner | None = None,
 ) -> Coverage:
-    """The intervals from synthetic records of each length, from the demo's generator. See the table's `width`."""
+    """The intervals from the demo's generator at each record length. See the table's `width`."""
     return coverage_study(
         truths=["demo"],
         methods=[study.environment.fit],

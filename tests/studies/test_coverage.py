@@ -29,10 +29,13 @@ def test_the_table_of_a_case_worked_by_hand():
 
 def test_ranks_and_failures_are_counted():
     true = true_values("own", SMALL)["hs/"]
-    result = {"estimates": {"hs/": true}, "percentiles": {"hs/": list(true + np.arange(1, 100) - 20.5)}}
+    result = {
+        "estimates": {"hs/": true},
+        "percentiles": {"hs/": list(true + (np.arange(1, 100) - 20.5) / 10)},
+    }
     cases = [{"truth": "own", "method": "joint", "years": 34.0, "number": number} for number in range(2)]
     found = counted(cases, [result, {"failure": "no luck"}], SMALL)
-    assert found.records[["rank", "upper"]].iloc[0].tolist() == pytest.approx([0.205, true + 74.5])
+    assert found.records[["rank", "upper"]].iloc[0].tolist() == pytest.approx([0.205, true + 7.45])
     assert "1 of 2 fits failed and are not counted: no luck" in repr(found)
 
 
@@ -75,7 +78,7 @@ def test_the_bootstrap_of_a_candidate_spreads_like_its_posterior():
 
 
 def test_the_samplers_ranks_are_uniform():
-    """Simulation-based calibration. ξ comes from its prior; the priors of the rest are flat beside the data."""
+    """Simulation-based calibration. ξ is drawn from its prior; the other priors are nearly flat."""
     rng, priors, ranks = np.random.default_rng(0), Priors(), []
     settings = bc.EnvironmentSettings(draws=100)
     for seed in range(20):

@@ -95,7 +95,7 @@ def test_power_scaling_finds_the_prior_that_matters():
 
 
 def test_the_sensitivity_script(script):
-    names = script("sensitivity", "--years", 10, 100, "--records", 1, "--workers", 1)
+    names = script("sensitivity", "--years", 5, 40, "--records", 1, "--workers", 1)
     priors, analysis = names["priors"], names["analysis"]
     unscaled = priors.scaled[priors.scaled["power"] == 1].set_index("answer")
     assert unscaled.loc["r_P of B", "upper"] == pytest.approx(
