@@ -38,8 +38,7 @@ def threshold_table(
     whole_storms: bool = False,
     progress: Progress = silent,
 ) -> pd.DataFrame:
-    """The P-year Hs and each r_P, refitted with half as many again, and half as many, storms above
-    each threshold in turn.
+    """The P-year Hs and each r_P, refitted with 1.5 and 0.5 times the storms above each threshold in turn.
 
     `change` is the median over the analysis's own, less one. A row with no numbers says why in `note`.
     `attrs["warnings"]` names each move after which neither fit's median lies in the other's interval.
@@ -53,6 +52,8 @@ def threshold_table(
             )
             levels = extremes.return_levels([return_period]).iloc[0].to_dict()
             rows.append({"name": name, "units": response.units, **levels})
+            if rows[0]["upper"] > fitted.density.grid.hs[-1]:
+                rows[-1]["note"] = "too low: the interval of Hs passes the top of the grid"
         return rows
 
     own, quantiles = values_of(environment), _quantiles(environment)

@@ -117,7 +117,7 @@ def twice_hs(r, hs, t2):
 def test_the_table_refits_and_warns_of_a_tail_that_changes(demo_peaks, monkeypatch):
     # Hs is stretched above its 0.9 quantile, so a lower threshold fits a far heavier tail than a higher.
     bend = np.quantile(demo_peaks.hs, 0.9)
-    data = demo_peaks.data.assign(hs=demo_peaks.hs + 2 * np.maximum(demo_peaks.hs - bend, 0))
+    data = demo_peaks.data.assign(hs=demo_peaks.hs + np.maximum(demo_peaks.hs - bend, 0))
     settings = EnvironmentSettings(resolution=0.25, dependence_quantile=0.97)
     environment = fit_environment(replace(demo_peaks, data=data), settings=settings)
 
@@ -138,6 +138,10 @@ def test_the_table_refits_and_warns_of_a_tail_that_changes(demo_peaks, monkeypat
     assert any("to the 0.9 quantile" in text and "double by -" in text for text in table.attrs["warnings"])
     assert all("the hs threshold" in text for text in table.attrs["warnings"])
     json.dumps(table.to_dict("list"), allow_nan=False)
+
+    monkeypatch.setattr(moving, "MOVES", np.ones(1))
+    far = moving.threshold_table(environment, {"double": response}, return_period=10_000)
+    assert far[far["name"] == "double"]["note"].str.contains("top of the grid").all()
 
 
 def test_a_refit_that_fails_gets_a_row_that_says_so(demo_environment, monkeypatch):
