@@ -2,6 +2,10 @@
 
 Simulates records from each of the paper's three best models, and counts how often the true candidate is
 the best or within two standard errors of it.
+
+C3 reflects about 0.068455, but a fit reflects about its own steepest storm plus 0.001. A lognormal is not
+closed under shifts, so the model that generated those storms is not exactly among the candidates.
+`--true-reflection` puts it there.
 """
 
 import argparse
@@ -10,9 +14,10 @@ import dataclasses
 import numpy as np
 from measure import machine, measured
 
+from bayescde.candidates.candidate import Storms
 from bayescde.candidates.fit import fit_candidates
 from bayescde.candidates.published import published_candidate
-from bayescde.records.synthetic import STORMS_PER_YEAR, synthetic_peaks
+from bayescde.records.synthetic import REFLECTION, STORMS_PER_YEAR, synthetic_peaks
 from bayescde.seastate import period_of
 
 
@@ -31,9 +36,13 @@ def main():
     parser.add_argument("--rivals", nargs="+", default=["C?"], help="names or patterns; '*' is all 72")
     parser.add_argument("--storms", type=int, default=1000, help="the paper's record has 2462")
     parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--truths", nargs="+", default=["C1", "C2", "C3"], choices=["C1", "C2", "C3"])
+    parser.add_argument("--true-reflection", action="store_true", help="reflect where the generator does")
     options = parser.parse_args()
+    if options.true_reflection:
+        Storms.reflection = property(lambda storms: max(REFLECTION, storms.steepness.max() + 1e-6))
     print(f"{machine()}; {options.storms} synthetic storms; rivals: {' '.join(options.rivals)}")
-    for alias in ("C1", "C2", "C3"):
+    for alias in options.truths:
         truth, best, leading = published_candidate(alias), 0, 0
         with measured() as cost:
             for seed in range(options.seeds):
