@@ -1,14 +1,16 @@
 """Time and memory of fitting and scoring candidates, against a plain `pm.sample` loop.
 
-The targets are for all 72: `--names '*' --subset 4`. The default, the paper's eight, is the quick form.
+The targets are for all 72: `--names '*' --subset 4`. The default, the paper's eight, is
+the quick form.
 
 Each measurement runs in a process of its own, with compiler caches in a temporary folder: empty for the
 cold run, and as that run left them for the warm one. Imports are not timed; compiling is.
 
 The plain loop builds each `candidate_model`, calls `pm.sample` with the same chains and draws and PyMC's
 default warm-up, then `pm.compute_log_likelihood` and `az.loo`. By default it fits only a subset, and its
-time is scaled up to the whole list. For equal ESS, its sampling time (not its compiling or scoring) is
-scaled by our bulk ESS over its own, candidate by candidate.
+time is scaled up to the whole list (which flatters us with cold caches, as a whole loop would warm some
+of its own). For equal ESS, its sampling time (not its compiling or scoring) is scaled by our bulk ESS
+over its own, candidate by candidate.
 """
 
 import argparse
@@ -90,10 +92,11 @@ def in_process(task, names, storms, cache):
 
 
 def compare(label, fast, slow, count):
-    scale = count / len(slow)
-    as_run = scale * sum(one["seconds"] for one in slow.values())
-    extra = sum(one["sampling"] * (fast["ess"][name] / one["ess"] - 1) for name, one in slow.items())
-    equal = as_run + scale * extra
+    # The first model of a process pays for compiling numba's own helpers, so it is counted only once.
+    counts = np.array([1, *[(count - 1) / max(len(slow) - 1, 1)] * (len(slow) - 1)])
+    as_run = counts @ [one["seconds"] for one in slow.values()]
+    extra = [one["sampling"] * (fast["ess"][name] / one["ess"] - 1) for name, one in slow.items()]
+    equal = as_run + counts @ extra
     print(
         f"{label} caches: {fast['seconds']:.0f} s and {fast['megabytes']:.0f} MB (target: under 2000). "
         f"Plain loop: {as_run:.0f} s as run, {equal:.0f} s at equal ESS. "
@@ -106,7 +109,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--names", nargs="+", default=["C?"], help="the paper's eight; '*' is all 72")
     parser.add_argument("--storms", type=int, default=2462)
-    parser.add_argument("--subset", type=int, default=1, help="how many of them the plain loop fits")
+    parser.add_argument("--subset", type=int, default=2, help="how many the plain loop fits; 2 or more")
     parser.add_argument("--task", help=argparse.SUPPRESS)
     options = parser.parse_args()
     names = CandidateSettings(names=options.names).chosen
@@ -116,7 +119,7 @@ def main():
         return
 
     # From the middle of equal stretches of the list, so that no family is favoured.
-    size = min(options.subset, len(names))
+    size = min(max(options.subset, 2), len(names))
     subset = [names[int(i)] for i in (np.arange(size) + 0.5) * len(names) / size]
     print(f"{machine()}; {options.storms} synthetic storms; {len(names)} candidates")
     print(f"The plain loop fits {size} and is scaled to {len(names)}: {', '.join(subset)}", flush=True)
