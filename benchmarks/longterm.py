@@ -1,7 +1,7 @@
 """Carrying draws to r_P, the CDE and ζ, against filling the response table; and ten times the draws.
 
-The environment is fitted and the contours are drawn beforehand. The carry includes each draw's cell
-probabilities, the CDE's pointwise interval and the Monte Carlo errors.
+There are three structures and eight contours, which are drawn beforehand. The carry includes each
+draw's cell probabilities, the CDE's pointwise interval and the Monte Carlo errors.
 """
 
 import os
@@ -38,12 +38,8 @@ for draws in (2000, 20_000):
     tables = fill(environment)
     with measured() as used:
         seconds[draws] = best_time(lambda: carry(environment, tables, contours), 3 if draws == 2000 else 1)  # noqa: B023
-    print(
-        f"{draws:,} draws, 3 structures, 8 contours: {seconds[draws]:.2f} s, {used.megabytes:,.0f} MB (target 2,000)"
-    )
+    print(f"{draws:,} draws: {seconds[draws]:.2f} s, {used.megabytes:,.0f} MB (target 2,000)")
     if draws == 2000:
         filling = best_time(lambda: fill(environment))  # noqa: B023
-        print(
-            f"Filling the table: {filling:.2f} s. Carry over table: {seconds[draws] / filling:.2f} (target ≤ 1)"
-        )
+        print(f"Table: {filling:.2f} s. Carry over table: {seconds[draws] / filling:.2f} (target ≤ 1)")
 print(f"Ten times the draws take {seconds[20_000] / seconds[2000]:.1f} times as long (target ≤ 10)")

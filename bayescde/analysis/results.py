@@ -16,6 +16,7 @@ from bayescde.contours.contour import Contour
 from bayescde.contours.iform import iform
 from bayescde.contours.methods import METHODS
 from bayescde.contours.surface import Surface, iform_surface
+from bayescde.environment.checks import dependence_residuals, tail_statistics
 from bayescde.environment.posterior import Environment
 from bayescde.errors import InputError
 from bayescde.estimate import Estimate, joined, with_warnings
@@ -148,6 +149,8 @@ class Analysis:
         return joined(
             self.environment.warnings_for(self.return_period),
             *(own.extremes.warnings for own in self.structures.values()),
+            tail_statistics(self.environment).attrs["warnings"],
+            dependence_residuals(self.environment).attrs["warnings"],
             self.candidates.warnings,
             self._candidate_zetas[1],
             *(own.warnings for own in self.structures.values()),

@@ -63,6 +63,7 @@ def summary_of(analysis: "Analysis") -> dict[str, Any]:
             name: _structure(own, study.environment.covariates) for name, own in analysis.structures.items()
         },
         "checks": {name: _rows(table) for name, table in analysis.checks.items()},
+        "covariate_verdict": analysis.checks.get("covariates", pd.DataFrame()).attrs.get("verdict"),
         "notes": list(analysis.notes),
         "warnings": list(analysis.warnings),
         "versions": dict(analysis.versions),

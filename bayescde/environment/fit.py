@@ -20,7 +20,8 @@ from bayescde.records.peaks import StormPeaks
 from bayescde.runtime import Progress, silent, threads
 
 CHAINS = 4
-TRIES = ((400, 0.9, 1.5), (1000, 0.98, 4.0))  # warm-up, target acceptance, and draws over those kept
+TRIES = ((400, 0.9, 2.0), (1000, 0.98, 4.0))  # warm-up, target acceptance, and draws over those kept
+SHORTEST_CHAIN = 500  # in shorter ones, R-hat passes 1.01 by chance alone
 LONGEST_CHAIN = 20_000
 
 _compiled: dict[tuple[Any, ...], tuple[pm.Model, Any]] = {}
@@ -56,7 +57,9 @@ def fit_environment(
         for tune, acceptance, surplus in TRIES:
             while True:
                 # A second stage mends most draws, but needs enough sound ones to choose among.
-                used = min(round(max(wanted, 500) * surplus / valid_share), max(LONGEST_CHAIN, 2 * wanted))
+                used = min(
+                    round(max(wanted, SHORTEST_CHAIN) * surplus / valid_share), max(LONGEST_CHAIN, 2 * wanted)
+                )
                 step = int(
                     np.clip(np.ceil(0.25 * valid_share / keef_share), 1, max(LONGEST_CHAIN // used, 1))
                 )
@@ -81,7 +84,8 @@ def fit_environment(
             tree = _kept(posterior, statistics, valid, min(wanted, fewest))
             # Pairing shuffles the draws, and discarding hides divergences, so the whole chains count too.
             whole, kept = Convergence.of(trace, names), Convergence.of(tree, names)
-            convergence = Convergence(max(whole.rhat, kept.rhat), min(whole.ess, kept.ess), whole.divergences)
+            rhat = max(whole.rhat, kept.rhat) if wanted >= SHORTEST_CHAIN else whole.rhat
+            convergence = Convergence(rhat, min(whole.ess, kept.ess), whole.divergences)
             if convergence.converged or (whole.converged and wanted < 250):  # few draws asked for stay few
                 break
     return Environment(peaks, settings, sample, tree, convergence, keef_share, seed)

@@ -197,12 +197,32 @@ class LongTermResponse:
                 f"{self._loading.density.grid.hs[-1]:.0f} m, so their return values are too low "
                 "and their ζ is unsound."
             )
+        for where, weight in self._unmodelled().items():
+            if weight > REAL_WEIGHT:
+                found.append(
+                    f"{name}: {weight:.0%} of the CDE lies {where}, so the return value may be too low."
+                )
         if levels.upper > WIDE_RATIO * levels.lower:
             found.append(
                 f"{name}: the interval of the {self.return_period:,g}-year {self.response.quantity} "
                 f"spans a factor of {levels.upper / levels.lower:.1f}, so the record says little about it."
             )
         return tuple(found)
+
+    def _unmodelled(self) -> dict[str, float]:
+        """The CDE's weight in the parts of the grid where the environment is not extrapolated."""
+        if not isinstance(self.environment, Environment):
+            return {}
+        mean, grid = self._cde.mean, self.environment.density.grid
+        weights = {"at the grid's greatest steepness": mean[..., -1].sum()}
+        if grid.wind is not None:
+            weights["at the grid's greatest wind speed"] = mean[-1].sum()
+        if self.environment.settings.condition_on == "hs":
+            body = grid.centres("hs") < self.environment.sample.dependence_thresholds["hs"].min()
+            weights["below the dependence threshold, where only the observed storms count"] = mean[
+                :, body
+            ].sum()
+        return weights
 
     @cached_property
     def _curves(self) -> Array:

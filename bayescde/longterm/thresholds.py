@@ -1,7 +1,6 @@
 """How the return values move with the environment's thresholds."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,8 +16,7 @@ from bayescde.longterm.forward import long_term_response
 from bayescde.response.model import ResponseModel
 from bayescde.runtime import Progress, silent
 
-# Fewer draws take as long to sample and fail R-hat by chance, so the saving comes from thinning afterwards.
-DRAWS, THINNING = 2000, 2
+DRAWS = 1000
 MOVES = np.array([1.5, 0.5])  # the storms above a moved threshold, over those above the analysis's own
 LOWEST_QUANTILE = {"hs": 0.5, "steepness": 0.5, "dependence": 0.6}
 HIGHEST_QUANTILE = 0.99
@@ -110,8 +108,7 @@ def _refit(
     placed = _placed(refit.sample, moved)
     if not refit.convergence.converged:
         return None, placed | {"note": f"did not converge: {refit.convergence}"}
-    thinned = refit.posterior.isel(draw=slice(None, None, THINNING))
-    return replace(refit, posterior=thinned), placed | {"note": ""}
+    return refit, placed | {"note": ""}
 
 
 def _placed(sample: Sample, moved: str) -> Row:

@@ -89,6 +89,14 @@ def test_a_tail_that_leaves_the_grid_is_reported():
     assert "top of the grid" in warnings and "spans a factor" in warnings and "record is short" in warnings
 
 
+def test_a_cde_in_the_empirical_body_is_reported(demo_environment):
+    def swell_alone(r, hs, t2):
+        return np.exp(-((steepness_of(hs, t2) * r) ** -20.0))
+
+    extremes = bc.long_term_response(demo_environment, bc.ResponseFunction(swell_alone))
+    assert "below the dependence threshold" in repr(extremes)
+
+
 def test_variance_shares_recover_a_known_mixture(demo_environment):
     def standard(values):
         return (values - values.mean()) / values.std()
