@@ -20,6 +20,8 @@ from bayescde.report.document import Document
 
 STORMS_PER_YEAR = 73
 CONTOURS = ("C1", "C2", "C3")
+ZETAS = [f"ζ {name}" for name in CONTOURS]
+COLUMNS = {"A": "cde_a", "B": "cde_b", "C": "cde_c"}
 TABLE_3 = {"A": (0.353, -0.125, 0.176), "B": (0.475, -0.016, 0.200), "C": (-0.259, -0.539, 0.042)}
 
 
@@ -34,87 +36,99 @@ def integrated(cells, contour, grid):
     return 2 * np.average(inside, weights=cells[hs, steepness]) - 1
 
 
-def row(structure, source, cells, grid, zetas, return_value=np.nan):
-    means = {
+def row(structure, source, cells, grid, zetas):
+    return {
+        "structure": structure,
+        "source": source,
+        **dict(zip(ZETAS, zetas, strict=True)),
         "mean Hs (m)": np.average(grid.centres("hs"), weights=cells.sum(axis=1)),
         "mean S2": np.average(grid.centres("steepness"), weights=cells.sum(axis=0)),
     }
-    scores = {f"ζ {name}": zeta for name, zeta in zip(CONTOURS, zetas, strict=True)}
-    return {"structure": structure, "source": source, "r_P (MN)": return_value / 1e6, **means, **scores}
 
 
 @style.styled
-def side_by_side(cdes, contours, grid):
-    """A row for each source and a column for each structure, on the same axes and one scale a column."""
-    figure, panels = style.panels(len(cdes), size=(3.3, 2.3))
-    area = np.outer(np.diff(grid.hs), np.diff(grid.steepness))
-    for axes, ((source, name), cells) in zip(panels, cdes.items(), strict=True):
-        top = max((other / area).max() for key, other in cdes.items() if key[1] == name)
-        mesh = axes.pcolormesh(grid.hs, grid.steepness, (cells / area).T, cmap=style.BLUES, vmin=0, vmax=top)
+def side_by_side(maps, contours, grid, *, label, limits, view):
+    """A row for each source and a column for each structure, on the same axes and one scale."""
+    figure, panels = style.panels(len(maps), size=(3.1, 2.3))
+    for axes, ((source, name), cells) in zip(panels, maps.items(), strict=True):
+        mesh = axes.pcolormesh(grid.hs, grid.steepness, cells.T, cmap=style.BLUES, clim=limits)
         for index, contour in enumerate(contours):
-            axes.plot(
-                contour.hs[0], contour.steepness[0], **style.over_map(index), **style.keyed(contour.name)
-            )
-        axes.set(title=f"{name}: {source}", xlim=(10, 20), ylim=(0.048, 0.07))
+            axes.plot(*contour.hs, *contour.steepness, **style.over_map(index), **style.keyed(contour.name))
+        axes.set(title=f"{name}: {source}", **view)
         axes.set(xlabel=style.axis_label("hs"), ylabel=style.axis_label("steepness"))
         axes.label_outer()
-        figure.colorbar(mesh, label="CDE (1/m)" * (name == "C"))
+    figure.colorbar(mesh, ax=panels, label=label, extend="both", aspect=40)
     style.legend(panels[0], "lower right")
     return figure
 
 
-def main(folder, out, waves):
-    density = bc.read_density(folder / "grid.csv", storms_per_year=STORMS_PER_YEAR)
-    everyone = bc.read_contours(folder / "contours.csv")
-    published, grid = pd.read_csv(folder / "grid.csv"), density.grid
-    columns = {name: f"cde_{name.lower()}" for name in TABLE_3}
-    if missing := ({*CONTOURS} - {*everyone}) | ({*columns.values()} - {*published}):
-        raise bc.InputError(f"{folder} lacks {', '.join(sorted(missing))}: give the paper's own files")
-    contours = [everyone[name] for name in CONTOURS]
-
-    rows, cdes, results = [], {}, {}
-    for name, column in columns.items():
-        edges = grid.hs, grid.steepness
-        cells = np.histogram2d(published["hs"], published["steepness"], edges, weights=published[column])[0]
+def recompute(density, published, contours, waves):
+    """The table, and the CDE and long-term response by (source, structure)."""
+    grid, rows, cdes, results = density.grid, [], {}, {}
+    for name, column in COLUMNS.items():
+        edges, weights = (grid.hs, grid.steepness), published[column]
+        cells = np.histogram2d(published["hs"], published["steepness"], edges, weights=weights)[0]
         cdes["published CDE", name] = cells
-        rows.append(row(name, "Table 3", cells, grid, TABLE_3[name]) | {"mean Hs (m)": None, "mean S2": None})
-        rows.append(
-            row(name, "published CDE", cells, grid, [integrated(cells, own, grid) for own in contours])
-        )
+        rows.append({"structure": name, "source": "Table 3", **dict(zip(ZETAS, TABLE_3[name], strict=True))})
+        rows.append(row(name, "published CDE", cells, grid, [integrated(cells, c, grid) for c in contours]))
     for convention in ("paper", "physical"):
         simulator, source = (
             bc.SimulatorSettings(convention=convention, waves=waves),
             f"{convention} convention",
         )
         for name, structure in bc.PAPER_STRUCTURES.items():
-            extremes = results[convention, name] = bc.long_term_response(
-                density, structure, simulator=simulator
-            )
+            extremes = results[source, name] = bc.long_term_response(density, structure, simulator=simulator)
             cells = cdes[source, name] = extremes.cde["probability"].to_numpy()
-            zetas = [extremes.zeta(own).median for own in contours]
-            rows.append(row(name, source, cells, grid, zetas, extremes.return_value.median))
-    table = pd.DataFrame(rows).sort_values("structure", kind="stable")
+            zetas = [extremes.zeta(contour).median for contour in contours]
+            rows.append(
+                row(name, source, cells, grid, zetas) | {"r_P (MN)": extremes.return_value.median / 1e6}
+            )
+    return pd.DataFrame(rows).sort_values("structure", kind="stable"), cdes, results
+
+
+def main(folder, out, waves):
+    density = bc.read_density(folder / "grid.csv", storms_per_year=STORMS_PER_YEAR)
+    published, everyone = pd.read_csv(folder / "grid.csv"), bc.read_contours(folder / "contours.csv")
+    if missing := {*CONTOURS, *COLUMNS.values()} - {*everyone, *published}:
+        raise bc.InputError(f"{folder} lacks {', '.join(sorted(missing))}: give the paper's own files")
+    contours, grid = [everyone[name] for name in CONTOURS], density.grid
+    table, cdes, results = recompute(density, published, contours, waves)
+
+    area = np.outer(np.diff(grid.hs), np.diff(grid.steepness))
+    cde = side_by_side(
+        {key: cells / area for key, cells in cdes.items()},
+        contours,
+        grid,
+        label="CDE (1/m)",
+        limits=(0, 32),
+        view={"xlim": (9, 20), "ylim": (0.045, 0.077)},
+    )
+    exceedance = side_by_side(
+        {key: np.log10(own.cde["exceedance"].to_numpy().clip(1e-30)) for key, own in results.items()},
+        contours,
+        grid,
+        label="log₁₀ P(response > r_P) in 3 hours (–)",
+        limits=(-8, 0),
+        view={"xlim": (0, 20), "ylim": (0.02, 0.077)},
+    )
+    warnings = [
+        f"{source.capitalize()}. {text}" for (source, _), own in results.items() for text in own.warnings
+    ]
 
     page = Document("The paper's results, recomputed", subtitle="Speers, Randell, Tawn and Jonathan (2024)")
-    formats = {"mean Hs (m)": ".2f", "mean S2": ".4f"} | {f"ζ {name}": ".3f" for name in CONTOURS}
-    page.table(table, caption="1,000 years. The means are those of the CDE.", formats=formats)
-    page.warnings(dict.fromkeys(warning for own in results.values() for warning in own.warnings))
-    comparison = side_by_side(cdes, contours, grid)
-    page.figure(comparison, caption="The published CDEs, above ours in each convention.")
+    formats = {"mean Hs (m)": ".2f", "mean S2": ".4f"} | dict.fromkeys(ZETAS, ".3f")
+    page.table(table, caption="At 1,000 years. The means are those of the CDE.", formats=formats)
+    page.warnings(warnings)
+    page.figure(
+        style.mark_doubts(cde, warnings), caption="The published CDEs, above ours in each convention."
+    )
+    page.figure(style.mark_doubts(exceedance, warnings), caption="The probability of exceeding r_P.")
     page.figure(figures.contours(*everyone.values()), caption="The published IFORM contours.")
-    for convention in ("paper", "physical"):
-        page.heading(f"The {convention} convention")
-        three = [results[convention, name] for name in bc.PAPER_STRUCTURES]
-        page.figure([figures.cde(own, *contours) for own in three], caption="The CDEs of A, B and C.")
-        maps = [figures.exceedance_map(own, *contours) for own in three]
-        page.figure(maps, caption="The probability of exceeding r_P in a 3-hour sea state.")
-        for name, figure in zip(bc.PAPER_STRUCTURES, maps, strict=True):
-            out.mkdir(parents=True, exist_ok=True)
-            figure.savefig(out / f"{convention}-exceedance-{name}.png", dpi=90)
-    comparison.savefig(out / "paper-cde.png", dpi=100)
-    table.to_csv(out / "table-3.csv", index=False)
-    print(table.to_string(index=False, float_format="{:.4f}".format, na_rep=""))
+    print(table.to_string(index=False, float_format="{:.4f}".format, na_rep=""), *warnings, sep="\n")
     print(page.save(out / "paper.html"))
+    table.to_csv(out / "table-3.csv", index=False)
+    cde.savefig(out / "paper-cde.png", dpi=100)
+    exceedance.savefig(out / "paper-exceedance.png", dpi=100)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from bayescde.analysis.structure import StructureResult, verdict
 from bayescde.contours.contour import Contour, Plane, check_plane, period_factor
 from bayescde.errors import InputError
-from bayescde.estimate import joined
+from bayescde.estimate import Estimate, joined
 from bayescde.longterm import design
 from bayescde.longterm.calibration import Calibration
 from bayescde.longterm.extremes import LongTermResponse
@@ -15,6 +15,7 @@ from bayescde.report import style
 from bayescde.report.plots import plane as maps
 
 VERDICTS = {"safe": (style.BLUE, "o"), "uncertain": (style.GREY, "D"), "unsafe": (style.VERMILION, "X")}
+MOST_OTHERS = 20
 LONGEST_SHOWN = 0.01  # a steepness: flatter seas have periods so long that they would fill the axis
 
 
@@ -82,12 +83,19 @@ def design_sea_states(extremes: LongTermResponse, contour: Contour, *, quantile:
     return style.mark_doubts(figure, table.attrs["warnings"])
 
 
+def leading_zetas(result: StructureResult, candidates: int) -> dict[str, Estimate]:
+    """ζ of the best `candidates`, and of as many other contours as a page can hold."""
+    others = [*result.other_zetas.items()]
+    # The surface with wind comes last, after any number of given polygons.
+    return dict([*result.candidate_zetas.items()][:candidates] + others[:MOST_OTHERS] + others[-1:])
+
+
 @style.styled
 def zeta(*results: StructureResult, candidates: int = 8) -> Figure:
     """ζ with its 50% and 90% intervals, of the best `candidates` and the other contours, by structure."""
     if not results:
         raise InputError("there is no structure to draw: give one or more of analysis.structures")
-    zetas = [dict(list(own.candidate_zetas.items())[:candidates]) | own.other_zetas for own in results]
+    zetas = [leading_zetas(own, candidates) for own in results]
     names = list(zetas[0])
     figure, axes = style.panels(len(results), size=(2.3, 1.2 + 0.21 * len(names)))
     figure.set_figwidth(figure.get_figwidth() + 2.8)

@@ -56,6 +56,7 @@ def _finished(plot: Any, title: str, warnings: Iterable[str], **labels: str) -> 
     figure = plot.viz["figure"].item()
     if labels:
         figure.axes[0].set(**labels)
+        figure.axes[0].set_title("")
     figure.suptitle(style.plain(title, 46), x=0.01, ha="left")
     style.mark_doubts(figure, warnings)
     return plot

@@ -19,7 +19,7 @@ def storms(peaks: StormPeaks, variable: str = "steepness") -> Figure:
     if variable in ("time", "direction"):
         along = peaks.data[variable]
         if variable == "time":
-            along = along.dt.year + (along.dt.dayofyear - 1) / 366
+            along = along.dt.year + (along.dt.day_of_year - 1) / 366
             axes.locator_params("x", integer=True, nbins=6)
         else:
             axes.set(xlim=(0, 360), xticks=range(0, 361, 90))

@@ -19,24 +19,31 @@ FINDINGS = {"unsafe": "is unsafe", "uncertain": "may be unsafe", "safe": "is saf
 def write(page: Document, analysis: Analysis, warnings: tuple[str, ...]) -> None:
     if NOTE in analysis.notes:
         page.warnings([NOTE], title="Not for design")
-    caution = " Read the warnings before using these numbers." * bool(warnings)
-    page.paragraph(f"{_loads(analysis)} {_safety(analysis)}{caution}")
-    period = years(analysis.return_period)
-    conventions = dict.fromkeys(own.convention for own in analysis.responses.values())
-    kinds = {(own.quantity, own.convention) for own in analysis.responses.values()}
+    counted = f"{len(warnings)} warning{'s' * (len(warnings) > 1)}"
+    caution = (
+        f"Read the {counted} below before using these numbers." if warnings else "No check raised a warning."
+    )
+    page.paragraph(f"{_loads(analysis)} {_safety(analysis)} {caution}")
+    mixed = len({own.quantity for own in analysis.responses.values()}) > 1
     page.table(
-        by_structure(analysis, lambda own: _row(own, period, kinds)),
+        by_structure(analysis, lambda own: _row(own, years(analysis.return_period), mixed=mixed)),
         caption="Medians with 90% credible intervals; the likeliest sea state, with the Hs of the CDE's 90% "
-        "region. Loads follow "
-        f"{listed(CONVENTIONS.get(own, own) for own in conventions)}, and come from "
+        f"region. Loads follow {_conventions(analysis)}, and come from "
         f"{'whole storms' if analysis.study.whole_storms else 'the peak of each storm'}.",
         prominent=True,
     )
-    count = len(warnings)
-    page.warnings(warnings, title=f"{count} warning{'s' * (count > 1)}")
-    if not count:
-        page.paragraph("No check raised a warning.")
+    page.warnings(warnings, title=counted)
     page.contents()
+
+
+def _conventions(analysis: Analysis) -> str:
+    users: dict[str, list[str]] = {}
+    for name, own in analysis.responses.items():
+        users.setdefault(CONVENTIONS.get(own.convention, own.convention), []).append(name)
+    usual = max(users, key=lambda words: len(users[words]))
+    return ", or ".join(
+        [usual, *(f"{words} for {listed(names)}" for words, names in users.items() if words != usual)]
+    )
 
 
 def _loads(analysis: Analysis) -> str:
@@ -68,15 +75,13 @@ def _safety(analysis: Analysis) -> str:
     )
 
 
-def _row(result: StructureResult, period: str, kinds: set[tuple[str, str]]) -> dict[str, str]:
-    response, states = result.extremes.response, result.sea_states
+def _row(result: StructureResult, period: str, *, mixed: bool) -> dict[str, str]:
+    quantity, states = result.extremes.response.quantity, result.sea_states
     low, high = states.regions[0.9].hs
-    load = {f"{period} {response.quantity}, r_P": shown(result.return_value)}
-    if len(kinds) > 1:
-        kind = f"{response.quantity}, {response.convention} convention"
-        load = {f"{period} load, r_P": f"{shown(result.return_value)}, {kind}"}
     unsafe = chance(result.zeta.probability_below(0))
-    return load | {
+    return {
+        f"{period} {'load' if mixed else quantity}, r_P": shown(result.return_value)
+        + f", {quantity}" * mixed,
         "Sea states that cause it": f"Hs {states.hs:.1f} m ({low:.1f} to {high:.1f}), T2 {states.t2:.1f} s",
         "Is the contour safe?": f"{VERDICTS[result.verdict]} ({unsafe} chance unsafe)",
         "Overlap ζ": shown(result.zeta, "z.2f"),

@@ -167,7 +167,7 @@ def _overlaps(page: Document, analysis: Analysis) -> None:
 
 
 def _zetas(result: StructureResult) -> dict[str, str]:
-    zetas = dict(list(result.candidate_zetas.items())[:CANDIDATES_SHOWN]) | result.other_zetas
+    zetas = contours.leading_zetas(result, CANDIDATES_SHOWN)
     return {name: f"{shown(own, 'z.2f')}, {verdict(own)}" for name, own in zetas.items()}
 
 

@@ -1,0 +1,209 @@
+"""The report of the demo, and of an awkward study, as text and in a browser."""
+
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+from dataclasses import replace
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib import pyplot
+
+import bayescde as bc
+from bayescde.candidates.entry import Entry
+from bayescde.records.record import SourceFile
+from bayescde.report.page import report_html
+
+pytestmark = pytest.mark.xdist_group("plain")
+
+NAME = "=1+1 <script>alert(1)</script> $x^$ " + "W" * 80
+SECTIONS = [
+    "Data",
+    "Fits and their checks",
+    "Model comparison",
+    "Contours",
+    "Responses",
+    "Uncertainty budget",
+]
+SECTIONS.append("Reproducing this analysis")
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+FLAGS = "--headless --no-sandbox --disable-gpu --disable-background-networking --disable-component-update"
+# The report runs no script, so a page around it takes the measurements.
+PROBE = """<!DOCTYPE html><meta charset="utf-8"><pre></pre><script>
+onload = () => {
+  document.querySelector("pre").textContent = JSON.stringify([...document.querySelectorAll("iframe")].map(frame => {
+    const page = frame.contentDocument, root = page.documentElement;
+    return {
+      overflow: root.scrollWidth - root.clientWidth,
+      images: [...page.images].map(image => image.naturalWidth),
+      requests: frame.contentWindow.performance.getEntriesByType("resource").map(entry => entry.name),
+      answers: page.querySelector("nav").getBoundingClientRect().top,
+    };
+  }));
+  document.querySelectorAll("iframe").forEach(frame => frame.remove());
+};
+</script>"""
+
+
+@pytest.fixture(scope="module")
+def demo(demo_analysis, read_page):
+    return read_page(report_html(demo_analysis))
+
+
+@pytest.fixture(scope="module")
+def awkward_analysis(demo_analysis):
+    """One response of the user's own, whole storms, a real-looking record, and 70 failed candidates."""
+    peaks, ranking = demo_analysis.peaks, demo_analysis.candidates
+    states = peaks.data[["hs", "t2"]].rename_axis("storm").reset_index().assign(hours=3.0)
+    peaks = replace(
+        peaks,
+        evolution=pd.concat([states, states.assign(hs=0.9 * states["hs"])], ignore_index=True),
+        notes=(),
+        warnings=("A spike of <b>26.5 m</b> was kept.",),
+        rows_read=1000,
+        dropped={"flagged <bad>": 12},
+        files=(SourceFile("<img src=x>.csv", "ab" * 32),),
+    )
+    mooring = bc.ResponseFunction(
+        lambda r, hs, t2: -np.expm1(-1000 * np.exp(-r / (400 * hs**2))),
+        name=NAME,
+        quantity="$tension^$",
+        exceedance=True,
+    )
+    failed = [Entry(f"<i>mine-{number}", failure="its density is <NaN>") for number in range(70)]
+    study = bc.Study(
+        whole_storms=True, further_return_periods=[100], failure={"capacity": {NAME: {"median": 2e6}}}
+    )
+    return replace(
+        demo_analysis,
+        study=study,
+        environment=replace(demo_analysis.environment, peaks=peaks),
+        candidates=replace(ranking, entries=(*ranking.entries, *failed)),
+        responses={NAME: mooring},
+        given_contours={
+            "$c^$": bc.as_contour(
+                np.array([[1, 0.02], [15, 0.05], [15, 0.07], [1, 0.06]]), name="$c^$", plane="steepness"
+            )
+        },
+        checks={},
+    )
+
+
+@pytest.fixture(scope="module")
+def awkward(awkward_analysis, read_page):
+    settings, figures = dict(mpl.rcParams) | {"backend": pyplot.get_backend()}, pyplot.get_fignums()
+    page = read_page(report_html(awkward_analysis))
+    assert (dict(mpl.rcParams), pyplot.get_fignums()) == (settings, figures)
+    return page
+
+
+def numbers(cell):
+    return [float(text.replace(",", "")) for text in re.findall(r"(?<![A-Z])-?\d[\d,]*\.?\d*", cell)]
+
+
+def test_the_first_table_gives_the_numbers_of_the_summary(demo, demo_analysis):
+    rows, summary = demo.table("Is the contour safe?"), demo_analysis.summary()["structures"]
+    assert demo.tables[0][0] == list(rows[0])
+    assert [row["Structure"] for row in rows] == ["A", "B", "C"]
+    for row, own in zip(rows, summary.values(), strict=True):
+        load, mode = row["1,000-year base shear, r_P"], own["sea_states"]["mode"]
+        assert " MN " in load
+        assert np.multiply(numbers(load), 1e6) == pytest.approx([*own["return_value"].values()], rel=5e-3)
+        assert numbers(row["Overlap ζ"]) == pytest.approx([*own["zeta"][own["contour"]].values()], abs=5e-3)
+        assert numbers(row["Sea states that cause it"])[::3] == pytest.approx(
+            [mode["hs"], mode["t2"]], abs=0.05
+        )
+        word = {"safe": "Yes", "unsafe": "No", "uncertain": "Cannot tell"}[own["verdict"]]
+        assert row["Is the contour safe?"].startswith(word)
+        risk = 100 * own["probability_unsafe"][own["contour"]]
+        assert numbers(row["Is the contour safe?"]) == pytest.approx([risk], abs=1)
+
+
+def test_the_first_screen_names_the_convention_and_gives_every_warning(request):
+    for name, convention in (("demo", "physical convention"), ("awkward", "your own response model")):
+        first = request.getfixturevalue(name).text.partition(SECTIONS[1])[0]
+        assert convention in first
+        assert ("This record is synthetic" in first) == (name == "demo")
+        assert all(warning in first for warning in request.getfixturevalue(f"{name}_analysis").warnings)
+    assert "A spike of <b>26.5 m</b> was kept." in first
+
+
+def test_the_sections_come_in_order_and_the_contents_lead_to_them(demo):
+    assert re.findall(r"<h2[^>]*>(.*)</h2>", demo.html) == SECTIONS
+    assert [link["href"] for link in demo.all("a")] == [f"#{own['id']}" for own in demo.all("h2")]
+
+
+def test_the_table_of_thresholds_is_that_of_the_analysis(demo, demo_analysis):
+    table = demo_analysis.checks["thresholds"].query("name == 'Hs'")
+    rows = demo.table("Quantile")
+    assert [float(row["Quantile"]) for row in rows] == list(table["quantile"])
+    shown = [(numbers(row["Hs"]) or [np.nan])[0] for row in rows]
+    assert shown == pytest.approx(list(table["median"]), abs=0.05, nan_ok=True)
+
+
+def test_the_settings_on_the_page_make_the_same_study(demo, demo_analysis, tmp_path):
+    path = tmp_path / "study.toml"
+    path.write_text(html.unescape(re.search("<pre>(.*)</pre>", demo.html, re.S)[1]), encoding="utf-8")
+    assert bc.read_study(path).model_dump() == demo_analysis.study.model_dump()
+
+
+def test_an_awkward_study_is_reported_whole(awkward, awkward_analysis):
+    assert [row["Structure"] for row in awkward.table("Is the contour safe?")] == [NAME]
+    assert [row["Usable"] for row in awkward.table("Usable")] == ["yes"] * 2 + ["no"] * 70
+    assert "<i>mine-69: failed: its density is <NaN>." in awkward.text
+    assert [[*row.values()] for row in awkward.table("Rows")][1:] == [
+        ["Dropped: flagged <bad>", "12"],
+        ["Kept", "988"],
+    ]
+    assert awkward.table("SHA-256") == [{"Input file": "<img src=x>.csv", "SHA-256": "ab" * 32}]
+    result = awkward_analysis.structures[NAME]
+    ratio = awkward.table("r_P from peaks alone")[0]["Ratio"]
+    assert numbers(ratio)[0] == pytest.approx(result.whole_storm_ratio.median, abs=5e-4)
+    assert awkward.table("Median capacity")[0]["Median capacity"] == "2,000 kN"  # in the units of its r_P
+    assert "$c^$" in [row["Contour"] for row in awkward.table("Contour")]
+
+
+@pytest.mark.parametrize("name", ["demo", "awkward"])
+def test_the_page_is_small_and_stands_alone(request, name):
+    page = request.getfixturevalue(name)
+    assert len(page.html.encode()) < 10e6
+    assert not {"script", "iframe", "b", "i"} & {tag for tag, _ in page.tags}
+    links = [own[key] for _, own in page.tags for key in ("src", "href") if key in own]
+    assert all(link.startswith(("data:", "#")) for link in links)
+    assert not re.search(r"url\(|@import", page.html)
+    assert all(len(image["alt"]) > 10 for image in page.all("img"))
+    assert not re.search(r"\b(nan|None)\b", page.text)
+
+
+def test_the_page_in_chromium(demo, awkward, tmp_path):
+    browser = next(filter(None, map(shutil.which, BROWSERS)), None)
+    if not browser and not os.environ.get("CI"):
+        pytest.skip("no Chromium is on the PATH")
+    assert browser, "CI must install Chromium"
+    views = [(demo, 1280), (demo, 360), (awkward, 360)]
+    frames = [
+        f'<iframe width="{width}" height="800" srcdoc="{html.escape(own.html)}"></iframe>'
+        for own, width in views
+    ]
+    probe = tmp_path / "probe.html"
+    probe.write_text(PROBE + "".join(frames), encoding="utf-8")
+    offline = [
+        "--no-first-run",
+        "--host-resolver-rules=MAP * ~NOTFOUND",
+        f"--user-data-dir={tmp_path}/profile",
+    ]
+    command = [browser, *FLAGS.split(), *offline, "--dump-dom", probe.as_uri()]
+    dumped = subprocess.run(command, capture_output=True, text=True, timeout=300, check=True).stdout
+
+    measured = json.loads(re.search("<pre>(.*?)</pre>", dumped)[1])
+    for (page, _), seen in zip(views, measured, strict=True):
+        assert seen["overflow"] == 0
+        assert seen["requests"] == []
+        assert len(seen["images"]) == len(page.all("img"))
+        assert min(seen["images"]) > 0
+    assert measured[0]["answers"] < 720, "the answers and warnings must fit a laptop's first screen"
