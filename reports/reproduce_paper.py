@@ -25,15 +25,25 @@ COLUMNS = {"A": "cde_a", "B": "cde_b", "C": "cde_c"}
 TABLE_3 = {"A": (0.353, -0.125, 0.176), "B": (0.475, -0.016, 0.200), "C": (-0.259, -0.539, 0.042)}
 
 
+def polygon(contour):
+    return shapely.Polygon(np.column_stack([contour.hs[0], contour.steepness[0]]))
+
+
 def integrated(cells, contour, grid):
     """ζ of a CDE given as (Hs, steepness) cells, with each cell counted by the part of it that is inside."""
     hs, steepness = np.nonzero(cells)
     boxes = shapely.box(
         grid.hs[hs], grid.steepness[steepness], grid.hs[hs + 1], grid.steepness[steepness + 1]
     )
-    ring = shapely.Polygon(np.column_stack([contour.hs[0], contour.steepness[0]]))
-    inside = shapely.area(shapely.intersection(boxes, ring)) / shapely.area(boxes)
+    inside = shapely.area(shapely.intersection(boxes, polygon(contour))) / shapely.area(boxes)
     return 2 * np.average(inside, weights=cells[hs, steepness]) - 1
+
+
+def shifted(published, column, contour, grid):
+    """ζ with the CDE one cell too low in Hs, and whole cells counted by their centres. It gives Table 3."""
+    hs = published["hs"] - (grid.hs[1] - grid.hs[0])
+    inside = shapely.contains_xy(polygon(contour), hs, published["steepness"])
+    return 2 * np.average(inside, weights=published[column]) - 1
 
 
 def row(structure, source, cells, grid, zetas):
@@ -57,7 +67,7 @@ def side_by_side(maps, contours, grid, *, label, limits, view):
         axes.set(title=f"{name}: {source}", **view)
         axes.set(xlabel=style.axis_label("hs"), ylabel=style.axis_label("steepness"))
         axes.label_outer()
-    figure.colorbar(mesh, ax=panels, label=label, extend="both", aspect=40)
+    figure.colorbar(mesh, ax=panels, label=label, aspect=40)
     style.legend(panels[0], "lower right")
     return figure
 
@@ -69,7 +79,9 @@ def recompute(density, published, contours, waves):
         edges, weights = (grid.hs, grid.steepness), published[column]
         cells = np.histogram2d(published["hs"], published["steepness"], edges, weights=weights)[0]
         cdes["published CDE", name] = cells
-        rows.append({"structure": name, "source": "Table 3", **dict(zip(ZETAS, TABLE_3[name], strict=True))})
+        moved = [shifted(published, column, contour, grid) for contour in contours]
+        for source, zetas in {"Table 3": TABLE_3[name], "published CDE, shifted": moved}.items():
+            rows.append({"structure": name, "source": source, **dict(zip(ZETAS, zetas, strict=True))})
         rows.append(row(name, "published CDE", cells, grid, [integrated(cells, c, grid) for c in contours]))
     for convention in ("paper", "physical"):
         simulator, source = (

@@ -24,7 +24,7 @@ def main(files, out, study, candidates):
     leaders = [ranking.best, *ranking.leaders[1:6]]
     stacked = bc.iform(environment, ranking.stacked, return_period=study.return_period)
     contours = [bc.iform(environment, fit, return_period=study.return_period) for fit in leaders]
-    sea_states = bc.design_sea_states(contours[0])
+    sea_states = bc.design_sea_states(contours[0])[["hs", "t2", "steepness"]]
 
     page = Document("The choice of contour", subtitle=f"{len(ranking)} candidates, {len(peaks):,} storms")
     page.paragraph(ranking.verdict)

@@ -13,6 +13,7 @@ from matplotlib.axis import Axis
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from bayescde.seastate import VARIABLES
@@ -34,7 +35,7 @@ HALF = (5.6, 3.7)
 WIDE = (7.6, 4.2)
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 STYLE: dict[Any, Any] = {
-    "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
+    "axes.prop_cycle": cycler(color=COLOURS),
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlelocation": "left",
@@ -86,9 +87,9 @@ def column(
 
     The margins are fixed: such figures line up side by side, and draw in half the time of `panels`.
     """
-    (width, height), right = size, 0.78 if scale else 0.22
+    (width, height), right = size, 0.75 if scale else 0.22
     figure = NotebookFigure(figsize=size)
-    figure.subplots_adjust(0.7 / width, 0.46 / height, 1 - right / width, 1 - 0.28 / height, hspace=GAP)
+    figure.subplots_adjust(0.73 / width, 0.46 / height, 1 - right / width, 1 - 0.28 / height, hspace=GAP)
     return figure, [figure.add_subplot(count, 1, index + 1) for index in range(count)]
 
 

@@ -36,7 +36,8 @@ FLAGS = "--headless --no-sandbox --disable-gpu --disable-background-networking -
 # The report runs no script, so a page around it takes the measurements.
 PROBE = """<!DOCTYPE html><meta charset="utf-8"><pre></pre><script>
 onload = () => {
-  document.querySelector("pre").textContent = JSON.stringify([...document.querySelectorAll("iframe")].map(frame => {
+  const frames = [...document.querySelectorAll("iframe")];
+  document.querySelector("pre").textContent = JSON.stringify(frames.map(frame => {
     const page = frame.contentDocument, root = page.documentElement;
     return {
       overflow: root.scrollWidth - root.clientWidth,
@@ -45,7 +46,7 @@ onload = () => {
       answers: page.querySelector("nav").getBoundingClientRect().top,
     };
   }));
-  document.querySelectorAll("iframe").forEach(frame => frame.remove());
+  frames.forEach(frame => frame.remove());
 };
 </script>"""
 

@@ -66,7 +66,10 @@ def test_reproduce_paper(run, shared_data):
     out = run("reproduce_paper.py", shared_data / "north-sea", "--waves", 4096)
     table = pd.read_csv(out / "table-3.csv", index_col=["source", "structure"])
     zetas = table[["ζ C1", "ζ C2", "ζ C3"]]
-    # Computed independently of this package, as docs/paper.md says.
+    assert zetas.loc["published CDE, shifted"].to_numpy() == pytest.approx(
+        zetas.loc["Table 3"].to_numpy(), abs=5e-4
+    )
+    # The rest were computed independently of this package.
     integrated = [0.306, -0.171, 0.126, 0.440, -0.051, 0.172, -0.353, -0.602, -0.056]
     assert zetas.loc["published CDE"].to_numpy().ravel() == pytest.approx(integrated, abs=0.01)
     for convention, levels, of_c1 in (

@@ -31,7 +31,7 @@ def _view(extremes: LongTermResponse, contours: tuple[Contour, ...] = ()) -> tup
     region = critical_sea_states(extremes, shares=(0.9,)).regions[0.9]
     hs, steepness = [*region.hs], [*region.steepness]
     for ring in map(plane.median_of, contours[:1]):
-        hs.append(ring.hs.max())
+        hs.append(float(ring.hs.max()))
         steepness.append(ring.steepness[0, ring.hs.argmax()])
     return plane.padded(*hs), plane.padded(*steepness, by=0.2)
 
@@ -104,7 +104,7 @@ def _probability_map(
         plane.draw_storms(axes, extremes.environment.peaks, extremes.environment.peaks.steepness)
     plane.overlay(axes, contours)
     hs, steepness = _view(extremes, contours)
-    tops = [steepness[1], *(1.06 * plane.median_of(own).steepness.max() for own in contours)]
+    tops = [steepness[1], *(1.06 * float(plane.median_of(own).steepness.max()) for own in contours)]
     edges = data["hs_edges"].to_numpy(), data["steepness_edges"].to_numpy()
     plane.frame(axes, (0, min(hs[1], edges[0][-1])), (edges[1][0], min(max(tops), edges[1][-1])))
     axes.set_title(_title(extremes))
@@ -115,7 +115,10 @@ def _probability_map(
 
 @style.styled
 def exceedance_map(extremes: LongTermResponse, *contours: Contour) -> Figure:
-    """The probability that a sea state's response exceeds the median r_P, under the storms and contours."""
+    """The probability that a sea state's response exceeds the median r_P, under the storms and contours.
+
+    It is that of the waves alone, with no wind load and no factor for direction.
+    """
     label = f"P(response > r_P) in one {'storm' if extremes.whole_storms else 'sea state'} (–)"
     return _probability_map(extremes, extremes.cde["exceedance"].to_numpy(), contours, label)
 
@@ -149,9 +152,11 @@ def cde_pairs(extremes: LongTermResponse, surface: Surface | None = None) -> Fig
         if surface is not None:
             outline = surface.outline(*pair)
             axes.plot(*outline, color=style.VERMILION, **style.keyed("Outline of the IFORM surface"))
-            spans = [[*span, values.min(), values.max()] for span, values in zip(spans, outline, strict=True)]
+            spans = [[*span, *values.tolist()] for span, values in zip(spans, outline, strict=True)]
         if isinstance(extremes.environment, Environment):
-            axes.plot(*(extremes.environment.peaks.data[name] for name in pair), **plane.STORMS)
+            axes.plot(
+                *(extremes.environment.peaks.data[name] for name in pair), color=style.GREY, **plane.STORMS
+            )
         axes.set(xlim=plane.padded(*spans[0], by=0.04), ylim=plane.padded(*spans[1], by=0.04))
         axes.set(xlabel=style.axis_label(pair[0]), ylabel=style.axis_label(pair[1]))
     panels[0].set_title(_title(extremes))

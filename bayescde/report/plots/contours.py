@@ -1,5 +1,7 @@
 """Figures of contours, and of how well they stand for a structure."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -74,7 +76,12 @@ def design_sea_states(extremes: LongTermResponse, contour: Contour, *, quantile:
     style.colour_scale(axes, dots, f"{quantile:g} quantile of the response over r_P (–)")
     marks = {"Worst on the contour": (worst, "o", "none"), "Mode of the CDE": (mode, "*", style.VERMILION)}
     for label, (state, marker, fill) in marks.items():
-        look = {"color": style.VERMILION, "markerfacecolor": fill, "markersize": 8, "zorder": 4}
+        look: dict[str, Any] = {
+            "color": style.VERMILION,
+            "markerfacecolor": fill,
+            "markersize": 8,
+            "zorder": 4,
+        }
         axes.plot(state.hs, state.t2, marker, **look, **style.keyed(label))
     hs, t2 = _limits([maps.median_of(contour)], "t2")
     maps.frame(axes, (0, 1.1 * max(hs[1], mode.hs)), (0, max(t2[1], 1.1 * mode.t2)), "t2")

@@ -86,7 +86,8 @@ def rank(fit: Fit) -> Any:
     """The ranks of each chain's draws among all chains, against the uniform distribution."""
     names = parameters(fit)
     size = (11, 0.7 + 1.35 * -(-len(names) // 4))
-    plot = azp.plot_rank(fit.posterior, var_names=names, col_wrap=4, **_options(size))
+    # Its test takes the draws to be independent, and unthinned it condemns sound chains.
+    plot = azp.plot_rank(fit.posterior, var_names=names, thin=True, col_wrap=4, **_options(size))
     return _finished(plot, fit.name, fit.warnings)
 
 

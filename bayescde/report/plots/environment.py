@@ -31,12 +31,14 @@ def storm_density(environment: Environment) -> Figure:
     mean = np.log10(cells.mean(axis=0)).T
     mesh = axes.pcolormesh(grid.hs[first:], grid.steepness, mean, cmap=style.BLUES, vmin=-5, vmax=1)
     style.colour_scale(axes, mesh, "Mean density of storm peaks (1/m)", decades=range(-5, 2))
-    centres, line = (grid.centres("hs")[first:], grid.centres("steepness")), {"colors": style.VERMILION}
+    centres = grid.centres("hs")[first:], grid.centres("steepness")
     for bound, dashes in zip(np.log10(np.quantile(cells, TAILS, axis=0)), ("--", "-", "--"), strict=True):
-        axes.contour(*centres, bound.T, [np.log10(OUTLINED)], linestyles=dashes, linewidths=0.9, **line)
+        axes.contour(
+            *centres, bound.T, [np.log10(OUTLINED)], linestyles=dashes, linewidths=0.9, colors=style.VERMILION
+        )
     axes.plot([], [], color=style.VERMILION, **style.keyed(f"Density {OUTLINED:g}, and its 90% interval"))
     plane.draw_storms(axes, peaks, peaks.steepness, style.BLACK)
-    top = min(1.15 * max(environment.hs_return_value(1000).median, peaks.hs.max()), grid.hs[-1])
+    top = min(1.15 * max(environment.hs_return_value(1000).median, float(peaks.hs.max())), grid.hs[-1])
     plane.frame(axes, (0, top), (0, grid.steepness[-1]))
     axes.set_title("Margins and Heffernan–Tawn dependence")
     style.legend(axes, "lower right")

@@ -16,12 +16,10 @@ from bayescde.report import style
 from bayescde.seastate import Array, period_of, steepness_of
 
 STORMS: dict[str, Any] = {
-    "color": style.GREY,
     "marker": "o",
     "markersize": 1.8,
     "markeredgewidth": 0,
     "linestyle": "",
-    "alpha": 0.7,
 }
 
 # These take longer to find than to draw, and a report draws the same contour many times.
@@ -69,7 +67,7 @@ def overlay(axes: Axes, contours: Sequence[Contour]) -> None:
 
 
 def draw_storms(axes: Axes, peaks: StormPeaks, values: Array, color: str = style.GREY) -> None:
-    axes.plot(peaks.hs, values, **STORMS | {"color": color})
+    axes.plot(peaks.hs, values, color=color, alpha=0.7, **STORMS)
 
 
 def extent(edges: Array, mass: Array, shares: tuple[float, float]) -> tuple[float, float]:

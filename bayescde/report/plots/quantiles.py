@@ -50,7 +50,7 @@ def conditional_quantiles(fit: CandidateFit | Environment) -> Figure:
     quantiles = list(_of_environment(fit) if isinstance(fit, Environment) else _of_candidate(fit))
     shown = storms.hs >= quantiles[0].hs[0]
     figure, (axes,) = style.column()
-    axes.plot(storms.hs[shown], storms.steepness[shown], **plane.STORMS | {"alpha": 0.35})
+    axes.plot(storms.hs[shown], storms.steepness[shown], color=style.GREY, alpha=0.35, **plane.STORMS)
     for own in quantiles:
         style.band(axes, own.hs, own.curve, linewidth=1)
         axes.vlines(own.bin_hs, own.replicated[0], own.replicated[2], style.BLACK, linewidth=1, zorder=3)

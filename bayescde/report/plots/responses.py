@@ -1,6 +1,7 @@
 """Figures of the long-term response, and of where it and its uncertainty come from."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -51,8 +52,9 @@ def return_levels(extremes: LongTermResponse) -> Figure:
     if len(level.draws) > 1:
         yearly = extremes.distribution["predictive_year"]
         yearly = yearly[yearly > 1e-12]
-        line = {"color": style.VERMILION, "linestyle": "--"}
-        axes.plot(1 / yearly, yearly["response"] / divisor, **line, **style.keyed("Predictive"))
+        axes.plot(
+            1 / yearly, yearly["response"] / divisor, **style.line_style(1), **style.keyed("Predictive")
+        )
     axes.plot([extremes.return_period] * 2, [level.lower / divisor, level.upper / divisor], color=style.BLACK)
     axes.plot(extremes.return_period, level.median / divisor, "o", color=style.BLACK, markersize=4)
     style.log_axis(axes, "x")
@@ -112,7 +114,7 @@ def budget(*results: StructureResult) -> Figure:
         start = np.zeros(len(results))
         for (source, name), colour, hatch in zip(SOURCES.items(), style.COLOURS, HATCHES, strict=False):
             shares = [getattr(own, kind)[source] for own in results]
-            look = {"color": colour, "hatch": hatch, "edgecolor": "white", "linewidth": 0}
+            look: dict[str, Any] = {"color": colour, "hatch": hatch, "edgecolor": "white", "linewidth": 0}
             axes.barh(range(len(results)), shares, left=start, **look)[0].set(**style.keyed(name))
             start = start + shares
         axes.xaxis.set_major_formatter(PercentFormatter(1))

@@ -74,7 +74,7 @@ def gpd_stability(storms: Storms, variable: str = "hs") -> Figure:
 
 @style.styled
 def dependence_stability(storms: Storms, variable: str = "steepness") -> Figure:
-    """α and β of `variable` given Hs by threshold, with 90% intervals. They are level where the model holds."""
+    """α and β of `variable` given Hs by threshold, with 90% intervals. They should be level."""
     sample = _sample(storms, variable)
     used = _quantile(sample, "hs", sample.dependence_thresholds)
     labels = {"alpha": "α (–)", "beta": "β (–)"}

@@ -50,8 +50,8 @@ def write(page: Document, analysis: Analysis, found: Checks) -> None:
             *(plots.dependence_residuals(environment, name) for name in names[1:]),
             quantiles.conditional_quantiles(environment),
         ],
-        caption="The dependence. The residuals should show no trend or funnel, and nine diamonds in ten should "
-        "lie on their black bars. Beyond the last storm, the curves are the model's extrapolation.",
+        caption="The dependence. The residuals should show no trend or funnel, and nine diamonds in ten "
+        "should lie on their black bars. Beyond the last storm, the curves are the model's extrapolation.",
         alt=[
             *(f"Heffernan–Tawn residuals of {name} against Hs" for name in names[1:]),
             "Observed and modelled quantiles of steepness against Hs",
@@ -59,8 +59,8 @@ def write(page: Document, analysis: Analysis, found: Checks) -> None:
     )
     page.figure(
         [diagnostics.loo_pit(environment), diagnostics.predictive_density(environment)],
-        caption="Predictive checks, by ArviZ. Each LOO-PIT should stay near zero, with p above 0.01, and each "
-        "observed density (black) should lie among the simulated ones.",
+        caption="Predictive checks, by ArviZ. Each LOO-PIT should stay near zero, with p above 0.01, and "
+        "each observed density (black) should lie among the simulated ones.",
         alt=[f"{kind} of both tails and of steepness given Hs" for kind in ("LOO-PIT", "Predictive density")],
     )
     page.table(

@@ -70,7 +70,7 @@ def _rings(page: Document, analysis: Analysis, leading: list[Contour]) -> None:
     if given := list(analysis.given_contours.values())[: 2 * CANDIDATES_SHOWN]:
         page.figure(
             contours.contours(best, *given, peaks=peaks),
-            caption="The contours that you gave, beside the best fitted one. Look for where they leave its band.",
+            caption="Your own contours, beside the best fitted one. Look for where they leave its band.",
             alt="The given contours over the best contour and its band",
         )
     page.table(
@@ -99,13 +99,15 @@ def _cdes(page: Document, analysis: Analysis, leading: list[Contour]) -> None:
         "what is unknown about the climate as well as the spread from storm to storm."
     )
     three = leading[:3]
+    further = any(own.wind_area or own.direction_factors for own in analysis.study.structures)
     figure_of_each(
         page,
         analysis,
         lambda own: cde.cde(own.extremes, *three),
         what="The mean CDE under the best contours",
         look="The star is its mode, and the shaded band is the best contour's. Dark blue outside a contour "
-        "is load that the contour misses. The band and the CDE move together from draw to draw, so judge by ζ.",
+        "is load that the contour misses. The band and the CDE move together from draw to draw, "
+        "so judge by ζ.",
     )
     page.table(
         by_structure(analysis, _regions), caption="The mode of the mean CDE, and the extent of its regions."
@@ -133,7 +135,9 @@ def _cdes(page: Document, analysis: Analysis, leading: list[Contour]) -> None:
         lambda own: cde.exceedance_map(own.extremes, *three),
         what="The probability of exceeding the median r_P, by sea state",
         look="IFORM takes the edge of the dark region to be sharp and to touch the contour at one point. "
-        "The broader that edge, the more the load comes from milder, commoner seas.",
+        "The broader that edge, the more the load comes from milder, commoner seas."
+        + " The map leaves out the wind load and the factors for direction."
+        * further,
     )
 
 
@@ -142,7 +146,8 @@ def _regions(result: StructureResult) -> dict[str, str]:
     row = {"Mode": f"Hs {states.hs:.1f} m, T2 {states.t2:.1f} s, S2 {states.steepness:.4f}"}
     for share, (_, hs, t2, steepness) in states.regions.items():
         row[f"{share:.0%} region"] = (
-            f"Hs {hs[0]:.1f}–{hs[1]:.1f} m, T2 {t2[0]:.1f}–{t2[1]:.1f} s, S2 {steepness[0]:.3f}–{steepness[1]:.3f}"
+            f"Hs {hs[0]:.1f}–{hs[1]:.1f} m, T2 {t2[0]:.1f}–{t2[1]:.1f} s, "
+            f"S2 {steepness[0]:.3f}–{steepness[1]:.3f}"
         )
     return row
 
@@ -176,8 +181,9 @@ def _design(page: Document, analysis: Analysis) -> None:
     page.heading("Design sea states", level=3)
     page.table(
         by_structure(analysis, _estimate),
-        caption=f"The usual contour estimate: the {quantile:g} quantile of the response in the worst sea state "
-        "on the best contour. A ratio below 1 means that designing by it falls short of r_P, even if ζ is above 0.",
+        caption=f"The usual contour estimate: the {quantile:g} quantile of the response in the worst sea "
+        "state on the best contour. A ratio below 1 means that designing by it falls short of r_P, "
+        "even if ζ is above 0.",
     )
     figure_of_each(
         page,
@@ -197,7 +203,8 @@ def _design(page: Document, analysis: Analysis) -> None:
     labels = {"hs": "Hs (m)", "t2": "T2 (s)", "tp": "Tp (s)", "steepness": "S2"}
     page.table(
         upper[list(labels)].rename(columns=labels),
-        caption="Sea states along the top of the median contour. design_sea_states.csv has all of it, with responses.",
+        caption="Sea states along the top of the median contour. design_sea_states.csv has all of it, "
+        "with responses.",
         formats={"Hs (m)": ".2f", "T2 (s)": ".2f", "Tp (s)": ".2f", "S2": ".4f"},
     )
 
@@ -229,15 +236,16 @@ def _calibration(page: Document, analysis: Analysis) -> None:
 
     page.table(
         by_structure(analysis, row),
-        caption="Three ways to make the best contour stand for a structure. Use one: either period in place of "
-        f"{analysis.return_period:,.10g} years, or else the usual contour with this quantile of the response.",
+        caption="Three ways to make the best contour stand for a structure. Use one: either period in "
+        f"place of {analysis.return_period:,.10g} years, or else the usual contour with this quantile "
+        "of the response.",
     )
     page.items(
         f"{name}: {note}" for name, own in analysis.structures.items() for note in own.calibration.notes
     )
     page.figure(
         contours.calibration(*(own.calibration for own in drawn(analysis).values())),
-        caption="Read across from the probability that you need, to the return period that the contour must have. "
-        "The upright line is the usual contour.",
+        caption="Read across from the probability that you need, to the return period that the contour "
+        "must have. The upright line is the usual contour.",
         alt="The probability that the contour is safe, rising with its return period, for each structure",
     )

@@ -29,7 +29,8 @@ def write(page: Document, analysis: Analysis) -> None:
             plots.hs_return_levels(environment, return_period=analysis.return_period),
         ],
         caption="The fitted climate. Above the dependence threshold, the density should carry on the trend "
-        "of the storms (black). The largest storms should follow the curve, though the top few scatter widely by chance.",
+        "of the storms (black). The largest storms should follow the curve, though the top few "
+        "scatter widely by chance.",
         alt=[
             "Map of the density of storm peaks in Hs and steepness",
             "The return value of Hs against return period",
@@ -67,8 +68,8 @@ def _thresholds(page: Document, environment: Environment) -> None:
     pooled = " The sectors are pooled here." * (len(sample.sectors) > 1)
     page.figure(
         (thresholds.mean_residual_life(environment, name) for name in names),
-        caption="Mean excess with its 90% interval. To the right of the threshold in use (dashed), a straight "
-        f"line should fit inside the band.{pooled}",
+        caption="Mean excess with its 90% interval. To the right of the threshold in use (dashed), a "
+        f"straight line should fit inside the band.{pooled}",
         alt=[f"The mean excess of {name} against its threshold" for name in names],
     )
     page.figure(
@@ -108,8 +109,8 @@ def _sensitivity(page: Document, table: pd.DataFrame) -> None:
     )
     cells = pd.DataFrame([[cell(row) for _, row in rows.iterrows()] for rows in fits])
     caption = (
-        f"How the {years(about['return_period'][0])} values move when one threshold is moved and the model is "
-        "fitted again. A change that is small beside the interval does not matter. "
+        f"How the {years(about['return_period'][0])} values move when one threshold is moved and the "
+        "model is fitted again. A change that is small beside the interval does not matter. "
         "A row with no change is the analysis itself."
     )
     for number, group in enumerate(in_groups(range(cells.shape[1]), 4)):

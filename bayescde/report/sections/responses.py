@@ -31,17 +31,18 @@ def _structures(page: Document, analysis: Analysis) -> None:
     study, simulator = analysis.study, analysis.study.simulator
     simulated = {own.name for own in study.structures}
     page.items(
-        f"{name} is your own model of the {own.quantity} in {own.duration:g}-hour sea states, used as it was given."
+        f"{name} is your own model of the {own.quantity} in {own.duration:g}-hour sea states."
         for name, own in analysis.responses.items()
         if name not in simulated
     )
     if not simulated:
         return
     page.paragraph(
-        f"Loads are simulated by Morison's equation on a rigid vertical stick, under linear waves with "
-        f"{simulator.stretching.replace('wheeler', 'Wheeler')} stretching, in sea states of {simulator.duration:g} hours. "
-        f"In the {simulator.convention} convention the spectrum is JONSWAP with γ = {simulator.peak_enhancement:g} and "
-        f"Tp = {simulator.tp_over_t2:.4g} T2. Steep-wave effects, slamming, dynamics and a changing climate are left out."
+        "Loads are simulated by Morison's equation on a rigid vertical stick, under linear waves with "
+        f"{simulator.stretching.replace('wheeler', 'Wheeler')} stretching, in sea states of "
+        f"{simulator.duration:g} hours. In the {simulator.convention} convention the spectrum is JONSWAP "
+        f"with γ = {simulator.peak_enhancement:g} and Tp = {simulator.tp_over_t2:.4g} T2. Steep-wave "
+        "effects, slamming, dynamics and a changing climate are left out."
     )
     rows = [row for own in study.structures for row in _geometry(own)]
     page.table(
@@ -91,8 +92,8 @@ def _return_values(page: Document, analysis: Analysis) -> None:
 
     page.table(
         by_structure(analysis, row),
-        caption="The predictive r_P comes from the annual distribution averaged over the posterior: one number "
-        "that carries the uncertainty. The simulator's Monte Carlo error is not part of any interval.",
+        caption="The predictive r_P comes from the annual distribution averaged over the posterior: one "
+        "number that carries the uncertainty. The simulator's Monte Carlo error is not part of any interval.",
     )
     if analysis.study.further_return_periods:
         page.table(
