@@ -11,12 +11,18 @@ from threadpoolctl import ThreadpoolController
 from bayescde.runtime import threads
 
 
-def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compile without the GIL, and keep the code on disk where some folder allows it."""
+def kernel(function: Callable[..., Any], **options: Any) -> Any:
+    """Compile without the GIL, and keep the machine code if any folder will take it."""
+    options = {"nogil": True, "error_model": "numpy"} | options
     try:
-        return numba.njit(function, nogil=True, error_model="numpy", cache=True)
-    except RuntimeError:
-        return numba.njit(function, nogil=True, error_model="numpy")
+        return numba.njit(function, cache=True, **options)
+    except RuntimeError:  # neither the package's folder nor the user's cache can be written
+        return numba.njit(function, **options)
+
+
+def fast_kernel(function: Callable[..., Any]) -> Any:
+    """A `kernel` that may reorder its arithmetic, so that it vectorises. It must meet no NaN or infinity."""
+    return kernel(function, fastmath=True)
 
 
 @cache

@@ -6,14 +6,14 @@ call the C library's exp and log, which stops them from being vectorised.
 """
 
 import math
-from collections.abc import Callable
-from typing import Any
+from functools import partial
 
 import numba
 import numpy as np
 
 from bayescde.candidates.curves import FASTEST_GROWTH, GUARD_POWER, GUARD_RATIO, GUARDED, KNEE
 from bayescde.candidates.settings import FAMILY_NAMES
+from bayescde.jit import kernel
 from bayescde.seastate import Array
 
 type Summary = tuple[float, float, float, float, float]
@@ -33,13 +33,6 @@ MANTISSA, ROOT_HALF_BITS = 52, int(np.float64(math.sqrt(0.5)).view(np.int64))
 # Sums may be reordered, but NaN and infinity keep their meaning: they mark a point outside the support.
 _OPTIONS = {"fastmath": {"reassoc", "contract", "arcp", "nsz"}, "error_model": "numpy", "nogil": True}
 _inner = numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
-
-
-def _cached(function: Callable[..., Any]) -> Any:
-    try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # No folder can be written.
-        return numba.njit(**_OPTIONS)(function)
 
 
 @_inner
@@ -225,7 +218,7 @@ def _gamma(x: Array, log_x: Array, alpha: Array, beta: Array, by_alpha: Array, b
     return total
 
 
-@_cached
+@partial(kernel, **_OPTIONS)
 def log_likelihood(coefficients: Array, storms: Array, anchors: Array, form: Array, result: Array) -> None:
     """Fill `result` with the log-likelihood plus the log guard, its `SIZE` derivatives, and ξ.
 

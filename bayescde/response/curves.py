@@ -7,16 +7,16 @@ even where crests reach a deck.
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import solveh_banded
 from scipy.ndimage import uniform_filter1d
 
-from bayescde.response.compiled import compiled
+from bayescde.jit import fast_kernel
 from bayescde.response.lattice import Lattice
 from bayescde.seastate import Array
 
 # Loads are binned by their leading bits, which needs no logarithm: 128 bins to an octave, for 24 octaves.
 _SHIFT, _BINS = 16, 24 * 128
 _THIRD_DIFFERENCE = np.array([-1.0, 3.0, -3.0, 1.0])
+_PASSES = 6
 _GENTLE = 1.5  # the third derivative of log r by log c that a curve may have without evidence for it
 
 
@@ -28,7 +28,7 @@ def raw_curves(loads: Array, weights: Array, lattice: Lattice) -> Array:
     return np.log(curves)
 
 
-@compiled
+@fast_kernel
 def _bin_and_invert(bits: NDArray[np.int32], weights: Array, survival: Array, curves: Array) -> None:
     replicates, size = weights.shape
     part, whole = np.empty(_BINS), np.empty(_BINS)
@@ -49,7 +49,7 @@ def _bin_and_invert(bits: NDArray[np.int32], weights: Array, survival: Array, cu
         _invert(whole, first, survival, curves[row, 0])
 
 
-@compiled
+@fast_kernel
 def _invert(histogram: Array, first: int, survival: Array, quantiles: Array) -> None:
     """The loads exceeded with the falling probabilities `survival`, log-linear within a bin."""
     index, above = _BINS - 1, 0.0
@@ -69,24 +69,71 @@ def smooth_curves(raw: Array, lattice: Lattice) -> Array:
 
     Minimises Σ (raw − f)² / error² + Σ (Δ³f)² / allowance², which leaves a parabola as it is. The error is
     the replicates' own. The allowance grows wherever the curve bends by more than its error can explain,
-    as where crests reach a deck. Replicates pass through the same linear smoother as the whole sample.
+    as where crests reach a deck.
+
+    The allowance follows the noise too, which adds to the error. So each replicate's noise is shrunk to that
+    of the whole sample, laid on the smooth curve, smoothed afresh, and stretched back.
     """
-    rows, samples, knots = raw.shape
-    span = 2 * lattice.resolution + 1
-    variance = raw[:, 1:].var(axis=1, ddof=1) / (samples - 1)
+    replicates, span = raw.shape[1] - 1, 2 * lattice.resolution + 1
+    variance = raw[:, 1:].var(axis=1, ddof=1) / replicates
     precision = 1 / (lattice.resolution * (np.abs(uniform_filter1d(variance, span, axis=1)) + 1e-4**2))
     gentle = _GENTLE * lattice.crest_step**3 * lattice.resolution**0.5
 
+    def smoothed(curves: Array) -> Array:
+        return _smoothed(np.ascontiguousarray(curves.mT), precision, gentle, span).mT
+
     centre = raw[:, :1].mean(axis=2, keepdims=True)  # the solve is better conditioned near zero
-    weighted = ((raw - centre) * precision[:, None]).transpose(0, 2, 1).reshape(rows * knots, samples)
-    curve = raw[:, 0]
-    for _ in range(6):
-        stiffness = 1 / (gentle**2 + np.abs(uniform_filter1d(np.diff(curve, 3) ** 2, span, axis=1)))
-        bands = np.zeros((4, rows, knots))  # every row's system, end to end in one banded matrix
-        bands[0] = precision
-        for i in range(4):
-            for j in range(i, 4):
-                bands[j - i, :, i : knots - 3 + i] += _THIRD_DIFFERENCE[i] * _THIRD_DIFFERENCE[j] * stiffness
-        curve = solveh_banded(bands.reshape(4, -1), weighted[:, 0], lower=True).reshape(rows, knots)
-    smooth = solveh_banded(bands.reshape(4, -1), weighted, lower=True)
-    return smooth.reshape(rows, knots, samples).transpose(0, 2, 1) + centre
+    whole, noise = smoothed(raw[:, :1] - centre), raw[:, 1:] - raw[:, 1:].mean(axis=1, keepdims=True)
+    parts = smoothed(whole + noise / np.sqrt(replicates - 1))
+    parts = whole + (parts - parts.mean(axis=1, keepdims=True)) * np.sqrt(replicates - 1)
+    return np.concatenate([whole, parts], axis=1) + centre
+
+
+@fast_kernel
+def _smoothed(raw: Array, precision: Array, gentle: float, span: int) -> Array:
+    """Reweighted least squares of (row, knot, sample) curves, by elimination of all samples at once."""
+    rows, knots, samples = raw.shape
+    result = raw.copy()
+    bends, bands = np.empty((knots - 3, samples)), np.empty((knots + 3, 4, samples))
+    for row in range(rows):
+        curve = result[row]
+        for _ in range(_PASSES):
+            for k in range(knots - 3):
+                for s in range(samples):
+                    bends[k, s] = (
+                        curve[k + 3, s] - 3 * curve[k + 2, s] + 3 * curve[k + 1, s] - curve[k, s]
+                    ) ** 2
+            bands[:] = 0
+            for k in range(knots):
+                for s in range(samples):
+                    bands[k, 0, s] = precision[row, k]
+                    curve[k, s] = precision[row, k] * raw[row, k, s]
+            for k in range(knots - 3):
+                for s in range(samples):
+                    local = 0.0
+                    for near in range(k - span // 2, k + span // 2 + 1):
+                        local += bends[min(max(near, 0), knots - 4), s]
+                    stiffness = 1 / (gentle**2 + local / span)
+                    for i in range(4):
+                        for j in range(i, 4):
+                            bands[k + i, j - i, s] += _THIRD_DIFFERENCE[i] * _THIRD_DIFFERENCE[j] * stiffness
+            _solve(bands, curve)
+    return result
+
+
+@fast_kernel
+def _solve(bands: Array, values: Array) -> None:
+    """Solve symmetric systems in place, where bands[k, d] is the entry d places right of diagonal k."""
+    knots, samples = values.shape
+    for k in range(knots):
+        for d in range(1, min(4, knots - k)):
+            for s in range(samples):
+                factor = bands[k, d, s] / bands[k, 0, s]
+                values[k + d, s] -= factor * values[k, s]
+                for e in range(d, 4):
+                    bands[k + d, e - d, s] -= factor * bands[k, e, s]
+    for k in range(knots - 1, -1, -1):
+        for s in range(samples):
+            for d in range(1, min(4, knots - k)):
+                values[k, s] -= bands[k, d, s] * values[k + d, s]
+            values[k, s] /= bands[k, 0, s]

@@ -6,7 +6,7 @@ where crests reach a deck stays sharp. All three directions are cubic, with a co
 
 import numpy as np
 
-from bayescde.response.compiled import compiled
+from bayescde.jit import fast_kernel
 from bayescde.response.lattice import KNOTS_PER_HS_STEP
 from bayescde.seastate import Array
 
@@ -25,7 +25,7 @@ def padded(curves: Array) -> Array:
     return np.concatenate([start - below * steps[::-1], curves, end + above * steps], axis=-1)
 
 
-@compiled
+@fast_kernel
 def _catmull_rom(share: float) -> tuple[float, float, float, float]:
     rest = 1 - share
     return (
@@ -36,7 +36,7 @@ def _catmull_rom(share: float) -> tuple[float, float, float, float]:
     )
 
 
-@compiled
+@fast_kernel
 def _blend(curves: Array, t2_at: float, hs_at: float, curve: Array) -> float:
     """Fill one sea state's log r. Returns where its first knot lies on a padded curve."""
     row, column = min(int(t2_at), curves.shape[0] - 3), min(int(hs_at), curves.shape[1] - 3)
@@ -54,7 +54,7 @@ def _blend(curves: Array, t2_at: float, hs_at: float, curve: Array) -> float:
     return _OVERLAP - KNOTS_PER_HS_STEP * (1 + hs_at - column)
 
 
-@compiled
+@fast_kernel
 def _make_monotone(curve: Array, slope: Array) -> None:
     """Make `curve` rise, and fill d knot / d log r. The secants' harmonic mean keeps the cubic monotone."""
     knots = len(curve)
@@ -66,13 +66,13 @@ def _make_monotone(curve: Array, slope: Array) -> None:
     slope[0], slope[knots - 1] = 1 / (curve[1] - curve[0]), 1 / (curve[knots - 1] - curve[knots - 2])
 
 
-@compiled
+@fast_kernel
 def _hermite(share: float, first: float, second: float) -> float:
     """The cubic from 0 to 1 with these slopes at its ends."""
     return share * (first + share * (3 - 2 * first - second + share * (first + second - 2)))
 
 
-@compiled
+@fast_kernel
 def _find_knots(curve: Array, slope: Array, log_levels: Array, origin: float, places: Array) -> None:
     _make_monotone(curve, slope)
     knot, last = 0, len(curve) - 1
@@ -90,7 +90,7 @@ def _find_knots(curve: Array, slope: Array, log_levels: Array, origin: float, pl
         places[level] = origin + place
 
 
-@compiled
+@fast_kernel
 def _find_level(curve: Array, slope: Array, place: float) -> float:
     """The inverse of `_find_knots`."""
     _make_monotone(curve, slope)
@@ -106,7 +106,7 @@ def _find_level(curve: Array, slope: Array, place: float) -> float:
     return curve[knot] + low * rise
 
 
-@compiled
+@fast_kernel
 def knots_in_table(curves: Array, t2_at: Array, hs_at: Array, shift: Array, log_levels: Array) -> Array:
     """The fractional padded knot of each rising level, as (sea state, level). `shift` adds to log r."""
     curve, slope = np.empty(curves.shape[2] - _OVERLAP), np.empty(curves.shape[2] - _OVERLAP)
@@ -118,7 +118,7 @@ def knots_in_table(curves: Array, t2_at: Array, hs_at: Array, shift: Array, log_
     return places
 
 
-@compiled
+@fast_kernel
 def levels_in_table(curves: Array, t2_at: Array, hs_at: Array, places: Array) -> Array:
     """log r at one fractional padded knot for each sea state."""
     curve, slope = np.empty(curves.shape[2] - _OVERLAP), np.empty(curves.shape[2] - _OVERLAP)
@@ -129,7 +129,7 @@ def levels_in_table(curves: Array, t2_at: Array, hs_at: Array, places: Array) ->
     return log_levels
 
 
-@compiled
+@fast_kernel
 def knots_on_curves(curves: Array, log_levels: Array) -> Array:
     """As `knots_in_table`, for (sea state, knot) curves that are blended already."""
     places, slope = np.empty((len(curves), len(log_levels))), np.empty(curves.shape[1])
@@ -138,7 +138,7 @@ def knots_on_curves(curves: Array, log_levels: Array) -> Array:
     return places
 
 
-@compiled
+@fast_kernel
 def levels_on_curves(curves: Array, place: float) -> Array:
     log_levels, slope = np.empty(len(curves)), np.empty(curves.shape[1])
     for state in range(len(curves)):

@@ -13,8 +13,8 @@ import numpy as np
 import scipy.linalg.cython_blas  # noqa: F401  (numba's matrix product; loaded now so that its threads can be limited)
 from numpy.typing import NDArray
 
+from bayescde.jit import fast_kernel
 from bayescde.response.airy import wave_number
-from bayescde.response.compiled import compiled
 from bayescde.response.settings import SimulatorSettings
 from bayescde.response.structure import Structure
 from bayescde.response.waves import BLOCK, Waves
@@ -84,7 +84,7 @@ def largest_loads(
     return loads
 
 
-@compiled
+@fast_kernel
 def _largest_loads(
     flow: Array,
     coordinates: Array,
@@ -193,7 +193,7 @@ def _largest_loads(
                 output[lane] = largest[row, lane]
 
 
-@compiled
+@fast_kernel
 def _peak(before: float, middle: float, after: float) -> float:
     """The middle load or, if it is the largest of the three, the vertex of the parabola through them."""
     rise, fall = middle - before, middle - after
@@ -201,7 +201,7 @@ def _peak(before: float, middle: float, after: float) -> float:
     return middle + (extra if min(rise, fall) > 0 else _ZERO)
 
 
-@compiled
+@fast_kernel
 def _integrate(
     cubics: Array, edges: Array, level: Array, lowest: float, highest: float, integrals: Array, row: int
 ) -> None:
@@ -227,13 +227,13 @@ def _integrate(
             break
 
 
-@compiled
+@fast_kernel
 def _stretched(z: float, surface: float, depth: float) -> float:
     """Wheeler's z' = d (z − η) / (d + η), for the wet part of the column under z."""
     return min(z - surface, _ZERO) * depth / (depth + surface)
 
 
-@compiled
+@fast_kernel
 def _fit_cubics(values: Array, edges: Array, moment: bool, part: int, cubics: Array) -> None:
     """Fill one `part` of `cubics`, from `values` at each layer's bottom, middle and top."""
     air = len(edges) - 1
