@@ -17,11 +17,13 @@ _PUBLIC = {
     "environment.settings": ["EnvironmentSettings"],
     "environment.model": ["environment_model"],
     "environment.fit": ["fit_environment"],
+    "environment.pointwise": ["inference_data"],
     "candidates.settings": ["CandidateSettings", "PAPER_CANDIDATES"],
     "candidates.candidate": ["Candidate"],
-    "candidates.families": ["Family"],
+    "candidates.families": ["Family", "Parameter"],
     "candidates.curves": ["Curve"],
     "candidates.fit": ["fit_candidates"],
+    "candidates.model": ["candidate_model", "joint_model"],
     "contours.iform": ["iform", "isorm"],
     "contours.highest_density": ["highest_density"],
     "contours.direct_sampling": ["direct_sampling"],
@@ -39,6 +41,7 @@ _PUBLIC = {
     "longterm.calibration": ["calibrate"],
     "study": ["Study", "read_study"],
     "analysis.run": ["analyse"],
+    "report.document": ["Document"],
     "storage": ["load_analysis", "save_analysis"],
 }
 _MODULES = {name: module for module, names in _PUBLIC.items() for name in names}

@@ -10,7 +10,6 @@ import arviz as az
 
 import bayescde as bc
 from bayescde import figures
-from bayescde.report.document import Document
 
 
 def main(files, out, study):
@@ -20,7 +19,7 @@ def main(files, out, study):
     environment = bc.fit_environment(peaks, settings=study.environment, seed=study.seed)
     candidates = bc.fit_candidates(peaks, settings=study.candidates, seed=study.seed)
 
-    page = Document("ArviZ diagnostics", subtitle=f"{len(peaks):,} storms in {peaks.years:.1f} years")
+    page = bc.Document("ArviZ diagnostics", subtitle=f"{len(peaks):,} storms in {peaks.years:.1f} years")
     page.warnings([*environment.warnings, *candidates.warnings])
     page.items([*peaks.notes, *environment.notes])
     for fit in (environment, candidates.best):

@@ -16,7 +16,6 @@ import shapely
 import bayescde as bc
 from bayescde import figures
 from bayescde.report import style
-from bayescde.report.document import Document
 
 STORMS_PER_YEAR = 73
 CONTOURS = ("C1", "C2", "C3")
@@ -127,7 +126,9 @@ def main(folder, out, waves):
         f"{source.capitalize()}. {text}" for (source, _), own in results.items() for text in own.warnings
     ]
 
-    page = Document("The paper's results, recomputed", subtitle="Speers, Randell, Tawn and Jonathan (2024)")
+    page = bc.Document(
+        "The paper's results, recomputed", subtitle="Speers, Randell, Tawn and Jonathan (2024)"
+    )
     formats = {"mean Hs (m)": ".2f", "mean S2": ".4f"} | dict.fromkeys(ZETAS, ".3f")
     page.table(table, caption="At 1,000 years. The means are those of the CDE.", formats=formats)
     page.warnings(warnings)

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import bayescde as bc
 from bayescde import figures
-from bayescde.report.document import Document
 
 SCORES = ["name", "elpd_diff", "diff_se", "tail_loo_80", "tail_loo_90", "pareto_k", "weight", "reason"]
 
@@ -26,7 +25,7 @@ def main(files, out, study, candidates):
     contours = [bc.iform(environment, fit, return_period=study.return_period) for fit in leaders]
     sea_states = bc.design_sea_states(contours[0])[["hs", "t2", "steepness"]]
 
-    page = Document("The choice of contour", subtitle=f"{len(ranking)} candidates, {len(peaks):,} storms")
+    page = bc.Document("The choice of contour", subtitle=f"{len(ranking)} candidates, {len(peaks):,} storms")
     page.paragraph(ranking.verdict)
     page.warnings(dict.fromkeys([*ranking.warnings, *contours[0].warnings, *stacked.warnings]))
     page.items(peaks.notes)

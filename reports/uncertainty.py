@@ -10,7 +10,6 @@ import pandas as pd
 
 import bayescde as bc
 from bayescde import figures
-from bayescde.report.document import Document
 
 
 def main(files, out, study):
@@ -32,7 +31,7 @@ def main(files, out, study):
     )
     shares = pd.DataFrame({name: result.variance_shares for name, result in results.items()})
 
-    page = Document(f"Uncertainty at {analysis.return_period:,.10g} years")
+    page = bc.Document(f"Uncertainty at {analysis.return_period:,.10g} years")
     page.table(spread, caption="Medians, with 90% credible intervals in brackets.", prominent=True)
     page.warnings(analysis.warnings)
     page.items(analysis.notes)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayescde.analysis.checks import ModelChecks
 from bayescde.analysis.inputs import check_names, given_contours, merged_study, own_responses
 from bayescde.analysis.structure import StructureResult
 from bayescde.analysis.summary import answers, summary_of
@@ -16,7 +17,6 @@ from bayescde.contours.contour import Contour
 from bayescde.contours.iform import iform
 from bayescde.contours.methods import METHODS
 from bayescde.contours.surface import Surface, iform_surface
-from bayescde.environment.checks import dependence_residuals, tail_statistics
 from bayescde.environment.posterior import Environment
 from bayescde.errors import InputError
 from bayescde.estimate import Estimate, joined, with_warnings
@@ -139,6 +139,10 @@ class Analysis:
         quantile = self.study.contours.short_term_quantile
         return design_sea_states(self.contour, *self._extremes.values(), quantile=quantile)
 
+    @cached_property
+    def model_checks(self) -> ModelChecks:
+        return ModelChecks.of(self.environment, self.candidates)
+
     @property
     def notes(self) -> tuple[str, ...]:
         """What was assumed or done to the record. Unlike `warnings`, these cast no doubt."""
@@ -149,8 +153,7 @@ class Analysis:
         return joined(
             self.environment.warnings_for(self.return_period),
             *(own.extremes.warnings for own in self.structures.values()),
-            tail_statistics(self.environment).attrs["warnings"],
-            dependence_residuals(self.environment).attrs["warnings"],
+            self.model_checks.warnings,
             self.candidates.warnings,
             self._candidate_zetas[1],
             *(own.warnings for own in self.structures.values()),

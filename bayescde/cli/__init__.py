@@ -1,18 +1,27 @@
 """The command line."""
 
+import os
 import signal
 import sys
 
 import typer
 
-from bayescde.cli import analyses, tools
+from bayescde.cli import analyses, sites, tools
 from bayescde.cli.terminal import say
 from bayescde.errors import InputError
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-for command in (analyses.demo, analyses.run, analyses.extend, tools.peaks, tools.response, tools.assess):
+for command in (
+    analyses.demo,
+    analyses.run,
+    analyses.extend,
+    sites.sites,
+    tools.peaks,
+    tools.response,
+    tools.assess,
+):
     app.command()(command)
 
 
@@ -34,6 +43,7 @@ def _about(
 
 
 def main() -> None:
+    os.environ["MPLBACKEND"] = "Agg"  # ArviZ draws through pyplot, which would load a desktop's toolkit
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that unfinished files are cleared away
     try:
         app(prog_name="bayescde")

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+SYNTHETIC = "This record is synthetic"  # how the note begins that a report puts first
+
 
 @dataclass
 class Log:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from bayescde.records.log import SYNTHETIC
 from bayescde.records.peaks import StormPeaks
 from bayescde.seastate import HOURS_PER_YEAR, period_of
 
@@ -12,7 +13,7 @@ BODY_HS = (1.198, 1.518, 1.864, 2.107, 2.548, 2.981, 3.430, 3.876, 4.292, 4.755,
 TAIL_SCALE, TAIL_SHAPE = 1.1493, -0.0054
 REFLECTION, GEV_SHAPE = 0.068455, -0.032
 NOTE = (
-    "This record is synthetic: it is generated from published North Sea figures "
+    f"{SYNTHETIC}: it is generated from published North Sea figures "
     "(Speers, Randell, Tawn and Jonathan, 2024) and describes no real site."
 )
 

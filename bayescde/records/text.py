@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from bayescde.decoding import check_rows
 from bayescde.errors import InputError
-from bayescde.records.log import Log, counted
+from bayescde.records.log import SYNTHETIC, Log, counted
 from bayescde.records.names import (
     LENGTHS,
     Column,
@@ -58,6 +58,8 @@ def read_text(content: bytes, settings: ReadSettings, log: Log) -> Table:
     check_rows(line_count - HEADER_LINES)
     lines = b"".join(islice(io.BytesIO(content), HEADER_LINES)).decode(errors="replace").split("\n")
     header, first = _find_header(lines, settings)
+    if header.line and lines[0].lstrip('#% "').lower().startswith("synthetic"):
+        log.note(f"{SYNTHETIC}, as its title says.")
     headings = _headings(header, lines[header.line + 1 : first], lines[first], settings)
     chosen, width = choose_columns(headings, settings), len(headings)
     start, rows = sum(map(len, islice(io.BytesIO(content), first))), line_count - first

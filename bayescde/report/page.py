@@ -1,7 +1,6 @@
 """The report of an analysis."""
 
 from bayescde.analysis.results import Analysis
-from bayescde.estimate import joined
 from bayescde.records.record import dates_of
 from bayescde.report.document import Document
 from bayescde.report.sections import (
@@ -25,15 +24,11 @@ def report_html(analysis: Analysis) -> str:
         f"The {years(analysis.return_period)} load, its sea states, and the safety of the contour",
         subtitle=f"From {len(peaks):,} storms in {peaks.years:.1f} years observed{dates_of(peaks.data)}.",
     )
-    found = checks.Checks.of(analysis)
-    answers.write(page, analysis, joined(analysis.warnings, found.warnings))
+    answers.write(page, analysis)
     if len(analysis.structures) > MOST_DRAWN:
         page.paragraph(
             f"The figures show the first {MOST_DRAWN} structures. bayescde.figures draws any other."
         )
-    data.write(page, analysis)
-    fits.write(page, analysis)
-    checks.write(page, analysis, found)
-    for section in (comparison, contours, responses, budget, provenance):
+    for section in (data, fits, checks, comparison, contours, responses, budget, provenance):
         section.write(page, analysis)
     return page.html()

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from bayescde.errors import InputError
-from bayescde.response.compiled import compiled
+from bayescde.jit import kernel
 from bayescde.response.settings import SimulatorSettings
 from bayescde.response.simulate import sea_state_quantiles
 from bayescde.response.structure import Structure
@@ -64,4 +64,4 @@ def test_settings_load_no_compiler():
 
 def test_compiling_needs_no_writable_folder(monkeypatch):
     monkeypatch.setattr(numba.core.caching.CacheImpl, "_locator_classes", [])
-    assert compiled(lambda value: 2 * value)(21) == 42
+    assert kernel(lambda value: 2 * value)(21) == 42

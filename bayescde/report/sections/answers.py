@@ -3,7 +3,7 @@
 from bayescde.analysis.results import Analysis
 from bayescde.analysis.structure import StructureResult
 from bayescde.estimate import Estimate, scaled_units
-from bayescde.records.synthetic import NOTE
+from bayescde.records.log import SYNTHETIC
 from bayescde.report.document import Document, shown
 from bayescde.report.sections.common import SIDE_BY_SIDE, by_structure, listed, years
 
@@ -16,9 +16,9 @@ VERDICTS = {"safe": "Yes", "unsafe": "No", "uncertain": "Cannot tell"}
 FINDINGS = {"unsafe": "is unsafe", "uncertain": "may be unsafe", "safe": "is safe"}
 
 
-def write(page: Document, analysis: Analysis, warnings: tuple[str, ...]) -> None:
-    if NOTE in analysis.notes:
-        page.warnings([NOTE], title="Not for design")
+def write(page: Document, analysis: Analysis) -> None:
+    warnings = analysis.warnings
+    page.warnings([note for note in analysis.notes if note.startswith(SYNTHETIC)], title="Not for design")
     counted = f"{len(warnings)} warning{'s' * (len(warnings) > 1)}"
     caution = (
         f"Read the {counted} below before using these numbers." if warnings else "No check raised a warning."

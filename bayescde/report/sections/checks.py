@@ -1,41 +1,15 @@
 """The environment model against its storms."""
 
-from typing import NamedTuple, Self
-
 import pandas as pd
 
 from bayescde.analysis.results import Analysis
-from bayescde.environment import checks
-from bayescde.estimate import joined
 from bayescde.report.document import Document, shown
 from bayescde.report.plots import diagnostics, quantiles
 from bayescde.report.plots import environment as plots
-from bayescde.report.sections.common import SIDE_BY_SIDE
 
 
-class Checks(NamedTuple):
-    """Worked out before the page is begun, because their warnings belong on its first screen."""
-
-    statistics: pd.DataFrame
-    residuals: list[pd.DataFrame]
-    rivals: pd.DataFrame
-
-    @classmethod
-    def of(cls, analysis: Analysis) -> Self:
-        environment, ranking = analysis.environment, analysis.candidates
-        leaders = {fit.name: ranking.pointwise[fit.name] for fit in ranking.leaders[:SIDE_BY_SIDE]}
-        return cls(
-            checks.tail_statistics(environment),
-            [checks.dependence_residuals(environment, *pair) for pair in environment.settings.pairs],
-            checks.tail_comparison(environment, leaders),
-        )
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return joined(*(table.attrs["warnings"] for table in (self.statistics, *self.residuals, self.rivals)))
-
-
-def write(page: Document, analysis: Analysis, found: Checks) -> None:
+def write(page: Document, analysis: Analysis) -> None:
+    found = analysis.model_checks
     environment, names = analysis.environment, analysis.environment.variables
     page.heading("Checks of the environment model", level=3)
     page.warnings(found.warnings)
