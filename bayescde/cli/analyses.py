@@ -108,7 +108,7 @@ def _show(analysis: "Analysis", out: Path) -> None:
 
     remark(analysis.notes, analysis.warnings)
     title, table = answers(analysis)
-    doubts = f" Read the {len(analysis.warnings)} warning{'s' * (len(analysis.warnings) > 1)} first."
+    doubts = f"\nRead the {len(analysis.warnings)} warning{'s' * (len(analysis.warnings) > 1)} first."
     show(
         "\n".join(
             [
