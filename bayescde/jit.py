@@ -11,7 +11,7 @@ from threadpoolctl import ThreadpoolController
 from bayescde.runtime import threads
 
 
-def kernel(function: Callable[..., Any], **options: Any) -> Any:
+def kernel(function: Callable[..., Any], /, **options: Any) -> Any:
     """Compile without the GIL, and keep the machine code if any folder will take it."""
     options = {"nogil": True, "error_model": "numpy"} | options
     try:

@@ -1,7 +1,7 @@
 """The JONSWAP shape, shared by the simulator and by the conversion between kinds of period."""
 
 from functools import cache
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -26,7 +26,7 @@ def period_ratio(period: Period, gamma: float = GAMMA) -> float:
     ratio = np.linspace(0.2, CUTOFF, 20_001)
     shape = jonswap_shape(ratio, gamma)
     moment = {n: np.trapezoid(shape * ratio**n, ratio) for n in (-1, 0, 1, 2)}
-    over_tp = {
+    over_tp: dict[str, Any] = {
         "tp": 1.0,
         "t2": np.sqrt(moment[0] / moment[2]),
         "tm01": moment[0] / moment[1],

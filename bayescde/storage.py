@@ -6,6 +6,7 @@ import tomllib
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
+from typing import Final
 
 import pandas as pd
 import xarray as xr
@@ -24,7 +25,7 @@ from bayescde.response.tabulated import TabulatedResponse
 from bayescde.study import Study
 
 FORMAT_VERSION = 1
-ENGINE = "h5netcdf"
+ENGINE: Final = "h5netcdf"
 
 
 def save_analysis(analysis: Analysis, folder: str | PathLike[str], *, report: bool = True) -> None:

@@ -233,7 +233,7 @@ class Analysis:
                 for key, years in spans.items()
                 if capacity
             },
-            peak_only=peak_only and peak_only.return_value,
+            peak_only=peak_only.return_value if peak_only else None,
             further_return_periods=further,
         )
 

@@ -6,6 +6,8 @@ from pathlib import Path
 from platform import python_version
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from bayescde.records.peaks import StormPeaks
 from bayescde.records.read import read_record
 from bayescde.records.record import Record
@@ -56,7 +58,7 @@ def analyse(
 
     prepare(peaks, study.environment)
     for period in (study.return_period, *study.further_return_periods):
-        exceedance_probability(period, 0.7 * peaks.storms_per_year)
+        exceedance_probability(period, np.array(0.7 * peaks.storms_per_year))  # the least rate of any draw
     if study.whole_storms:
         require_evolution(peaks)
     own = own_responses(study, responses)

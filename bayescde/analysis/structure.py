@@ -57,8 +57,12 @@ class StructureResult:
     @property
     def warnings(self) -> tuple[str, ...]:
         further = [estimate for pair in self.further_return_periods.values() for estimate in pair]
-        parts = (self.zeta, self.contour_response, self.calibration, *self.other_zetas.values(), *further)
-        return joined(self.extremes.warnings, *(part.warnings for part in parts))
+        return joined(
+            self.zeta.warnings,
+            self.contour_response.warnings,
+            self.calibration.warnings,
+            *(estimate.warnings for estimate in (*self.other_zetas.values(), *further)),
+        )
 
     def __repr__(self) -> str:
         lines = [

@@ -14,7 +14,7 @@ def log_survival(excess: ArrayLike, scale: ArrayLike, shape: ArrayLike) -> Array
     # log1p keeps full precision for tiny ξ, so only ξ = 0 itself needs replacing.
     shape = np.where(np.equal(shape, 0), 1e-100, shape)
     with np.errstate(divide="ignore"):
-        return -np.log1p(np.maximum(shape * excess / scale, -1)) / shape
+        return -np.log1p(np.maximum(shape * np.divide(excess, scale), -1)) / shape
 
 
 def log_density(excess: ArrayLike, scale: ArrayLike, shape: ArrayLike) -> Array:

@@ -56,13 +56,13 @@ def grid_for(joint: JointDistribution, resolution: float = 1.0) -> Grid:
         top = np.clip(
             np.quantile(np.max(tops, axis=0), 0.995), 1.02 * np.nanmax(seen), multiple * np.nanmax(seen)
         )
-        return 0.98 * np.nanmin(seen), float(top)
+        return 0.98 * float(np.nanmin(seen)), float(top)
 
     def geometric(low: float, high: float, step: float) -> Array:
         return np.geomspace(low, high, int(np.ceil(np.log(high / low) / step * resolution)) + 1)
 
     low, high = span("hs")
-    middle = joint.sample.dependence_thresholds["hs"].min()
+    middle = float(joint.sample.dependence_thresholds["hs"].min())
     hs = np.concatenate([geometric(low, middle, BODY_STEP)[:-1], geometric(middle, high, HS_STEP)])
     # Large storms are seldom of low steepness, so the cells narrow towards the top.
     bottom, top = span("steepness")

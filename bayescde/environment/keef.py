@@ -1,6 +1,7 @@
 """The constraints of Keef, Papastathopoulos and Tawn (2013) on α and β."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bayescde.environment.parameters import Regression
 from bayescde.seastate import Array, Indices
@@ -10,7 +11,7 @@ FROM_LEVEL = (
 )
 
 
-def satisfied(regression: Regression, given: Array, other: Array, sector: Indices) -> Array:
+def satisfied(regression: Regression, given: Array, other: Array, sector: Indices) -> NDArray[np.bool_]:
     """For each draw, whether its extreme conditional quantiles stay between those of perfect dependence.
 
     For the least and greatest residual z, and all y above the level: −y + z⁻ ≤ αy + y^β z ≤ y + z⁺,

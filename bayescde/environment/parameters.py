@@ -40,7 +40,7 @@ class Regression(NamedTuple):
 
 def flat(posterior: xr.Dataset, name: str) -> Array:
     """(draw, sector). The chains are interleaved, so that the first n draws come from all of them."""
-    values = posterior.get(f"{name}_by_sector", posterior.get(name))
+    values = posterior[f"{name}_by_sector" if f"{name}_by_sector" in posterior else name]
     return (
         values.transpose("draw", "chain", ...)
         .to_numpy()

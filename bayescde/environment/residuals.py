@@ -156,8 +156,8 @@ def _below(x: float, centres: Array, weights: Array) -> tuple[float, float]:
 @kernel
 def _quantile(probability: float, centres: Array, weights: Array) -> float:
     """Newton's method on the log probability, kept inside a bracket."""
-    low, high = centres.min() - 12, centres.max() + 1
-    x = (centres * weights).sum() - 2
+    low, high = float(centres.min()) - 12, float(centres.max()) + 1
+    x = float((centres * weights).sum()) - 2
     for _ in range(60):
         below, density = _below(x, centres, weights)
         low, high = (x, high) if below < probability else (low, x)

@@ -67,7 +67,7 @@ class Sample:
     @cached_property
     def ranks(self) -> dict[str, Array]:
         """Each storm's place in its body, from 0 to 1; 1 in the tail."""
-        ranks = {name: np.empty(len(self)) for name in self.values}
+        ranks: dict[str, Array] = {name: np.empty(len(self)) for name in self.values}
         for name, values in self.values.items():
             for sector in range(len(self.sectors)):
                 knots, storms = self.body(name, sector)

@@ -1,10 +1,11 @@
 """Where the uncertainty of an answer comes from."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from bayescde.environment.posterior import Environment
-from bayescde.seastate import Array, Indices, annual_rate
+from bayescde.seastate import Array, annual_rate
 
 SOURCES = ("hs_tail", "steepness_and_dependence", "storm_rate", "candidate", "monte_carlo")
 
@@ -15,7 +16,7 @@ def variance_shares(
     *,
     return_period: float,
     mc_error: float | None = None,
-    candidates: Indices | None = None,
+    candidates: ArrayLike | None = None,
 ) -> dict[str, float]:
     """The shares of the variance of `values`, one for each of the first draws, by source. They add to one.
 

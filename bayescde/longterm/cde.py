@@ -108,7 +108,7 @@ class Cde:
             done += count
         cells.sort(axis=2)
         lower, upper = (cells[..., round(tail * (done - 1))] / area for tail in (TAILS[0], TAILS[2]))
-        index, part_way = loading.locate(np.median(self.levels))
+        index, part_way = loading.locate(np.array(np.median(self.levels)))
         survival = loading.tables[0][[index, index + 1]].astype(float)
         exceedance = (survival[0] ** (1 - part_way) * survival[1] ** part_way).reshape(area.shape)
         probability, plane, per_area = self.mean.sum(axis=0), ("hs", "steepness"), {"units": "1/m"}

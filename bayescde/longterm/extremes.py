@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from bayescde.contours.contour import Contour
 from bayescde.contours.external import as_contour
@@ -165,7 +166,7 @@ class LongTermResponse:
         return Estimate(np.concatenate(failed), warnings=self.warnings)
 
     def variance_shares(
-        self, zeta: Estimate | None = None, *, candidates: Indices | None = None
+        self, zeta: Estimate | None = None, *, candidates: ArrayLike | None = None
     ) -> dict[str, float]:
         """The shares, by source, of the variance of log r_P, or else of this ζ.
 
@@ -222,7 +223,7 @@ class LongTermResponse:
             weights["below the dependence threshold, where only the observed storms count"] = mean[
                 :, body
             ].sum()
-        return weights
+        return {where: float(weight) for where, weight in weights.items()}
 
     @cached_property
     def _curves(self) -> Array:

@@ -49,7 +49,7 @@ def sea_state_failure(response: ResponseModel, fragility: Fragility, *, hs: Arra
     """P(failure | sea state) = ∫ P(failure | r) dF(r | Hs, T2), for each sea state."""
     hs, t2 = np.broadcast_arrays(np.asarray(hs, float), np.asarray(t2, float))
     flat = hs.ravel(), t2.ravel()
-    low, high = response.quantile(1e-9, *flat).min(), response.quantile(1 - 1e-12, *flat).max()
+    low, high = float(response.quantile(1e-9, *flat).min()), float(response.quantile(1 - 1e-12, *flat).max())
     levels, weights = capacities(fragility, max(low, 1e-7 * high), 3 * high)
     survival = -np.expm1(-np.exp(np.minimum(response.log_hazard(levels, *flat), 50)))
     return (survival @ weights).reshape(hs.shape)

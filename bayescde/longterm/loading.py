@@ -66,13 +66,10 @@ class Loading:
             values.reshape(grid.shape[1:])[:, :: max(1, grid.shape[2] // 8)] for values in grid.sea_states
         )
         by_hs = density.rates(density.blocks[0]).sum(axis=(0, 1, 2, 4))
-        common = min(np.searchsorted(np.cumsum(by_hs), 0.8 * by_hs.sum()), len(by_hs) - 1)
-        high = response.quantile(1 - 1e-9, hs[-1], t2[-1]).max() * max(factors.max(), 1)
-        high = (
-            max(high, response.quantile(1 - 1e-9, hs[common], t2[common]).max())
-            + _wind_loads(grid, response).max()
-        )
-        low = max(response.quantile(0.001, hs[0], t2[0]).min() * min(factors.min(), 1), 1e-7 * high)
+        common = min(int(np.searchsorted(np.cumsum(by_hs), 0.8 * by_hs.sum())), len(by_hs) - 1)
+        greatest = response.quantile(1 - 1e-9, hs[::-8].ravel(), t2[::-8].ravel()).max()
+        high = float(greatest * factors.max(initial=1) + _wind_loads(grid, response).max())
+        low = max(float(response.quantile(0.001, hs[0], t2[0]).min() * factors.min(initial=1)), 1e-7 * high)
         middle = np.clip(np.median(response.quantile(0.5, hs[common], t2[common])), 1.1 * low, high / 1.1)
         coarse = np.geomspace(low, middle, int(np.log(middle / low) / COARSE_STEP * resolution) + 2)
         count = min(np.log(high / middle) / FINE_STEP, MOST_LEVELS) * resolution
@@ -81,8 +78,8 @@ class Loading:
 
     def near(self, response: ResponseModel, levels: Array) -> "Loading":
         """The same loading for another response model, valid only close to these levels."""
-        least = (0.85 * levels.min() - self.wind_loads.max()) / max(self.factors.max(), 1)
-        most = 1.15 * levels.max() / min(self.factors.min(), 1)
+        least = (0.85 * levels.min() - self.wind_loads.max()) / self.factors.max(initial=1)
+        most = 1.15 * levels.max() / self.factors.min(initial=1)
         first, last = np.searchsorted(self.levels, [least, most])
         return replace(self, response=response, levels=self.levels[max(first - 2, 0) : last + 2])
 
@@ -124,7 +121,7 @@ class Loading:
 
     def curves_of(self, draws: Indices) -> Array:
         rates = self.density.rates(draws)
-        waves = rates.reshape(np.prod(rates.shape[:3]), -1) @ self.tables[0].T
+        waves = rates.reshape(-1, self.tables[0].shape[1]) @ self.tables[0].T
         waves = np.log(np.maximum(waves, 1e-30)).reshape(*rates.shape[:3], -1)
         result = np.zeros((*rates.shape[:2], len(self.levels)))
         for sector, factors in enumerate(self.factors):
