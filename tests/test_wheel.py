@@ -48,5 +48,5 @@ def test_the_demo_runs_from_a_read_only_install_with_no_compiler(tmp_path):
     level = summary["structures"]["A"]["return_value"]
     assert level["lower"] < 1.266e6 < level["upper"] and summary["environment"]["converged"]
     assert (home / "results" / "report.html").stat().st_size > 1e5
-    assert "g++" not in result.stderr and "Traceback" not in result.stderr
+    assert not any(noise in result.stderr for noise in ("g++", "Traceback", "UserWarning"))
     assert sorted(package.rglob("*")) == installed
