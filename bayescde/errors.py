@@ -1,5 +1,6 @@
 """The error raised for bad input, and the base of every validated group of settings."""
 
+from types import UnionType
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -7,6 +8,12 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 class InputError(ValueError):
     """Something the user supplied is wrong. The message is one line: the cause, then the cure."""
+
+
+def require(value: object, kind: type | UnionType, cure: str) -> None:
+    """Refuse an argument of the wrong kind, such as one stage's result in the place of another's."""
+    if not isinstance(value, kind):
+        raise InputError(f"a {type(value).__name__} will not do here: give {cure}")
 
 
 class Settings(BaseModel):

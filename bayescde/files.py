@@ -13,6 +13,13 @@ import pandas as pd
 
 from bayescde.errors import InputError
 
+TABLES = tuple(
+    f"{name}.csv"
+    for name in (
+        *("storm_peaks", "return_values", "zeta", "cde", "design_sea_states", "candidates"),
+        *("sectors", "failure", "thresholds", "covariates"),
+    )
+)
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -25,6 +32,16 @@ def check_folder(folder: str | PathLike[str]) -> Path:
     if not access(nearest, W_OK):
         raise InputError(f"{nearest} cannot be written to: choose another folder")
     return folder
+
+
+def check_inputs_survive(inputs: Iterable[str | PathLike[str] | None], folder: Path) -> None:
+    """Refuse to write results over a file that they are made from. An earlier run's own study may go."""
+    names = {*TABLES, *(() if (folder / "results.nc").exists() else ("study.toml",))}
+    for path in (Path(own).resolve() for own in inputs if own):
+        if path.parent == folder.resolve() and path.name in names:
+            raise InputError(
+                f"the results would overwrite {path.name} in {folder}: rename it, or choose another --out"
+            )
 
 
 @contextmanager

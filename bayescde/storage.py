@@ -12,13 +12,13 @@ import pandas as pd
 import xarray as xr
 
 from bayescde.analysis.results import Analysis
-from bayescde.analysis.tables import NAMES, results_tree, tables_of
+from bayescde.analysis.tables import results_tree, tables_of
 from bayescde.candidates.candidate import Candidate
 from bayescde.candidates.ranking import CandidateRanking
 from bayescde.contours.contour import Contour
 from bayescde.environment.posterior import Environment
 from bayescde.errors import InputError
-from bayescde.files import csv_text, staged
+from bayescde.files import TABLES, csv_text, staged
 from bayescde.response import table as simulated
 from bayescde.response.custom import tabulate
 from bayescde.response.tabulated import TabulatedResponse
@@ -82,6 +82,7 @@ def load_analysis(folder: str | PathLike[str], *, candidates: Iterable[Candidate
         {contour.name: contour for contour in contours},
         checks,
         json.loads(facts["versions"]),
+        tuple(json.loads(facts["remarks"])),
     )
 
 
@@ -107,6 +108,7 @@ def _with_settings(tree: xr.DataTree, analysis: Analysis) -> xr.DataTree:
         "study": analysis.study.to_toml(),
         "versions": json.dumps(dict(analysis.versions)),
         "checks": json.dumps(checks),
+        "remarks": json.dumps(analysis.remarks),
     }
     return tree
 
@@ -122,7 +124,7 @@ def _written_before(folder: Path) -> list[str]:
         earlier = _open(folder / "results.nc").attrs["files"].splitlines()
     except InputError:
         return []
-    return [name for name in ("report.html", *(f"{table}.csv" for table in NAMES)) if name in earlier]
+    return [name for name in ("report.html", *TABLES) if name in earlier]
 
 
 def _open(path: Path) -> xr.DataTree:

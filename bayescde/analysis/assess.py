@@ -16,6 +16,12 @@ def assess_density(
     path: Path, study: Study, *, storms_per_year: float
 ) -> tuple[dict[str, Any], pd.DataFrame]:
     """What `bayescde assess` prints, and each structure's CDE by cell."""
+    asked = {
+        "whole_storms": study.whole_storms,
+        "further_return_periods": study.further_return_periods,
+        "failure.capacity": study.failure.capacity,
+    }
+    ignored = [f"assess does not use the study's {key}." for key, value in asked.items() if value]
     density = read_density(path, storms_per_year=storms_per_year)
     contours, own = given_contours(study), own_responses(study)
     tables = response_tables(density, study.structures, simulator=study.simulator, seed=study.seed)
@@ -40,6 +46,6 @@ def assess_density(
         "return_period": study.return_period,
         "convention": study.simulator.convention,
         "structures": structures,
-        "warnings": list(joined(*warnings)),
+        "warnings": list(joined(ignored, *warnings)),
     }
     return summary, pd.concat(cells, names=["structure"]).reset_index()

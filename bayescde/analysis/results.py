@@ -18,7 +18,7 @@ from bayescde.contours.iform import iform
 from bayescde.contours.methods import METHODS
 from bayescde.contours.surface import Surface, iform_surface
 from bayescde.environment.posterior import Environment
-from bayescde.errors import InputError
+from bayescde.errors import InputError, require
 from bayescde.estimate import Estimate, joined, with_warnings
 from bayescde.longterm.calibration import calibrate
 from bayescde.longterm.design import contour_response, critical_sea_states, design_sea_states
@@ -47,6 +47,7 @@ class Analysis:
     given_contours: Mapping[str, Contour]
     checks: Mapping[str, pd.DataFrame]
     versions: Mapping[str, str]
+    remarks: tuple[str, ...] = ()  # warnings that come of how it was extended
 
     @property
     def peaks(self) -> StormPeaks:
@@ -72,20 +73,33 @@ class Analysis:
 
         Its structures and `responses` join those already here, replacing any of the same name.
         """
+        require(study, Study, "a Study, such as Study(structures=[structure])")
         own = own_responses(study, responses)
         merged = merged_study(self.study, study, replaced=own)
         check_names(merged, {*self.responses, *own} - {structure.name for structure in merged.structures})
-        fresh = study.structures if merged.simulator == self.study.simulator else merged.structures
+        fresh, remarks = study.structures, self.remarks
+        if keys := [key for key, value in merged.simulator if value != getattr(self.study.simulator, key)]:
+            fresh = merged.structures
+            if moved := [structure.name for structure in fresh if structure not in study.structures]:
+                remarks += (
+                    f"The study changes the simulator's {' and '.join(keys)}, so {', '.join(moved)} "
+                    "had to be simulated again, and the results differ from those saved before.",
+                )
         tables = response_tables(
             self.environment, fresh, simulator=merged.simulator, seed=merged.seed, progress=progress
         )
+        checks = dict(self.checks)
+        if "thresholds" in checks:
+            # Its rows rest on refits, so it cannot speak of a structure that is new or has changed.
+            changed = [*tables, *own] if merged.whole_storms == self.study.whole_storms else [*self.responses]
+            checks["thresholds"] = checks["thresholds"][~checks["thresholds"]["name"].isin(changed)]
         return replace(
             self,
             study=merged,
             responses={**self.responses, **tables, **own},
             given_contours={**self.given_contours, **given_contours(study)},
-            # The table of thresholds would need new fits to speak of anything new.
-            checks={name: table for name, table in self.checks.items() if name != "thresholds"},
+            checks=checks,
+            remarks=remarks,
         )
 
     def contour_of(self, name: str) -> Contour:
@@ -152,6 +166,7 @@ class Analysis:
     def warnings(self) -> tuple[str, ...]:
         return joined(
             self.environment.warnings_for(self.return_period),
+            self.remarks,
             *(own.extremes.warnings for own in self.structures.values()),
             self.model_checks.warnings,
             self.candidates.warnings,

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from bayescde.errors import require
 from bayescde.records.peaks import StormPeaks
 from bayescde.records.read import read_record
 from bayescde.records.record import Record
@@ -47,7 +48,8 @@ def analyse(
     `responses` adds the caller's own response models, and `candidates` replaces the study's list.
     With a `checkpoint` folder, an interrupted call resumes from the candidates already fitted.
     """
-    study = study or Study()
+    study = Study() if study is None else study
+    require(study, Study, "a Study, such as read_study(path)")
     peaks = peaks_of(source, study)
 
     # The heavy libraries load only now, so that a mistake in the input is reported at once.

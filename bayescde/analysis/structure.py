@@ -61,7 +61,10 @@ class StructureResult:
             self.zeta.warnings,
             self.contour_response.warnings,
             self.calibration.warnings,
-            *(estimate.warnings for estimate in (*self.other_zetas.values(), *further)),
+            *(
+                estimate.warnings
+                for estimate in (*self.other_zetas.values(), *self.failure.values(), *further)
+            ),
         )
 
     def __repr__(self) -> str:

@@ -6,17 +6,13 @@ import xarray as xr
 
 from bayescde.analysis.results import Analysis
 from bayescde.analysis.structure import StructureResult, verdict
-from bayescde.estimate import Estimate
+from bayescde.estimate import Estimate, joined
 
 RETURN_PERIODS = (2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000)
-NAMES = (
-    *("storm_peaks", "return_values", "zeta", "cde", "design_sea_states", "candidates"),
-    *("sectors", "failure", "thresholds", "covariates"),
-)
 
 
 def tables_of(analysis: Analysis) -> dict[str, pd.DataFrame]:
-    """Those of `NAMES` that this analysis has. One with results of a structure carries their warnings."""
+    """Those of `files.TABLES` that this analysis has. A structure's results carry their warnings."""
     tables = {
         "storm_peaks": analysis.peaks.data,
         "design_sea_states": _warned(
@@ -56,9 +52,7 @@ def _return_values(result: StructureResult) -> pd.DataFrame:
     table = extremes.return_levels(periods).reset_index()
     table = table.assign(units=extremes.response.units, convention=extremes.response.convention)
     reach = extremes.environment.warnings_for
-    return table.assign(
-        warnings=[" ".join(extremes.warnings if p == extremes.return_period else reach(p)) for p in periods]
-    )
+    return table.assign(warnings=[" ".join(joined(extremes.warnings, reach(p))) for p in periods])
 
 
 def _zetas(result: StructureResult) -> pd.DataFrame:

@@ -27,6 +27,7 @@ def demo(
     from bayescde.records.synthetic import synthetic_peaks
 
     chosen = options.study_from(study, periods=return_period, seed=seed, convention=convention)
+    _check_out(out, chosen, study)
     _run(synthetic_peaks(), chosen.quick(), out)
 
 
@@ -58,6 +59,7 @@ def run(
         whole_storms=whole_storms,
         record=record,
     )
+    _check_out(out, chosen, study, *files)
     _run(files, chosen.quick() if quick else chosen, out)
 
 
@@ -70,11 +72,10 @@ def extend(
     contours: options.ContourFiles = None,
 ) -> None:
     """Give a saved analysis new structures, return periods or contours, with no new fit."""
-    from bayescde.files import check_folder
     from bayescde.storage import load_analysis
 
-    check_folder(out)
     changes = options.study_from(study, periods=return_period, contours=contours, whole_storms=whole_storms)
+    _check_out(out, changes, study)
     with progress_lines() as progress:
         progress("Opening the saved analysis")
         analysis = load_analysis(results).extended(changes, progress=progress)
@@ -82,11 +83,16 @@ def extend(
     _show(analysis, out)
 
 
-def _run(source: Any, study: Study, out: Path) -> None:
-    from bayescde.analysis.run import analyse
-    from bayescde.files import check_folder
+def _check_out(out: Path, study: Study, *inputs: Path | None) -> None:
+    from bayescde.files import check_folder, check_inputs_survive
 
     check_folder(out)
+    check_inputs_survive([*inputs, *study.contours.files, *(own.file for own in study.responses)], out)
+
+
+def _run(source: Any, study: Study, out: Path) -> None:
+    from bayescde.analysis.run import analyse
+
     # Outside `out`, which an unfinished run must leave as it was.
     checkpoint = cache_folder("unfinished") / hashlib.sha256(bytes(out.resolve())).hexdigest()[:16]
     with progress_lines() as progress:

@@ -44,6 +44,10 @@ def response(
     from bayescde.response.simulate import sea_state_table
 
     chosen = options.study_from(study, seed=seed, convention=convention)
+    if chosen.responses and not (structure or chosen.structures):
+        raise InputError(
+            "the study has response tables and no structure to simulate: name one with --structure"
+        )
     own = _structures(chosen, [structure] if structure else [])[0]
     table = sea_state_table(own, hs=hs, t2=t2, settings=chosen.simulator, seed=chosen.seed)
     state = np.array([hs]), np.array([t2])
@@ -58,6 +62,10 @@ def response(
         for where, share in table.doubts(level, *state).items()
         if share[0] > 0.5
     ]
+    if own.wind_area or own.direction_factors:
+        warnings.append(
+            "This is the waves' load alone: the wind load and the direction factors are left out."
+        )
     if json:
         about = {
             "structure": own.name,
@@ -91,7 +99,7 @@ def assess(
     convention: options.ConventionOption = None,
     seed: options.Seed = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write the CDE's cells here, as cde.csv.")
+        Path | None, typer.Option(metavar="DIR", help="Write the CDE's cells here, as assessed_cde.csv.")
     ] = None,
     json: options.Json = False,
 ) -> None:
@@ -108,7 +116,7 @@ def assess(
     summary, cells = assess_density(density, chosen, storms_per_year=storms_per_year)
     if out:
         with staged(out) as scratch:
-            (scratch / "cde.csv").write_text(csv_text(cells), encoding="utf-8")
+            (scratch / "assessed_cde.csv").write_text(csv_text(cells), encoding="utf-8")
     if json:
         show_json(summary)
     else:

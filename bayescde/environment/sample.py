@@ -1,5 +1,6 @@
 """The storms as the environment model sees them: checked, split by sector, and with thresholds fixed."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,9 +8,9 @@ import numpy as np
 import xarray as xr
 
 from bayescde.environment import gpd, laplace
-from bayescde.environment.sectors import Sector, partition
+from bayescde.environment.sectors import SECTOR_STORMS, Sector, partition
 from bayescde.environment.settings import EnvironmentSettings
-from bayescde.errors import InputError
+from bayescde.errors import InputError, require
 from bayescde.records.peaks import StormPeaks
 from bayescde.seastate import Array, Indices
 
@@ -153,6 +154,8 @@ class Sample:
 
 def prepare(peaks: StormPeaks, settings: EnvironmentSettings) -> Sample:
     """Check that the storms can bear the model, and fix its thresholds. Nothing is sampled."""
+    require(peaks, StormPeaks, "the result of storm_peaks")
+    require(settings, EnvironmentSettings, "EnvironmentSettings, such as study.environment")
     if len(peaks) < MIN_STORMS:
         raise InputError(
             f"the record has {len(peaks)} storms and a fit needs {MIN_STORMS}: "
@@ -166,6 +169,9 @@ def prepare(peaks: StormPeaks, settings: EnvironmentSettings) -> Sample:
     sector, sectors = partition(peaks, settings)
     rows = np.flatnonzero(sector >= 0)
     sector, notes = sector[rows], []
+    if len(sectors) < math.prod(settings.bins.values()):
+        labels = "; ".join(own.label for own in sectors)
+        notes.append(f"Sectors with under {SECTOR_STORMS} storms were merged, which leaves: {labels}.")
     if len(rows) < len(peaks):
         notes.append(f"{len(peaks) - len(rows)} storms with no direction count only towards the storm rate.")
     values = {name: _column(peaks, name)[rows] for name in settings.variables}

@@ -10,7 +10,7 @@ from bayescde.errors import InputError
 from bayescde.records.peaks import StormPeaks
 from bayescde.seastate import Indices
 
-MIN_STORMS = 40  # fewer would leave a sector under eight excesses, and too thin a body
+SECTOR_STORMS = 40  # fewer would leave a sector under eight excesses, and too thin a body
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,7 @@ def partition(peaks: StormPeaks, settings: EnvironmentSettings) -> tuple[Indices
     """
     direction = _direction_bins(peaks, settings)
     season = _season_bins(peaks, settings)
-    directions = len(settings.direction_edges) if "direction" in settings.covariates else 1
-    seasons = settings.seasons if "season" in settings.covariates else 1
+    directions, seasons = settings.bins["direction"], settings.bins["season"]
     monthly = (
         np.full(12, peaks.years / 12) if peaks.monthly_years is None else np.asarray(peaks.monthly_years)
     )
@@ -82,7 +81,7 @@ def _merged(counts: Indices) -> list[list[int]]:
     while len(runs) > 1:
         sizes = [counts[run].sum() for run in runs]
         small = int(np.argmin(sizes))
-        if sizes[small] >= MIN_STORMS:
+        if sizes[small] >= SECTOR_STORMS:
             break
         first = small if sizes[(small + 1) % len(runs)] <= sizes[small - 1] else (small - 1) % len(runs)
         second = (first + 1) % len(runs)

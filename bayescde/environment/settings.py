@@ -69,6 +69,12 @@ class EnvironmentSettings(Settings):
         return sorted({edge % 360 for edge in edges})
 
     @property
+    def bins(self) -> dict[str, int]:
+        """How many directions and seasons are asked for: one where that covariate is off."""
+        asked = {"direction": len(self.direction_edges), "season": self.seasons}
+        return {name: count if name in self.covariates else 1 for name, count in asked.items()}
+
+    @property
     def variables(self) -> tuple[str, ...]:
         """In the order of the Rosenblatt transform."""
         return ("hs", "steepness", *sorted(self.further_variables, key=lambda name: name != "wind"))

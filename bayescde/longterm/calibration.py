@@ -10,7 +10,7 @@ from scipy.special import ndtr, ndtri
 
 from bayescde.contours.contour import Contour, Plane
 from bayescde.contours.methods import method_named
-from bayescde.errors import InputError
+from bayescde.errors import InputError, require
 from bayescde.estimate import TAILS, Estimate, with_warnings
 from bayescde.joint import HsMargin, SteepnessModel
 from bayescde.longterm.design import check_probability, matching_quantile
@@ -82,6 +82,7 @@ def calibrate(
     zero, and their `safe_probability` quantile gives ζ ≥ 0 with that probability. `model`, `plane`
     and `draws` are passed to the contour `method`.
     """
+    require(extremes, LongTermResponse, "a long-term response, such as analysis.structures[name].extremes")
     check_probability("safe_probability", safe_probability)
     if not hasattr(extremes.environment, "hs_at"):
         raise InputError("a density made elsewhere gives no contours to calibrate: fit an environment")

@@ -18,6 +18,7 @@ from bayescde.errors import InputError
 from bayescde.estimate import TAILS, Estimate, joined, with_warnings
 from bayescde.longterm.budget import variance_shares
 from bayescde.longterm.cde import Cde, cumulative_of
+from bayescde.longterm.doubts import REAL_WEIGHT, doubtful_places
 from bayescde.longterm.failure import Fragility, capacities
 from bayescde.longterm.given import GivenDensity
 from bayescde.longterm.loading import Loading
@@ -26,7 +27,6 @@ from bayescde.response.model import ResponseModel
 from bayescde.seastate import Array, Indices, annual_rate
 
 TYPICAL_DRAWS = 8  # those nearest the median r_P, on which the Monte Carlo error is measured
-REAL_WEIGHT = 0.05  # of the CDE, where a model fails to hold
 WIDE_RATIO = 3.0
 
 
@@ -160,10 +160,24 @@ class LongTermResponse:
         """The probability of failing in this many years. An uncertain capacity keeps one value throughout."""
         if not 0 < years < np.inf:
             raise InputError(f"years is {years:g}: give a service life above zero")
-        levels, weights = capacities(fragility, self._loading.levels[0], self._loading.levels[-1])
+        loading = self._loading
+        levels, weights = capacities(fragility, loading.levels[0], loading.levels[-1])
         parts = np.array_split(self._curves, 1 + len(self._curves) // 500)
-        failed = [-np.expm1(-years * self._loading.rate_above(part, levels)) @ weights for part in parts]
-        return Estimate(np.concatenate(failed), warnings=self.warnings)
+        failed = [-np.expm1(-years * loading.rate_above(part, levels)) @ weights for part in parts]
+
+        # Failure may come from far rarer seas than r_P, so the models are checked at the load that causes it.
+        draws = loading.density.blocks[0]
+        causes = np.cumsum(loading.rate_above(self._curves[draws], levels).mean(axis=0) * weights)
+        level = float(levels[np.searchsorted(causes, causes[-1] / 2)])
+        cde = loading.cde(draws, np.full(len(draws), level)).sum(axis=1).mean(axis=0)
+        places = doubtful_places(self.environment, loading, cde, level)
+        name = f"Structure {self.response.name}"
+        doubts = [
+            f"{name}: {weight:.0%} of the CDE of failure lies {place}." for place, weight in places.items()
+        ]
+        if cde.sum() < 0.5:
+            doubts.append(f"{name}: the capacity is outside the loads that the grid's sea states give.")
+        return Estimate(np.concatenate(failed), warnings=joined(self.warnings, doubts))
 
     def variance_shares(
         self, zeta: Estimate | None = None, *, candidates: ArrayLike | None = None
@@ -186,44 +200,21 @@ class LongTermResponse:
     def warnings(self) -> tuple[str, ...]:
         name, levels = f"Structure {self.response.name}", Estimate(self._levels)
         found = [*self.environment.warnings_for(self.return_period), *self._assumptions]
-        probability = self._cde.mean.sum(axis=0).ravel()
-        cells = np.flatnonzero(probability > 1e-7)
-        hs, t2 = (values[cells] for values in self._loading.density.grid.sea_states)
-        for where, shares in self.response.doubts(levels.median, hs, t2).items():
-            if (weight := float(shares @ probability[cells])) > REAL_WEIGHT:
-                found.append(f"{name}: {weight:.0%} of the CDE lies where {where}.")
-        if (cut := np.mean(self._cde.by_hs[:, -1] > REAL_WEIGHT)) > TAILS[0] / 2:
+        places = doubtful_places(self.environment, self._loading, self._cde.mean, levels.median)
+        found += [f"{name}: {weight:.0%} of the CDE lies {place}." for place, weight in places.items()]
+        cut = np.mean(self._cde.by_hs[:, -1] > REAL_WEIGHT)
+        if cut > TAILS[0] / 2 and isinstance(self.environment, Environment):
             found.append(
                 f"{name}: in {cut:.0%} of the draws the CDE reaches the top of the grid, Hs = "
                 f"{self._loading.density.grid.hs[-1]:.0f} m, so their return values are too low "
                 "and their ζ is unsound."
             )
-        for where, weight in self._unmodelled().items():
-            if weight > REAL_WEIGHT:
-                found.append(
-                    f"{name}: {weight:.0%} of the CDE lies {where}, so the return value may be too low."
-                )
         if levels.upper > WIDE_RATIO * levels.lower:
             found.append(
                 f"{name}: the interval of the {self.return_period:,g}-year {self.response.quantity} "
                 f"spans a factor of {levels.upper / levels.lower:.1f}, so the record says little about it."
             )
         return tuple(found)
-
-    def _unmodelled(self) -> dict[str, float]:
-        """The CDE's weight in the parts of the grid where the environment is not extrapolated."""
-        if not isinstance(self.environment, Environment):
-            return {}
-        mean, grid = self._cde.mean, self.environment.density.grid
-        weights = {"at the grid's greatest steepness": mean[..., -1].sum()}
-        if grid.wind is not None:
-            weights["at the grid's greatest wind speed"] = mean[-1].sum()
-        if self.environment.settings.condition_on == "hs":
-            body = grid.centres("hs") < self.environment.sample.dependence_thresholds["hs"].min()
-            weights["below the dependence threshold, where only the observed storms count"] = mean[
-                :, body
-            ].sum()
-        return {where: float(weight) for where, weight in weights.items()}
 
     @cached_property
     def _curves(self) -> Array:

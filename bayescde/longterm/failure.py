@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import ndtr
 
-from bayescde.errors import InputError
+from bayescde.errors import InputError, require
 from bayescde.longterm.settings import Capacity
 from bayescde.response.model import ResponseModel
 from bayescde.seastate import Array
@@ -47,6 +47,7 @@ def capacities(fragility: Fragility, low: float, high: float) -> tuple[Array, Ar
 
 def sea_state_failure(response: ResponseModel, fragility: Fragility, *, hs: Array, t2: Array) -> Array:
     """P(failure | sea state) = ∫ P(failure | r) dF(r | Hs, T2), for each sea state."""
+    require(response, ResponseModel, "a response model, such as extremes.response")
     hs, t2 = np.broadcast_arrays(np.asarray(hs, float), np.asarray(t2, float))
     flat = hs.ravel(), t2.ravel()
     low, high = float(response.quantile(1e-9, *flat).min()), float(response.quantile(1 - 1e-12, *flat).max())

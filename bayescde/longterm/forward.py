@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from bayescde.environment.posterior import Environment
-from bayescde.errors import InputError
+from bayescde.errors import InputError, require
 from bayescde.longterm.extremes import LongTermResponse
 from bayescde.longterm.given import GivenDensity
 from bayescde.longterm.loading import Density, Loading
@@ -19,6 +19,7 @@ from bayescde.runtime import Progress, silent
 from bayescde.seastate import Array
 
 DIRECTION_SLICES = 8
+PEAK_HOURS = 3  # what a storm's peak usually stands for
 STEEPNESS_FLOOR = 0.004  # flatter seas, which are small ones, are read off the edge of the table
 
 
@@ -38,8 +39,7 @@ def long_term_response(
     """
     if isinstance(structure, Structure):
         structure = response_tables(environment, [structure], simulator=simulator, seed=seed)[structure.name]
-    if not isinstance(structure, ResponseModel):
-        raise InputError(f"{structure!r} is not a structure: give a Structure or a response model")
+    require(structure, ResponseModel, "a Structure or a response model")
     density = _density(environment)
     shapes, resolution = None, 1.0
     if isinstance(environment, Environment):
@@ -51,6 +51,11 @@ def long_term_response(
     if density.grid.wind is None and structure.wind_load(np.ones(1))[0] > 0:
         assumptions += (
             f"Structure {structure.name}: its wind load is left out, as the environment has no wind.",
+        )
+    if structure.duration < PEAK_HOURS and not whole_storms:
+        assumptions += (
+            f"Structure {structure.name}: a storm is one sea state of only {structure.duration:.2g} h, "
+            f"so the return value is low. Use whole storms, or a duration of {PEAK_HOURS} h.",
         )
     loading = Loading.of(density, structure, factors, shapes, resolution)
     return LongTermResponse(environment, float(return_period), loading, assumptions)
@@ -79,10 +84,7 @@ def response_tables(
 
 
 def _density(environment: Environment | GivenDensity) -> Density:
-    if not isinstance(environment, Environment | GivenDensity):
-        raise InputError(
-            f"a {type(environment).__name__} is not an environment: give the result of fit_environment"
-        )
+    require(environment, Environment | GivenDensity, "the result of fit_environment or read_density")
     return environment.density if isinstance(environment, Environment) else environment
 
 

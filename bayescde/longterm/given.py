@@ -59,6 +59,8 @@ def read_density(source: str | Path | pd.DataFrame, *, storms_per_year: float) -
     if missing := [name for name in COLUMNS if name not in table]:
         raise InputError(f"the density has no column '{missing[0]}': it needs {', '.join(COLUMNS)}")
     values = table[COLUMNS].dropna(how="all").apply(pd.to_numeric, errors="coerce")
+    if values.empty:
+        raise InputError("the density has no rows: give one for each cell")
     if (bad := ~(np.isfinite(values) & (values >= 0)).all(axis=1)).any():
         raise InputError(
             f"row {np.argmax(bad) + 1} of the density is not three numbers ≥ 0: mend or remove it"

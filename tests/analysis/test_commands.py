@@ -105,7 +105,7 @@ def test_assess_matches_the_reference(command, shared_data, tmp_path):
     result = json.loads(output)["structures"]["A"]
     assert code == 0 and result["return_value"] == pytest.approx(1.499e6, rel=0.02)
     assert result["zeta"]["C2"] == pytest.approx(-0.23, abs=0.04)
-    assert pd.read_csv(tmp_path / "cde.csv")["probability"].sum() == pytest.approx(1, abs=1e-4)
+    assert pd.read_csv(tmp_path / "assessed_cde.csv")["probability"].sum() == pytest.approx(1, abs=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -145,6 +145,21 @@ def test_an_interrupted_run_leaves_earlier_results(command, monkeypatch, peaks_f
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     assert command("run", peaks_file, "--years", 34, "--quick", "--out", tmp_path)[0] == 130
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize("name", ["storm_peaks.csv", "study.toml"])
+def test_an_input_is_never_overwritten(command, peaks_file, tmp_path, name):
+    record = peaks_file.rename(tmp_path / ("record.csv" if name == "study.toml" else name))
+    study = tmp_path / ("study.toml" if name == "study.toml" else "s.toml")
+    study.write_text("record.years = 34  # by hand")
+    code, _, errors = command("run", record, "--study", study, "--out", tmp_path)
+    assert code == 2 and f"overwrite {name}" in errors
+
+
+def test_response_says_what_it_leaves_out(command, tmp_path):
+    (tmp_path / "s.toml").write_text("simulator.waves = 2048\n[[structures]]\nwind_area = 500")
+    code, _, errors = command("response", "--study", tmp_path / "s.toml", "--hs", 8, "--t2", 9)
+    assert code == 0 and "wind load" in errors
 
 
 def test_a_file_cannot_be_the_output_folder(command, peaks_file):

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import arviz as az
@@ -105,8 +106,16 @@ def test_a_saved_analysis_takes_new_structures_and_periods_without_sampling(save
     assert stored.return_value.median == pytest.approx(
         extended.structures["../x"].return_value.median, rel=0.003
     )
+    assert set(extended.checks["thresholds"]["name"]) == {"Hs", "A", "B", "C"}
     with pytest.raises(bc.InputError, match="needs a new fit"):
         loaded.extended(bc.Study(environment={"hs_quantile": 0.9}))
+
+
+def test_another_simulator_warns_that_the_saved_structures_change(demo_analysis):
+    extended = demo_analysis.extended(bc.Study(simulator={"stretching": "wheeler"}, structures=["A"]))
+    assert "stretching, so B, C had to be simulated again" in extended.remarks[0]
+    assert extended.responses["B"].settings.stretching == "wheeler"
+    assert set(extended.checks["thresholds"]["name"]) == {"Hs"}
 
 
 @pytest.mark.parametrize("failure", [KeyboardInterrupt, OSError(28, "No space left on device")])
@@ -124,7 +133,7 @@ def test_a_failed_save_leaves_the_folder_as_it_was(demo_analysis, copied, monkey
 def test_a_save_removes_its_own_outdated_tables_and_nothing_else(demo_analysis, copied):
     for name in ("notes.txt", "sectors.csv"):
         (copied / name).write_text("the user's own")
-    bc.save_analysis(demo_analysis.extended(bc.Study()), copied, report=False)
+    bc.save_analysis(replace(demo_analysis.at(1000), checks={}), copied, report=False)
     assert not (copied / "thresholds.csv").exists()
     assert (copied / "notes.txt").exists() and (copied / "sectors.csv").exists()
 

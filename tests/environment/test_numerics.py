@@ -143,6 +143,14 @@ def test_a_season_is_exposed_for_its_own_observed_months():
     )
 
 
+def test_merged_sectors_are_noted_and_wrong_arguments_named():
+    peaks = as_peaks(directional_storms(np.random.default_rng(0), 10), 10)
+    sample = prepare(peaks, bc.EnvironmentSettings(covariates=["direction"], direction_sectors=[359, 1]))
+    assert "merged, which leaves: all directions" in sample.notes[0]
+    with pytest.raises(bc.InputError, match="a str will not do here: give the result of storm_peaks"):
+        prepare("buoy.csv", bc.EnvironmentSettings())
+
+
 def test_a_short_record_lowers_the_dependence_threshold_and_says_so():
     sample = prepare(as_peaks(copula_storms(np.random.default_rng(0), 600), 20), bc.EnvironmentSettings())
     assert len(sample.in_regression("steepness", "hs")) == 100

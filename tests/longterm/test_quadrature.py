@@ -74,6 +74,44 @@ def test_failure_in_one_sea_state_matches_simulation():
     assert bc.sea_state_failure(RESPONSE, capacity, hs=12, t2=11) == pytest.approx(expected, abs=0.003)
 
 
+@pytest.mark.parametrize(
+    "damage", [lambda cells: cells.round({"probability": 7}), lambda cells: cells[cells["hs"] < 16]]
+)
+def test_a_rounded_or_cut_density_is_reported(cells, extremes, damage):
+    damaged = bc.long_term_response(bc.read_density(damage(cells), storms_per_year=RATE), RESPONSE)
+    assert damaged.return_value.median < extremes.return_value.median and not extremes.warnings
+    assert "cut short or rounded" in repr(damaged)
+
+
+def test_failure_is_checked_at_the_load_that_causes_it(extremes):
+    assert not extremes.failure_probability(extremes.return_value.median).warnings
+    assert "of the CDE of failure lies close to" in repr(extremes.failure_probability(4500.0))
+    assert "outside the loads" in repr(extremes.failure_probability(1e9))
+
+
+def test_a_peak_shorter_than_three_hours_is_reported(extremes):
+    brief = Rayleigh()
+    brief.duration = 0.5
+    assert "only 0.5 h" in repr(bc.long_term_response(extremes.environment, brief))
+
+
+@pytest.mark.parametrize(
+    ("text", "outcome"),
+    [
+        ("A title\nHs;steepness;probability\nm;-;-\n1,5;0,02;0,5\n\n2,5;0,04;0,5\n", None),
+        ("hs,steepness,probability\n1.5,0.02,0.5\n#DIV/0!,0.03,0\n2.5,0.04,0.5\n", "row 2"),
+        ("hs,steepness,probability\n", "no rows"),
+    ],
+)
+def test_a_density_as_a_spreadsheet_saves_it(tmp_path, text, outcome):
+    (tmp_path / "grid.csv").write_text(text, encoding="utf-16")
+    if outcome:
+        with pytest.raises(bc.InputError, match=outcome):
+            bc.read_density(tmp_path / "grid.csv", storms_per_year=1)
+    else:
+        assert bc.read_density(tmp_path / "grid.csv", storms_per_year=1).grid.hs.tolist() == [1, 2, 3]
+
+
 def test_a_falling_fragility_is_refused(extremes):
     with pytest.raises(bc.InputError, match="never fall"):
         extremes.failure_probability(lambda level: np.exp(-level / 1000))

@@ -76,7 +76,6 @@ def _scores(ranking: CandidateRanking) -> pd.DataFrame:
 
 def _leaders(page: Document, ranking: CandidateRanking) -> None:
     leaders = [fit for fit in ranking.leaders if fit.definition is not None][:SIDE_BY_SIDE]
-    best = ranking.best
     page.heading("Checks of the leading candidates", level=3)
     page.figure(
         map(quantiles.conditional_quantiles, leaders),
@@ -90,12 +89,22 @@ def _leaders(page: Document, ranking: CandidateRanking) -> None:
         "reach the observed statistic. Near 0 or 1, the model misses it.",
     )
     page.figure(
-        [diagnostics.loo_pit(best), diagnostics.predictive_density(best), diagnostics.pareto_k(ranking)],
-        caption="The best candidate, by ArviZ. The LOO-PIT should stay near zero, with p above 0.01. The "
+        (
+            plot
+            for fit in leaders
+            for plot in (
+                diagnostics.loo_pit(fit),
+                diagnostics.predictive_density(fit),
+                diagnostics.pareto_k(ranking, fit.name),
+            )
+        ),
+        caption="The leaders, by ArviZ. The LOO-PIT should stay near zero, with p above 0.01. The "
         "observed density (black) should lie among the simulated ones. A storm with a Pareto k above the "
         "line makes LOO unreliable unless it was refitted.",
         alt=[
-            f"{kind} of {best.name}" for kind in ("LOO-PIT", "Predictive density", "Pareto k of each storm")
+            f"{kind} of {fit.name}"
+            for fit in leaders
+            for kind in ("LOO-PIT", "Predictive density", "Pareto k of each storm")
         ],
     )
 
