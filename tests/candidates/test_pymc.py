@@ -20,7 +20,7 @@ from bayescde.candidates.settings import CandidateSettings
 from bayescde.environment.fit import fit_environment
 from bayescde.errors import InputError
 
-pytestmark = pytest.mark.xdist_group("candidates")
+pytestmark = pytest.mark.xdist_group("plain")
 
 NORMAL = Family(
     "normal",

@@ -13,7 +13,7 @@ from bayescde.candidates.sampler import covering, laplace
 from bayescde.candidates.settings import ALL_CANDIDATES, CandidateSettings
 from bayescde.records.synthetic import synthetic_peaks
 
-pytestmark = pytest.mark.xdist_group("candidates")
+pytestmark = pytest.mark.xdist_group("plain")
 
 
 def log_posterior(regression, coefficients):

@@ -14,7 +14,7 @@ from bayescde.candidates.settings import CandidateSettings
 from bayescde.candidates.stacking import stacking_weights
 from bayescde.errors import InputError
 
-pytestmark = pytest.mark.xdist_group("candidates")
+pytestmark = pytest.mark.xdist_group("plain")
 
 
 def first(peaks, storms, **columns):

@@ -11,7 +11,7 @@ from bayescde.candidates.ranking import CandidateRanking
 from bayescde.candidates.settings import CandidateSettings
 from bayescde.errors import InputError
 
-pytestmark = pytest.mark.xdist_group("candidates")
+pytestmark = pytest.mark.xdist_group("plain")
 
 
 def test_a_ranking_survives_netcdf(paper_ranking, tmp_path):

@@ -19,7 +19,7 @@ from bayescde.records.peaks import StormPeaks
 from bayescde.records.synthetic import synthetic_peaks
 from bayescde.response.custom import ResponseFunction
 
-pytestmark = pytest.mark.xdist_group("fitted-contours")
+pytestmark = pytest.mark.xdist_group("sectors")
 
 SETTINGS = EnvironmentSettings(draws=200)
 
