@@ -12,6 +12,7 @@ import shapely
 
 from bayescde.contours.contour import LEAST_STEEPNESS, Contour, Plane, check_plane, period_factor
 from bayescde.errors import InputError
+from bayescde.records.names import LENGTHS, squeezed
 from bayescde.seastate import Array, steepness_of
 from bayescde.tables import read_table
 
@@ -108,6 +109,7 @@ def _contours_in(
             f"{source} has the columns {', '.join(map(str, table.columns))}:"
             f" name them hs and {plane or 'one of steepness, t2, tz and tp'}"
         )
+    _check_metres(str(columns[0]), source)
     if table.empty:
         raise InputError(f"{source} has no rows: give the points of the contour, in order round it")
     points = table[columns].apply(pd.to_numeric, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
@@ -117,6 +119,13 @@ def _contours_in(
         label: _from_points(points[labels == label], label, plane, tp_over_t2)
         for label in dict.fromkeys(labels.tolist())
     }
+
+
+def _check_metres(label: str, source: str) -> None:
+    """Feet taken for metres would give a plausible contour, three times too high and so seemingly safe."""
+    for unit in re.findall(r"[(\[](.*?)[)\]]", label):
+        if LENGTHS.get(squeezed(unit), 1) != 1:
+            raise InputError(f"{source} gives Hs in {unit}: convert it to metres, and name the column hs")
 
 
 def _from_points(points: Array, name: str, plane: Plane | None, tp_over_t2: float | None) -> Contour:

@@ -123,3 +123,11 @@ def test_bad_files_are_refused(text, cause, tmp_path):
     (tmp_path / "bad.csv").write_text(text)
     with pytest.raises(InputError, match=cause):
         read_contours(tmp_path / "bad.csv")
+
+
+@pytest.mark.parametrize("label", ["Hs (ft)", "hs [feet]", "Hm0 (cm)"])
+def test_heights_in_other_units_are_not_taken_for_metres(label):
+    ring = [(6, 0.02), (40, 0.03), (40, 0.05), (6, 0.06)]
+    with pytest.raises(InputError, match="convert it to metres"):
+        as_contour(pd.DataFrame(ring, columns=[label, "steepness"]))
+    assert as_contour(pd.DataFrame(ring, columns=["Hs (m)", "steepness"])).hs.max() == 40
