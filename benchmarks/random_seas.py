@@ -11,7 +11,7 @@ from measure import machine
 
 from bayescde.response.direct import random_sea_maxima
 from bayescde.response.settings import SimulatorSettings
-from bayescde.response.simulate import sea_state_quantiles
+from bayescde.response.simulate import sea_state_table
 from bayescde.response.structure import PAPER_STRUCTURES
 from bayescde.runtime import threads
 
@@ -40,7 +40,8 @@ def main():
     with ThreadPoolExecutor(threads()) as pool:
         for (hs, t2), maxima in zip(SEA_STATES, pool.map(whole_seas, range(len(SEA_STATES))), strict=True):
             for structure, sample in zip(structures, maxima.T, strict=True):
-                table = sea_state_quantiles(structure, hs=hs, t2=t2, probabilities=PROBABILITIES)
+                simulated = sea_state_table(structure, hs=hs, t2=t2)
+                table = np.array([simulated.quantile(p, hs, t2) for p in PROBABILITIES])
                 observed = np.quantile(sample, PROBABILITIES)
                 error = 100 * np.quantile(sample[resampled], PROBABILITIES, axis=1).std(axis=1) / observed
                 gap = 100 * (table / observed - 1)

@@ -1,7 +1,5 @@
 """IFORM and ISORM contours: circles in standard normal space, mapped back to sea states."""
 
-from collections.abc import Iterable, Iterator
-
 import numpy as np
 from scipy.special import ndtri
 
@@ -34,28 +32,10 @@ def iform(
     `model` is the distribution of steepness given Hs; None is the environment's Heffernan–Tawn one.
     The contour encloses the same sea states in every `plane`.
     """
-    return next(
-        iform_each(environment, [model], return_period=return_period, draws=draws, plane=plane, points=points)
+    request = Request.checked(
+        environment, model, return_period=return_period, draws=draws, plane=plane, points=points
     )
-
-
-def iform_each(
-    environment: HsMargin,
-    models: Iterable[SteepnessModel | None],
-    *,
-    return_period: float,
-    draws: int | None = None,
-    plane: Plane = "steepness",
-    points: int = POINTS,
-) -> Iterator[Contour]:
-    """`iform` for each model in turn. The contours share one array of Hs, which is computed once."""
-    circle = None
-    for model in models:
-        request = Request.checked(
-            environment, model, return_period=return_period, draws=draws, plane=plane, points=points
-        )
-        circle = circle or _circle(request, -ndtri(request.probability), points)
-        yield _contour(request, *circle, method="iform", meaning=IFORM_MEANING)
+    return _circle(request, -ndtri(request.probability), points, method="iform", meaning=IFORM_MEANING)
 
 
 def isorm(
@@ -71,22 +51,17 @@ def isorm(
     request = Request.checked(
         environment, model, return_period=return_period, draws=draws, plane=plane, points=points
     )
-    circle = _circle(request, np.sqrt(-2 * np.log(request.probability)), points)
-    return _contour(request, *circle, method="isorm", meaning=OUTSIDE_MEANING)
+    radius = np.sqrt(-2 * np.log(request.probability))
+    return _circle(request, radius, points, method="isorm", meaning=OUTSIDE_MEANING)
 
 
-def _circle(request: Request, radius: Array, points: int) -> tuple[Array, Array]:
-    """Hs and the normal score of steepness round the closed circle of this radius."""
+def _circle(request: Request, radius: Array, points: int, *, method: str, meaning: str) -> Contour:
+    """The sea states round the closed circle of this radius."""
     angles = np.linspace(0, 2 * np.pi, points + 1)
     # The lower half of the circle has the Hs of the upper half.
     half = request.environment.hs_at(np.outer(radius, np.cos(angles[: points // 2 + 1])), request.draws)
     hs = np.hstack([half, half[:, -2::-1]])
-    hs.flags.writeable = False  # contours share it
     sines = np.sin(angles)
     sines[-1] = 0
-    return hs, np.outer(radius, sines)
-
-
-def _contour(request: Request, hs: Array, scores: Array, *, method: str, meaning: str) -> Contour:
-    steepness = request.model.steepness_at(scores, hs, request.draws)
+    steepness = request.model.steepness_at(np.outer(radius, sines), hs, request.draws)
     return request.contour(hs, steepness, method=method, meaning=meaning)

@@ -9,7 +9,7 @@ import numpy as np
 
 from bayescde.contours.contour import LEAST_STEEPNESS, Contour, Plane, check_plane, exceedance_probability
 from bayescde.errors import InputError
-from bayescde.estimate import TAILS
+from bayescde.estimate import TAILS, joined
 from bayescde.joint import HsMargin, SteepnessModel
 from bayescde.seastate import Array, Indices, period_of
 
@@ -114,7 +114,7 @@ class Request:
                 f"The contour of {name} reaches zero steepness and is cut off at {LEAST_STEEPNESS:g}:"
                 " its longest periods mean nothing."
             )
-        return tuple(dict.fromkeys(found))
+        return joined(found)
 
 
 def _cut_off(hs: Array, steepness: Array) -> tuple[Array, Array]:

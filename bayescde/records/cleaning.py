@@ -136,8 +136,9 @@ def _with_t2(rows: pd.DataFrame, gamma: float, log: Log) -> pd.DataFrame:
 def _check_scale(rows: pd.DataFrame) -> None:
     """Storm seas have a steepness of about 0.02 to 0.08 everywhere, which exposes wrong units and columns."""
     hs, t2 = rows["hs"].to_numpy(), rows["t2"].to_numpy()
-    known = ~np.isnan(t2)
-    hs, t2 = thinned(hs[known]), thinned(t2[known])
+    if (missing := np.isnan(t2)).any():
+        hs, t2 = hs[~missing], t2[~missing]
+    hs, t2 = thinned(hs), thinned(t2)
     # The median of the upper fifth, so that neither calm seas nor spikes and codes decide.
     high = hs >= np.quantile(hs, 0.8 if len(hs) >= 25 else 0)
     steepness = float(np.median(steepness_of(hs[high], t2[high])))

@@ -1,6 +1,6 @@
 """Fill response tables: one set of conditioned waves, through every period, Hs and structure."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from numbers import Integral
 
@@ -69,22 +69,6 @@ def simulate(
         name: ResponseTable(structure, settings, seed, nodes[0], nodes[1], *curves[name])
         for name, structure in chosen.items()
     }
-
-
-def sea_state_quantiles(
-    structure: Structure,
-    *,
-    hs: float,
-    t2: float,
-    probabilities: Sequence[float] = (0.5, 0.9, 0.99),
-    settings: SimulatorSettings = _DEFAULTS,
-    seed: int = 0,
-) -> Array:
-    """The loads that are not exceeded in one sea state with these probabilities."""
-    for probability in probabilities:
-        checks.hazard_of(probability)  # refuse it before simulating
-    table = sea_state_table(structure, hs=hs, t2=t2, settings=settings, seed=seed)
-    return np.array([table.quantile(p, np.array(hs), np.array(t2)) for p in probabilities])
 
 
 def sea_state_table(

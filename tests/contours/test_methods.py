@@ -11,7 +11,7 @@ from scipy import stats
 
 from bayescde.contours.direct_sampling import direct_sampling
 from bayescde.contours.highest_density import highest_density
-from bayescde.contours.iform import iform, iform_each, isorm
+from bayescde.contours.iform import iform, isorm
 from bayescde.contours.methods import METHODS, method_named
 from bayescde.errors import InputError
 from bayescde.seastate import period_of, steepness_of
@@ -144,8 +144,8 @@ def test_iform_recovers_the_published_contour_c2(shared_data):
 
 def test_candidates_replace_only_the_steepness():
     environment, rival = Normal(), Normal(name="rival", correlation=0.0, warnings=("Not converged.",))
-    own, other = iform_each(environment, [None, rival], return_period=100)
-    assert other.hs is own.hs
+    own, other = (iform(environment, model, return_period=100) for model in (None, rival))
+    assert np.array_equal(other.hs, own.hs)
     assert (other.name, other.warnings, own.warnings) == ("rival", ("Not converged.",), ())
     assert rival.radius(other.hs, other.steepness) == pytest.approx(stats.norm.isf(1e-4))
 

@@ -10,7 +10,7 @@ import pytest
 from bayescde.errors import InputError
 from bayescde.jit import kernel
 from bayescde.response.settings import SimulatorSettings
-from bayescde.response.simulate import sea_state_quantiles
+from bayescde.response.simulate import sea_state_table
 from bayescde.response.structure import Structure
 
 
@@ -51,7 +51,7 @@ def test_the_jacket_has_its_centre_of_load_in_the_upper_half():
     study = tomllib.loads((Path(__file__).parents[2] / "models" / "jacket.toml").read_text(encoding="utf-8"))
     settings = SimulatorSettings(**study["simulator"] | {"waves": 2048})
     shear, moment = (
-        sea_state_quantiles(Structure(**fields), hs=12, t2=11, probabilities=[0.5], settings=settings)[0]
+        sea_state_table(Structure(**fields), hs=12, t2=11, settings=settings).quantile(0.5, 12, 11)
         for fields in study["structures"]
     )
     assert 35 < moment / shear < 70

@@ -10,7 +10,7 @@ from bayescde.errors import InputError
 from bayescde.response.direct import random_sea_maxima
 from bayescde.response.kernel import largest_loads
 from bayescde.response.settings import SimulatorSettings
-from bayescde.response.simulate import sea_state_quantiles, sea_state_table, simulate
+from bayescde.response.simulate import sea_state_table, simulate
 from bayescde.response.structure import PAPER_STRUCTURES, Structure
 from bayescde.response.table import ResponseTable
 from bayescde.response.waves import draw_waves
@@ -160,8 +160,8 @@ def test_extrapolation_is_near_the_simulated_value(tables):
 
 def test_a_value_depends_on_neither_range_company_nor_threads(tables, monkeypatch):
     monkeypatch.setenv("BAYESCDE_THREADS", "3")
-    alone = sea_state_quantiles(PAPER_STRUCTURES["B"], hs=12, t2=11, probabilities=[0.9])
-    assert alone[0] == pytest.approx(tables["B"].quantile(0.9, 12, 11), rel=1e-6)
+    alone = sea_state_table(PAPER_STRUCTURES["B"], hs=12, t2=11).quantile(0.9, 12, 11)
+    assert alone == pytest.approx(tables["B"].quantile(0.9, 12, 11), rel=1e-6)
 
 
 def test_duration_raises_the_distribution_to_a_power():
@@ -253,10 +253,10 @@ def test_a_damaged_or_unwritable_cache_is_harmless(tmp_path, monkeypatch):
         (lambda: simulate(Structure(), **DESIGN_SEAS, seed=-1), "seed"),
         (lambda: simulate(Structure(), hs_range=(9, 3), steepness_range=(0.01, 0.05)), "hs_range"),
         (lambda: simulate(Structure(), hs_range=(3, 9), steepness_range=(1, 7)), "steepness_range"),
-        (lambda: sea_state_quantiles(Structure(), hs=float("nan"), t2=9), "hs is nan"),
-        (lambda: sea_state_quantiles(Structure(), hs=12, t2=0.1), "metres and seconds"),
+        (lambda: sea_state_table(Structure(), hs=float("nan"), t2=9), "hs is nan"),
+        (lambda: sea_state_table(Structure(), hs=12, t2=0.1), "metres and seconds"),
         (
-            lambda: sea_state_quantiles(Structure(), hs=9, t2=9, probabilities=[1], settings=SMALL),
+            lambda: sea_state_table(Structure(), hs=9, t2=9, settings=SMALL).quantile(1, 9, 9),
             "probability",
         ),
     ],
