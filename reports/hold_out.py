@@ -5,7 +5,7 @@ from pathlib import Path
 
 import bayescde as bc
 from bayescde.report.studies import hold_out_page
-from bayescde.studies.hold_out import hold_out
+from bayescde.studies import hold_out_study
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("files", type=Path, nargs="+")
@@ -16,6 +16,6 @@ parser.add_argument("--candidates", nargs="+", default=bc.PAPER_CANDIDATES)
 given = parser.parse_args()
 
 study = bc.Study(storms={"threshold": given.threshold}, candidates={"names": given.candidates})
-result = hold_out(bc.read_record(given.files), last_year=given.last_year, study=study)
+result = hold_out_study(bc.read_record(given.files), last_year=given.last_year, study=study)
 hold_out_page(result).save(given.out / "hold_out.html")
 print(result)

@@ -5,8 +5,7 @@ from pathlib import Path
 
 import bayescde as bc
 from bayescde.report.studies import sensitivity_page
-from bayescde.studies.runner import Runner
-from bayescde.studies.sensitivity import prior_sensitivity, record_length_study
+from bayescde.studies import Runner, prior_sensitivity, record_length_study
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -5,8 +5,7 @@ from pathlib import Path
 
 import bayescde as bc
 from bayescde.report.studies import sites_page
-from bayescde.studies.runner import Runner
-from bayescde.studies.sites import analyse_sites
+from bayescde.studies import Runner, analyse_sites
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -161,11 +161,11 @@ def plot_hold_out(result: HoldOut) -> Figure:
     """The later years' maxima against their predictions, and their storms against the contours."""
     figure, (left, right) = panels(2, size=style.HALF)
     maxima = result.maxima
-    _intervals(left, maxima[["lower", "median", "upper"]].to_numpy().T, "Predicted, with 90% interval")
+    _intervals(left, maxima[["lower", "median", "upper"]].to_numpy().T, "Predicted")
     left.plot(maxima["observed"], range(len(maxima)), "x", color=style.VERMILION, **keyed("Observed"))
     left.set_yticks(range(len(maxima)), maxima["year"])
     left.set(xlabel="Largest Hs (m)")
-    legend(left, "upper right")
+    legend(left, "beside")
     for peaks, colour, name in (
         (result.environment.peaks, style.GREY, "Fitted"),
         (result.later, style.BLACK, "Later"),
@@ -193,7 +193,7 @@ def hold_out_page(result: HoldOut) -> Document:
     page.warnings(result.warnings)
     page.figure(
         plot_hold_out(result),
-        caption=f"Nine maxima in ten should lie in their intervals. The contours are of {result.model.name}.",
+        caption=f"Nine maxima in ten should lie in their bars. The contours are of {result.model.name}.",
     )
     page.paragraph("at_least is the predictive probability of what was observed, or more.")
     page.heading("Storms above each Hs")

@@ -150,7 +150,7 @@ def _poisson_mixture(observed: int, means: Array) -> dict[str, float]:
     return {"observed": observed, **bounds, "at_least": stats.poisson.sf(observed - 1, means).mean()}
 
 
-def hold_out(
+def hold_out_study(
     record: Record,
     *,
     last_year: int,
@@ -163,7 +163,7 @@ def hold_out(
     The early years alone choose the storm threshold, unless the study states it, and the best candidate.
     """
     if not isinstance(record, Record):
-        raise InputError(f"hold_out takes a Record, not a {type(record).__name__}: call read_record first")
+        raise InputError(f"a hold-out needs a Record, not a {type(record).__name__}: call read_record first")
     if not return_periods:
         raise InputError("there are no return periods: give at least one")
     for period in return_periods:
