@@ -30,4 +30,5 @@ class ModelChecks(NamedTuple):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return joined(*(table.attrs["warnings"] for table in (self.statistics, *self.residuals, self.rivals)))
+        """Doubts about the model. Those of `rivals` bear only on that table."""
+        return joined(*(table.attrs["warnings"] for table in (self.statistics, *self.residuals)))

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable
 from bayescde.contours.contour import Contour
 from bayescde.contours.external import read_contours
 from bayescde.errors import InputError
-from bayescde.response.custom import read_response
 from bayescde.response.model import ResponseModel
+from bayescde.response.reading import read_response
 from bayescde.study import Study
 
 FITTED = ("seed", "record", "storms", "environment", "candidates")  # the keys that the posteriors rest on

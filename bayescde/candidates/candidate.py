@@ -23,7 +23,7 @@ from bayescde.candidates.curves import (
 )
 from bayescde.candidates.families import FAMILIES, NUMPY, Family
 from bayescde.candidates.settings import ALL_CANDIDATES, resolve_names
-from bayescde.errors import InputError
+from bayescde.errors import InputError, require
 from bayescde.records.peaks import StormPeaks
 from bayescde.seastate import Array
 
@@ -130,6 +130,7 @@ class Storms:
 
     @classmethod
     def of(cls, peaks: StormPeaks) -> "Storms":
+        require(peaks, StormPeaks, "the result of storm_peaks")
         hs, steepness = peaks.hs, peaks.steepness
         if len(hs) < MIN_STORMS:
             raise InputError(

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from bayescde.errors import InputError
+from bayescde.errors import InputError, require
 from bayescde.records.coverage import coverage_warnings, thinned
 from bayescde.records.log import Log, counted, highest
 from bayescde.records.peaks import StormPeaks
@@ -26,8 +26,7 @@ def storm_peaks(record: Record, *, threshold: float | None = None, separation: f
     35 a year or, if none does, the one that gives most. Ready-made peaks are all kept, or those above a
     stated threshold.
     """
-    if not isinstance(record, Record):
-        raise InputError(f"storm_peaks takes a Record, not a {type(record).__name__}: call read_record first")
+    require(record, Record, "the result of read_record")
     settings = StormSettings(threshold=threshold, separation=separation)
     threshold, separation = settings.threshold, settings.separation
     log = Log(notes=list(record.notes), warnings=list(record.warnings))

@@ -111,6 +111,12 @@ def test_a_saved_analysis_takes_new_structures_and_periods_without_sampling(save
         loaded.extended(bc.Study(environment={"hs_quantile": 0.9}))
 
 
+def test_a_candidate_of_other_storms_is_reported(demo_analysis):
+    elsewhere = replace(demo_analysis.environment, peaks=bc.synthetic_peaks(seed=1))
+    assert "other storms" in repr(bc.iform(elsewhere, demo_analysis.candidates.best, return_period=100))
+    assert "other storms" not in repr(demo_analysis.contour)
+
+
 def test_another_simulator_warns_that_the_saved_structures_change(demo_analysis):
     extended = demo_analysis.extended(bc.Study(simulator={"stretching": "wheeler"}, structures=["A"]))
     assert "stretching, so B, C had to be simulated again" in extended.remarks[0]

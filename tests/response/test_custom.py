@@ -9,7 +9,8 @@ import xarray as xr
 from scipy import stats
 
 from bayescde.errors import InputError
-from bayescde.response.custom import ResponseFunction, read_response, tabulate
+from bayescde.response.custom import ResponseFunction, tabulate
+from bayescde.response.reading import read_response
 from bayescde.response.tabulated import TabulatedResponse
 from bayescde.seastate import period_of
 

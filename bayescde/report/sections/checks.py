@@ -64,3 +64,4 @@ def write(page: Document, analysis: Analysis) -> None:
         "storms. A gain of more than two standard errors means that the candidate predicts steepness better.",
         formats=dict.fromkeys(labels.values(), ".1f"),
     )
+    page.warnings(found.rivals.attrs["warnings"])
