@@ -116,7 +116,10 @@ def calibrate(
     # The contour that the engineer is sent to may be doubtful where the usual one is not.
     found = [period for period in (median, safe) if 0 < period < np.inf]
     further = ladder.model_warnings(max(found)) if found else ()
-    warnings = tuple(dict.fromkeys([*quantile.warnings, *further]))
+    fresh = [
+        f"At the calibrated period: {warning}" for warning in further if warning not in quantile.warnings
+    ]
+    warnings = (*quantile.warnings, *fresh)
     return Calibration(
         structure=extremes.response.name,
         contour=usual.name,
