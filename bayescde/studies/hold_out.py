@@ -27,7 +27,6 @@ from bayescde.study import Study
 
 BOUNDS = ("lower", "median", "upper")
 SIMULATED_RECORDS = 1000
-SURPRISE = 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -94,10 +93,10 @@ class HoldOut:
     def warnings(self) -> tuple[str, ...]:
         found = [*self.environment.warnings_for(max(self.return_periods)), *self.model.warnings]
         whole = self.maxima.iloc[-1]
-        if whole["at_least"] < SURPRISE:
+        if whole["at_least"] < TAILS[0]:
             found.append(
                 f"The fit gave the largest later storm, of {whole['observed']:.1f} m, a probability of "
-                f"{whole['at_least']:.1g} in those years: its tail was too short."
+                f"{whole['at_least']:.1g} in those years: its tail may be too short."
             )
         return joined(found, self.later.warnings)
 
