@@ -63,6 +63,15 @@ def load_analysis(folder: str | PathLike[str], *, candidates: Iterable[Candidate
         raise InputError(
             f"the netCDF files in {folder} come from different analyses: restore them, or run it again"
         )
+    try:
+        return _analysis_in(trees, candidates)
+    except KeyError as error:
+        raise InputError(
+            f"the netCDF files in {folder} lack {error}: restore them, or run it again"
+        ) from None
+
+
+def _analysis_in(trees: dict[str, xr.DataTree], candidates: Iterable[Candidate]) -> Analysis:
     facts = trees["results"].attrs
     kinds = {simulated.KIND: simulated.ResponseTable}
     tables = [group.to_dataset() for group in _numbered(trees["responses"], "response")]
