@@ -25,7 +25,7 @@ def timed(cluster, tasks):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--records", type=int, default=20)
+    parser.add_argument("--records", type=int, default=12)
     tasks = [fit(number) for number in range(parser.parse_args().records)]
     print(machine())
     options = {

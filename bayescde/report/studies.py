@@ -10,7 +10,7 @@ from bayescde.estimate import INTERVAL, scaled_units
 from bayescde.report import style
 from bayescde.report.document import Document
 from bayescde.report.style import keyed, legend, panels, plain, styled
-from bayescde.studies.coverage import IN_LOGS, Coverage
+from bayescde.studies.coverage import IN_LOGS, METHODS, Coverage
 from bayescde.studies.hold_out import HoldOut
 from bayescde.studies.sensitivity import SENSITIVE, PriorSensitivity
 from bayescde.studies.sites import Sites
@@ -48,9 +48,9 @@ def plot_coverage(coverage: Coverage) -> Figure:
             rows = table[(table["truth"] == truth) & (table["method"] == method)]
             place = rows["label"].map(labels.index) + 0.25 * (number - (len(methods) - 1) / 2)
             error = 2 * np.sqrt(rows["covered"] * (1 - rows["covered"]) / rows["records"])
-            look = {"color": style.COLOURS[number], "marker": MARKERS[number], "markersize": 3.5}
-            own.hlines(place, rows["covered"] - error, rows["covered"] + error, look["color"], linewidth=0.8)
-            own.plot(rows["covered"], place, linestyle="", **look, **keyed(method))
+            colour = style.COLOURS[number]
+            own.hlines(place, rows["covered"] - error, rows["covered"] + error, colour, linewidth=0.8)
+            own.plot(rows["covered"], place, MARKERS[number], color=colour, markersize=3.5, **keyed(method))
         own.set(title=truth, xlabel="Intervals that held the truth", ylim=(len(labels) - 0.5, -0.5))
         own.set_xlim(min(table["covered"].min() - 0.08, 0.7), 1.01)
         own.set_yticks(range(len(labels)), labels if own is axes[0] else [""] * len(labels))
@@ -68,9 +68,9 @@ def plot_ranks(coverage: Coverage, truth: str) -> Figure:
     for (label, rows), own in zip(records.groupby("label", sort=False), axes, strict=True):
         spread = 2 * np.sqrt(edges * (1 - edges) / rows.groupby("method").size().min())
         own.fill_between(edges, -spread, spread, color=style.GREY, alpha=style.BAND, linewidth=0)
-        for number, (method, ranks) in enumerate(rows.groupby("method", sort=False)["rank"]):
+        for method, ranks in rows.groupby("method", sort=False)["rank"]:
             below = np.searchsorted(np.sort(ranks), edges) / len(ranks)
-            own.plot(edges, below - edges, **style.line_style(number), **keyed(method))
+            own.plot(edges, below - edges, **style.line_style(METHODS.index(str(method))), **keyed(method))
         own.set(title=label, xlabel="Rank of the truth", ylabel="Δ ECDF")
     legend(axes[0], "best", small=True)
     return figure

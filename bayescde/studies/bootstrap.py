@@ -57,7 +57,7 @@ def bootstrap_environment(peaks: StormPeaks, settings: EnvironmentSettings, seed
     sample = prepare(peaks, settings)
     counts = np.random.default_rng([seed, 3]).poisson(size=(settings.draws, len(sample))).astype(float)
     counts[0] = 1
-    values = {"storms_per_year": counts.sum(axis=1) / peaks.years}
+    values: dict[str, Array] = {"storms_per_year": counts.sum(axis=1) / peaks.years}
 
     def so_far() -> Bootstrap:
         estimates = xr.Dataset({name: (("chain", "draw"), own[None]) for name, own in values.items()})

@@ -18,7 +18,7 @@ from bayescde.studies.truths import TRUTHS
 from bayescde.study import Study
 
 METHODS = ("two-stage", "joint", "bootstrap")
-LIGHT = Study(
+LIGHT = Study().changed(
     environment={"draws": 500, "resolution": 0.5}, candidates={"chains": 2, "draws": 200, "tune": 100}
 )
 """Fewer draws and cells than an analysis has. Their error averages out over many records."""

@@ -44,7 +44,7 @@ class HoldOut:
     def exceedances(self) -> pd.DataFrame:
         """The number of storms above each Hs. Return values are the fit's medians."""
         environment = self.environment
-        levels = {
+        levels: dict[str, float] = {
             "all storms": 0.0,
             "tail threshold": self._tail,
             "largest fitted": environment.peaks.hs.max(),
