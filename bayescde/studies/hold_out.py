@@ -47,7 +47,7 @@ class HoldOut:
         levels: dict[str, float] = {
             "all storms": 0.0,
             "tail threshold": self._tail,
-            "largest fitted": environment.peaks.hs.max(),
+            "largest fitted": float(environment.peaks.hs.max()),
         }
         levels |= {f"{p:,g}-year value": environment.hs_return_value(p).median for p in self.return_periods}
         means = self._rates(np.array(list(levels.values()))).T * self.later.years
