@@ -2,6 +2,7 @@
 
 Each returns a matplotlib `Figure`, or for ArviZ's own plots a `PlotCollection`; both have `savefig`.
 None is left open in pyplot, and a figure of a doubtful result carries its warning at the foot.
+Those that end in `_page` give a study's whole page, as a `Document`.
 """
 
 from bayescde.report.plots.cde import cde, cde_interval, cde_pairs, exceedance_map, failure_map
@@ -17,6 +18,13 @@ from bayescde.report.plots.quantiles import conditional_quantiles
 from bayescde.report.plots.record import storm_shapes, storms
 from bayescde.report.plots.responses import budget, response_distribution, return_levels, sectors
 from bayescde.report.plots.thresholds import dependence_stability, gpd_stability, mean_residual_life
+from bayescde.report.studies import coverage_page, hold_out_page, sensitivity_page, sites_page
+from bayescde.report.studies import plot_coverage as coverage
+from bayescde.report.studies import plot_hold_out as hold_out
+from bayescde.report.studies import plot_prior_sensitivity as prior_sensitivity
+from bayescde.report.studies import plot_ranks as coverage_ranks
+from bayescde.report.studies import plot_record_length as record_length
+from bayescde.report.studies import plot_sites as sites
 
 __all__ = [
     "budget",
@@ -27,21 +35,31 @@ __all__ = [
     "compare",
     "conditional_quantiles",
     "contours",
+    "coverage",
+    "coverage_page",
+    "coverage_ranks",
     "dependence_residuals",
     "dependence_stability",
     "design_sea_states",
     "exceedance_map",
     "failure_map",
     "gpd_stability",
+    "hold_out",
+    "hold_out_page",
     "hs_return_levels",
     "loo_pit",
     "mean_residual_life",
     "pareto_k",
     "predictive_density",
+    "prior_sensitivity",
     "rank",
+    "record_length",
     "response_distribution",
     "return_levels",
     "sectors",
+    "sensitivity_page",
+    "sites",
+    "sites_page",
     "storm_density",
     "storm_shapes",
     "storms",

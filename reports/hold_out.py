@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 import bayescde as bc
-from bayescde.report.studies import hold_out_page
+from bayescde import figures
 from bayescde.studies import hold_out_study
 
 parser = argparse.ArgumentParser(description=__doc__)
@@ -17,5 +17,5 @@ given = parser.parse_args()
 
 study = bc.Study(storms={"threshold": given.threshold}, candidates={"names": given.candidates})
 result = hold_out_study(bc.read_record(given.files), last_year=given.last_year, study=study)
-hold_out_page(result).save(given.out / "hold_out.html")
+figures.hold_out_page(result).save(given.out / "hold_out.html")
 print(result)

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 import bayescde as bc
-from bayescde.report.studies import sensitivity_page
+from bayescde import figures
 from bayescde.studies import Runner, prior_sensitivity, record_length_study
 
 if __name__ == "__main__":
@@ -25,5 +25,5 @@ if __name__ == "__main__":
     priors = prior_sensitivity(analysis)
     lengths = record_length_study(years=given.years, records=given.records, runner=runner)
     subtitle = f"Priors on {given.results or 'the synthetic demo record'}"
-    sensitivity_page(priors, lengths, subtitle=subtitle).save(given.out / "sensitivity.html")
+    figures.sensitivity_page(priors, lengths, subtitle=subtitle).save(given.out / "sensitivity.html")
     print(priors, priors.scaled.to_string(), lengths, sep="\n\n")

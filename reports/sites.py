@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 import bayescde as bc
-from bayescde.report.studies import sites_page
+from bayescde import figures
 from bayescde.studies import Runner, analyse_sites
 
 if __name__ == "__main__":
@@ -21,5 +21,5 @@ if __name__ == "__main__":
     )
     study = bc.read_study(given.study) if given.study else bc.Study()
     sites = analyse_sites(given.folder, study.quick(), runner=runner, skip=[given.out])
-    sites_page(sites).save(given.out / "sites.html")
+    figures.sites_page(sites).save(given.out / "sites.html")
     print(sites)

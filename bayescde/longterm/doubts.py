@@ -1,5 +1,7 @@
 """Whether the sea states behind a response lie where the models hold."""
 
+from typing import Any
+
 import numpy as np
 
 from bayescde.environment.posterior import Environment
@@ -22,7 +24,9 @@ def doubtful_places(
     cells = np.flatnonzero(probability > 1e-7)
     hs, t2 = (values[cells] for values in grid.sea_states)
     doubts = loading.response.doubts(level, hs, t2) if len(cells) else {}
-    weights = {f"where {where}": shares @ probability[cells] for where, shares in doubts.items()}
+    weights: dict[str, Any] = {
+        f"where {where}": shares @ probability[cells] for where, shares in doubts.items()
+    }
     edges = {}
     if isinstance(environment, GivenDensity):
         top = grid.centres("hs")[environment.probability.any(axis=1)].max()
