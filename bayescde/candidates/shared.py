@@ -13,7 +13,6 @@ from typing import Any
 
 import numba
 import numpy as np
-import nutpie
 import pymc as pm
 import pytensor.tensor as pt
 from pytensor.gradient import disconnected_type
@@ -24,6 +23,7 @@ from bayescde.candidates import curves, kernel
 from bayescde.candidates.candidate import Candidate, Term, log_guard, terms_at
 from bayescde.candidates.curves import GUARDED, Shape, exponential
 from bayescde.candidates.families import Family
+from bayescde.environment.compiling import compile_model
 
 # PyTensor's compiler is not thread-safe.
 _COMPILING = threading.Lock()
@@ -112,7 +112,7 @@ def _general_model(family: Family, shapes: tuple[Shape, ...]) -> pm.Model:
 
 @cache
 def _compiled(build: Callable[..., pm.Model], *form: Any) -> Any:
-    return nutpie.compile_pymc_model(build(*form), var_names=["z"], jitter_rvs=set())
+    return compile_model(build(*form), var_names=["z"], jitter_rvs=set())
 
 
 def compiled_model(candidate: Candidate) -> Any:

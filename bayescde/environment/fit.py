@@ -1,7 +1,6 @@
 """Sampling the environment's posterior."""
 
 import threading
-import warnings
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import xarray as xr
 
 from bayescde.convergence import Convergence
 from bayescde.environment import cut, keef
+from bayescde.environment.compiling import compile_model
 from bayescde.environment.model import environment_model, model_data
 from bayescde.environment.parameters import regression_data, regression_of
 from bayescde.environment.posterior import Environment
@@ -51,7 +51,7 @@ def fit_environment(
         if model is None:
             model, compiled = _shared_model(peaks, sample, settings)
         else:
-            compiled = _compile(model)
+            compiled = compile_model(model)
         names = [variable.name for variable in model.free_RVs]
         outputs = names + [variable.name for variable in model.deterministics]
         valid_share = keef_share = 1.0
@@ -92,19 +92,12 @@ def fit_environment(
     return Environment(peaks, settings, sample, tree, convergence, keef_share, seed)
 
 
-def _compile(model: pm.Model) -> Any:
-    with warnings.catch_warnings():
-        # Without a C compiler PyTensor fuses fewer loops, which changes no result.
-        warnings.filterwarnings("ignore", "Loop fusion failed")
-        return nutpie.compile_pymc_model(model)
-
-
 def _shared_model(peaks: StormPeaks, sample: Sample, settings: EnvironmentSettings) -> tuple[pm.Model, Any]:
     """The compiled model of this form, which is kept for the process, holding this record's data."""
     key = (settings.variables, settings.pairs, settings.fit, settings.priors, len(sample.sectors))
     if key not in _compiled:
         model = environment_model(peaks, settings)
-        _compiled[key] = model, _compile(model)
+        _compiled[key] = model, compile_model(model)
     model, compiled = _compiled[key]
     data = model_data(sample, settings)
     # The starting points come from the PyMC model, which has its own copy of the data.

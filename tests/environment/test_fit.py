@@ -117,7 +117,7 @@ def test_the_second_stage_follows_each_draw_of_the_margins(demo_environment):
         [best_level(d) for d in order[10:400:20]]
     )
     assert expected > 0.1
-    assert moved == pytest.approx(expected, rel=0.25)
+    assert moved == pytest.approx(expected, rel=0.2)
 
 
 def test_the_same_seed_gives_the_same_draws_on_any_number_of_threads(monkeypatch, demo_peaks):
