@@ -22,8 +22,10 @@ class Margin:
     @classmethod
     def of(cls, sample: Sample, name: str, sector: int, tail: Tail, weights: Array) -> "Margin":
         knots, storms = sample.body(name, sector)
-        below = weights[:, storms] @ (sample.values[name][storms, None] < knots).astype(weights.dtype)
-        below = np.maximum.accumulate(below.astype(float), axis=1)
+        ordered = storms[np.argsort(sample.values[name][storms], kind="stable")]
+        # A running sum, since a matrix product would round differently on another number of threads.
+        running = np.pad(np.cumsum(weights[:, ordered], axis=1, dtype=float), ((0, 0), (1, 0)))
+        below = np.ascontiguousarray(running[:, np.searchsorted(sample.values[name][ordered], knots)])
         return cls(knots, below / below[:, -1:], Tail(*(part[:, sector, None] for part in tail)))
 
     def log_survival(self, x: Array, draws: Indices) -> Array:

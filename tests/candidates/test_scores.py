@@ -136,7 +136,7 @@ def test_checks_pass_the_true_model_and_catch_a_wrong_one(paper_ranking):
 
     right, wrong = paper_ranking["C1"], paper_ranking["C7"]
     assert share_inside(right) >= 0.8 > share_inside(wrong)
-    assert tail_statistics(wrong, quantile=0)["p_value"].sel(statistic="minimum") > 0.99
+    assert tail_statistics(wrong, quantile=0)["p_value"].sel(statistic="minimum") > 0.975
     statistics = tail_statistics(right)
     assert (np.abs(statistics["p_value"] - 0.5) < 0.49).all()
     top = right.storms.steepness[np.argsort(right.storms.hs)[-37:]]

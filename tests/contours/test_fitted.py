@@ -59,9 +59,10 @@ def test_bands_are_wider_from_five_years_than_from_twenty(environment):
 
 
 @pytest.mark.parametrize(
-    ("method", "draws"), [("iform", None), ("isorm", None), ("highest_density", 40), ("direct_sampling", 40)]
+    ("method", "draws"), [("iform", None), ("isorm", None), ("highest_density", 41), ("direct_sampling", 41)]
 )
 def test_a_calibrated_contour_assessed_afresh_has_zeta_zero(environment, extremes, method, draws):
+    """Few draws must be odd in number, or the medians of the periods and of ζ fall on different ones."""
     found = calibrate(extremes, method=method, safe_probability=0.9, draws=draws)
     balanced, safe = (
         extremes.zeta(METHODS[method](environment, return_period=period, draws=draws))
