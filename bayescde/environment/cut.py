@@ -24,7 +24,7 @@ def paired(
     from several such draws of its chain, weighted by their marginal likelihood under it over that under the
     rough ones. It picks again while the Keef constraints are broken, so that they cannot bend the margins.
     The residuals' mean and sd, whose priors are nearly flat, move and stretch with the residuals themselves.
-    Also returns, for each draw, whether its first pick met them and whether its last did.
+    Also returns, for each draw, whether its first pick met the constraints and whether its last did.
     """
     chains, draws = posterior.sizes["chain"], posterior.sizes["draw"]
     regression = regression_of(pool, name, given)
