@@ -1,6 +1,6 @@
 """How well a few hundred runs of a solver give r_P, with our own simulator standing in for it.
 
-    python benchmarks/solver_runs.py GRID.csv [REPEATS]
+    python benchmarks/solver_runs.py GRID.csv [REPEATS] [STRUCTURES, as AC]
 
 GRID.csv is a density of storm peaks, as `bayescde assess` takes it. The planned runs are 150 from the
 environment alone, and then 450 more. The grid has six seeds in each of 10 × 10 sea states.
@@ -32,8 +32,8 @@ def solved(table, runs, rng):
     return runs[["hs", "t2"]].assign(maximum=maxima)
 
 
-for name, structure in bc.PAPER_STRUCTURES.items():
-    table = bc.long_term_response(climate, structure).response
+for name in sys.argv[3] if len(sys.argv) > 3 else bc.PAPER_STRUCTURES:
+    table = bc.long_term_response(climate, bc.PAPER_STRUCTURES[name]).response
     truth, rows = bc.long_term_response(severe, table).return_value.median, []
     for repeat in range(repeats):
         rng = np.random.default_rng(repeat)
