@@ -38,7 +38,7 @@ _PUBLIC = {
     "response.custom": ["ResponseFunction"],
     "response.reading": ["read_response"],
     "longterm.settings": ["Capacity"],
-    "longterm.given": ["read_density"],
+    "longterm.outside_density": ["read_density"],
     "longterm.forward": ["long_term_response"],
     "longterm.failure": ["sea_state_failure"],
     "longterm.design": ["contour_response", "critical_sea_states", "design_sea_states"],

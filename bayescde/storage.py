@@ -19,7 +19,7 @@ from bayescde.contours.contour import Contour
 from bayescde.environment.families import TailFamily
 from bayescde.environment.posterior import Environment
 from bayescde.errors import InputError
-from bayescde.files import TABLES, csv_text, staged
+from bayescde.files.writing import TABLES, csv_text, staged
 from bayescde.response import stored
 from bayescde.study import Study
 

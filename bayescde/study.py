@@ -10,12 +10,13 @@ from pydantic import Field, field_validator, model_validator
 
 from bayescde.candidates.settings import PAPER_CANDIDATES, CandidateSettings
 from bayescde.environment.settings import EnvironmentSettings
-from bayescde.errors import InputError, Settings
+from bayescde.errors import InputError
 from bayescde.longterm.settings import ContourSettings, FailureSettings
 from bayescde.records.settings import ReadSettings, StormSettings
 from bayescde.response.settings import SimulatorSettings
 from bayescde.response.structure import PAPER_STRUCTURES, Structure
 from bayescde.seastate import LONGEST_RETURN_PERIOD
+from bayescde.settings import Settings
 
 FORMAT_VERSION = 1
 MOST_STRUCTURES = 50

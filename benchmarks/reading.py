@@ -18,8 +18,8 @@ import numpy as np
 import pandas as pd
 from measure import best_time, machine
 
-from bayescde.decoding import MAX_ROWS
 from bayescde.errors import InputError
+from bayescde.files.decoding import MAX_ROWS
 from bayescde.records.read import read_record
 from bayescde.records.storms import storm_peaks
 

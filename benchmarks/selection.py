@@ -14,9 +14,9 @@ import dataclasses
 import numpy as np
 from measure import machine, measured
 
-from bayescde.candidates.candidate import Storms
 from bayescde.candidates.fit import fit_candidates
 from bayescde.candidates.published import published_candidate
+from bayescde.candidates.storms import Storms
 from bayescde.records.synthetic import REFLECTION, STORMS_PER_YEAR, synthetic_peaks
 from bayescde.seastate import period_of
 

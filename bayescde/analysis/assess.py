@@ -8,7 +8,7 @@ import pandas as pd
 from bayescde.analysis.inputs import given_contours, own_responses
 from bayescde.cautions import gathered
 from bayescde.longterm.forward import long_term_response, response_tables
-from bayescde.longterm.given import read_density
+from bayescde.longterm.outside_density import read_density
 from bayescde.study import Study
 
 

@@ -13,7 +13,7 @@ from bayescde.cautions import Cause, Gravity, gathered
 from bayescde.environment.posterior import Environment
 from bayescde.estimate import TAILS, Estimate
 from bayescde.longterm.directions import DirectionFactors
-from bayescde.longterm.loading import Loading
+from bayescde.longterm.quadrature import Loading
 from bayescde.longterm.whole_storms import StormShapes
 from bayescde.numerics import bisect_in_logs
 from bayescde.response.settings import SimulatorSettings

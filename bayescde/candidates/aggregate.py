@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 from scipy import optimize
 
-from bayescde.candidates.candidate import Regression
+from bayescde.candidates.regression import Regression
 from bayescde.candidates.sampler import Target, laplace
 from bayescde.seastate import Array, Indices
 

@@ -1,37 +1,17 @@
-"""A candidate model of steepness given Hs, and what it becomes when it meets a record."""
+"""A candidate model of steepness given Hs."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
-from functools import cached_property
-from typing import Any, NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Any
 
 from bayescde.candidates.curves import (
     CURVES,
-    GUARDED,
     Curve,
-    Shape,
-    anchors_of,
-    bend,
-    floored,
-    guard,
-    rise,
-    straight,
 )
-from bayescde.candidates.families import FAMILIES, NUMPY, Family
+from bayescde.candidates.families import FAMILIES, Family
 from bayescde.candidates.settings import ALL_CANDIDATES, resolve_names
-from bayescde.errors import InputError, require
-from bayescde.records.peaks import StormPeaks
-from bayescde.seastate import Array
-
-type Mask = NDArray[np.bool_]
-
-REFLECTION_MARGIN = 0.001
-HS_LIMIT_RATIO = 4.0
-MIN_STORMS = 20
+from bayescde.errors import InputError
 
 
 @dataclass(frozen=True, repr=False)
@@ -116,174 +96,3 @@ def as_candidates(items: Iterable[Candidate | str] | Candidate | str) -> tuple[C
     if not found:
         raise InputError(f"the list of candidates is empty: name one, such as '{ALL_CANDIDATES[0]}'")
     return tuple(found.values())
-
-
-@dataclass(frozen=True, eq=False)
-class Storms:
-    """The storms that candidates are fitted to, and the constants that every candidate takes from them.
-
-    The constants stay as they are when storms are held out.
-    """
-
-    hs: Array
-    steepness: Array
-
-    @classmethod
-    def of(cls, peaks: StormPeaks) -> "Storms":
-        require(peaks, StormPeaks, "the result of storm_peaks")
-        hs, steepness = peaks.hs, peaks.steepness
-        if len(hs) < MIN_STORMS:
-            raise InputError(
-                f"{len(hs)} storms are too few to model steepness: "
-                f"lower the storm threshold or use a longer record, to get at least {MIN_STORMS}"
-            )
-        for name, values in (("Hs", hs), ("steepness", steepness)):
-            if not (np.isfinite(values) & (values > 0)).all():
-                raise InputError(f"a storm's {name} is missing, or not above zero: remove that storm")
-            if np.ptp(values) < 1e-6 * values.max() or len(anchors_of(values)[0]) < 3:
-                raise InputError(f"{name} takes hardly any distinct values: check the record's columns")
-        return cls(hs, steepness)
-
-    def __len__(self) -> int:
-        return len(self.hs)
-
-    @cached_property
-    def largest(self) -> float:
-        return float(self.hs.max())
-
-    @cached_property
-    def reflection(self) -> float:
-        return float(self.steepness.max()) + REFLECTION_MARGIN
-
-    @cached_property
-    def anchors(self) -> tuple[Array, Array]:
-        return anchors_of(self.hs / self.largest)
-
-    @property
-    def hs_limit(self) -> float:
-        return HS_LIMIT_RATIO * self.largest
-
-    def above(self, quantile: float) -> Mask:
-        """A mask of the storms above this quantile of Hs. Zero selects them all."""
-        return self.hs > (np.quantile(self.hs, quantile) if quantile else -np.inf)
-
-
-class Slot(NamedTuple):
-    """One coefficient and its normal prior. It has no name if the candidate does not use it."""
-
-    name: str | None
-    mean: float
-    sd: float
-
-
-class Term(NamedTuple):
-    """One parameter at some heights: its level, and its change d from that level (None for a constant)."""
-
-    positive: bool
-    level: Any
-    change: Any
-
-    def value(self, math: Any) -> Any:
-        """A real parameter is level + d, and a positive one is exp(level) × floored(1 + d)."""
-        if self.change is None:
-            return math.exp(self.level) if self.positive else self.level
-        if self.positive:
-            return math.exp(self.level) * floored(1 + self.change, math)
-        return self.level + self.change
-
-
-def terms_at(
-    family: Family,
-    shapes: Sequence[Shape],
-    bends: Sequence[Any],
-    coefficients: Sequence[Any],
-    u: Any,
-    anchors: tuple[Any, Any],
-    math: Any,
-) -> list[Term]:
-    """Each parameter at `u`, with d = trend × standardised shape + curvature × bend.
-
-    Coefficients come in threes (level, trend, curvature), or one for a constant. A bend is None unless
-    its curve may be quadratic.
-    """
-    remaining, curves, terms = iter(coefficients), zip(shapes, bends, strict=True), []
-    for parameter in family.parameters:
-        level, change = next(remaining), None
-        if not parameter.constant:
-            (shape, parabola), trend, curvature = next(curves), next(remaining), next(remaining)
-            change = rise(shape, u, trend, curvature, *anchors, math)
-            if parabola is not None:
-                change = change + curvature * parabola
-        terms.append(Term(parameter.positive, level, change))
-    return terms
-
-
-def log_guard(terms: Sequence[Term], math: Any) -> Any:
-    """The log of the prior's factor that keeps positive parameters from zero, from terms at `GUARDED`."""
-    guarded = [term.change for term in terms if term.positive and term.change is not None]
-    return sum(guard(1 + change, math).sum(axis=-1) for change in guarded)
-
-
-@dataclass(frozen=True, eq=False)
-class Regression:
-    """A candidate and its storms: the priors, and the map from coefficients to parameters."""
-
-    candidate: Candidate
-    storms: Storms
-
-    @cached_property
-    def x(self) -> Array:
-        """What the family describes. Reflection has a unit Jacobian, so its density is that of S2."""
-        steepness = self.storms.steepness
-        return self.storms.reflection - steepness if self.candidate.reflected else steepness
-
-    @cached_property
-    def slots(self) -> tuple[Slot, ...]:
-        family, slots = self.candidate.family, []
-        for parameter, curve, (centre, spread) in zip(
-            family.parameters, self.candidate.parameter_curves, family.prior(self.x), strict=True
-        ):
-            name = parameter.name
-            level = f"log_{name}" if parameter.positive else name
-            mean = float(np.log(centre) if parameter.positive else centre)
-            if curve is None:
-                slots.append(Slot(level, mean, spread))
-                continue
-            prior = (0.0, spread / 4) if curve.quadratic else curve.curvature
-            slots += [
-                Slot(f"{level}_level", mean, spread),
-                Slot(f"{name}_trend", 0.0, spread / 2),
-                Slot(f"{name}_curvature", *prior) if prior else Slot(None, 0.0, 1.0),
-            ]
-        return tuple(slots)
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        """The coefficients that the candidate uses."""
-        return tuple(slot.name for slot in self.slots if slot.name)
-
-    def parameters(self, coefficients: Sequence[Any], hs: Array, math: Any = NUMPY) -> list[Any]:
-        """The family's parameters at `hs`, from one value (or column of draws) for each of `names`."""
-        return [term.value(math) for term in self._terms(coefficients, hs, math)]
-
-    def log_guard(self, coefficients: Sequence[Any], math: Any = NUMPY) -> Any:
-        return log_guard(self._terms(coefficients, GUARDED * self.storms.largest, math), math)
-
-    def _terms(self, coefficients: Sequence[Any], hs: Array, math: Any) -> list[Term]:
-        storms, curves, used = self.storms, self.candidate.curves, iter(coefficients)
-        u = np.clip(hs, 1e-3 * storms.largest, storms.hs_limit) / storms.largest
-        return terms_at(
-            self.candidate.family,
-            [curve.shape or straight for curve in curves],
-            [bend(u, *storms.anchors) if curve.quadratic else None for curve in curves],
-            [next(used) if slot.name else 0.0 for slot in self.slots],
-            u if math is NUMPY else math.as_tensor(u),
-            storms.anchors,
-            math,
-        )
-
-    def log_likelihood(self, coefficients: Array, storms: Any = slice(None)) -> Array:
-        """log f(S2 | Hs) as (draw, storm), from coefficients as (draw, name)."""
-        with np.errstate(all="ignore"):
-            parameters = self.parameters(list(coefficients.T[..., None]), self.storms.hs[storms])
-            return self.candidate.family.log_density(self.x[storms], *parameters, NUMPY)

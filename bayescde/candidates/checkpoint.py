@@ -9,9 +9,11 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from bayescde.candidates.candidate import Candidate, Regression, Storms
-from bayescde.candidates.entry import FORMAT_VERSION, Entry
+from bayescde.candidates.candidate import Candidate
+from bayescde.candidates.regression import Regression
+from bayescde.candidates.scored_fit import FORMAT_VERSION, Entry
 from bayescde.candidates.settings import CandidateSettings
+from bayescde.candidates.storms import Storms
 
 
 def _digest(*parts: bytes) -> str:

@@ -9,15 +9,17 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from bayescde.candidates.aggregate import aggregate_score
-from bayescde.candidates.candidate import Candidate, Regression, Storms, as_candidate, as_candidates
+from bayescde.candidates.attempts import sample_candidate
+from bayescde.candidates.candidate import Candidate, as_candidate, as_candidates
 from bayescde.candidates.checkpoint import Checkpoint
-from bayescde.candidates.entry import Entry
 from bayescde.candidates.loo import psis_loo, repaired
 from bayescde.candidates.posterior import CandidateFit
 from bayescde.candidates.ranking import CandidateRanking
+from bayescde.candidates.regression import Regression
 from bayescde.candidates.sampler import FitError
+from bayescde.candidates.scored_fit import Entry
 from bayescde.candidates.settings import CandidateSettings
-from bayescde.candidates.single import sample_candidate
+from bayescde.candidates.storms import Storms
 from bayescde.errors import InputError
 from bayescde.records.peaks import StormPeaks
 from bayescde.runtime import Progress, silent, threads

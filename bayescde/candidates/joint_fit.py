@@ -6,11 +6,11 @@ import numpy as np
 import pymc as pm
 import xarray as xr
 
+from bayescde.candidates.compiled_models import add_built_in
 from bayescde.candidates.model import add_candidate
 from bayescde.candidates.posterior import CandidateFit, posterior_tree
 from bayescde.candidates.ranking import CandidateRanking
 from bayescde.candidates.sampler import Target, covering, laplace
-from bayescde.candidates.shared import add_built_in
 from bayescde.environment.fit import sampled
 from bayescde.environment.model import environment_model
 from bayescde.environment.posterior import Environment

@@ -1,6 +1,6 @@
 """The log-likelihood of the 72 built-in candidates and its gradient, derived by hand.
 
-It computes what `candidate.terms_at`, `log_guard` and each family's `log_density` define, and the tests hold
+It computes what `regression.terms_at`, `log_guard` and each family's `log_density` define, and the tests hold
 it to them. It exists for speed: automatic differentiation compiles once for each family, and its loops
 call the C library's exp and log, which stops them from being vectorised.
 """

@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import logsumexp, softmax
 
-from bayescde.candidates.candidate import Mask
+from bayescde.candidates.attempts import sample_target, stream
 from bayescde.candidates.posterior import CandidateFit
 from bayescde.candidates.sampler import FitError, laplace
 from bayescde.candidates.settings import CandidateSettings
-from bayescde.candidates.single import sample_target, stream
+from bayescde.candidates.storms import Mask
 from bayescde.seastate import Array
 
 BLOCK = 32

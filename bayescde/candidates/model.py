@@ -7,7 +7,9 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from bayescde.candidates.candidate import Candidate, Regression, Storms, as_candidate, as_candidates
+from bayescde.candidates.candidate import Candidate, as_candidate, as_candidates
+from bayescde.candidates.regression import Regression
+from bayescde.candidates.storms import Storms
 from bayescde.environment.model import environment_model
 from bayescde.environment.settings import EnvironmentSettings
 from bayescde.records.peaks import StormPeaks

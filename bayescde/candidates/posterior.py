@@ -8,8 +8,10 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
-from bayescde.candidates.candidate import Candidate, Mask, Regression, Storms, as_candidate
+from bayescde.candidates.candidate import Candidate, as_candidate
 from bayescde.candidates.curves import CONTOUR_REACH, KNEE
+from bayescde.candidates.regression import Regression
+from bayescde.candidates.storms import Mask, Storms
 from bayescde.convergence import Convergence
 from bayescde.errors import InputError
 from bayescde.estimate import with_warnings

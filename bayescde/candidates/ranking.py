@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayescde.candidates.candidate import Candidate, Storms
-from bayescde.candidates.entry import Entry
+from bayescde.candidates.candidate import Candidate
 from bayescde.candidates.posterior import CandidateFit
+from bayescde.candidates.scored_fit import Entry
 from bayescde.candidates.settings import ALIASES, ALL_CANDIDATES
 from bayescde.candidates.stacking import StackedCandidates, stacking_weights
+from bayescde.candidates.storms import Storms
 from bayescde.cautions import Cause, Gravity, graded
 from bayescde.errors import InputError
 from bayescde.estimate import with_warnings

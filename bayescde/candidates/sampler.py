@@ -15,9 +15,10 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from bayescde.candidates.candidate import Mask, Regression, Slot
 from bayescde.candidates.curves import GUARDED, bend
+from bayescde.candidates.regression import Regression, Slot
 from bayescde.candidates.settings import FAMILY_NAMES
+from bayescde.candidates.storms import Mask
 from bayescde.seastate import Array
 
 BUILT_IN_SLOTS = 7
@@ -72,7 +73,7 @@ class Target:
         }
 
     def compiled(self) -> Any:
-        from bayescde.candidates.shared import compiled_model
+        from bayescde.candidates.compiled_models import compiled_model
 
         return compiled_model(self.regression.candidate).with_data(**self.data)
 

@@ -6,7 +6,8 @@ from itertools import product
 
 from pydantic import Field, field_validator
 
-from bayescde.errors import InputError, Settings
+from bayescde.errors import InputError
+from bayescde.settings import Settings
 
 FAMILY_NAMES = ("gev", "weibull", "lognormal", "gamma")
 CURVE_NAMES = ("linear", "quadratic", "exponential")

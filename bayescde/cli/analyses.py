@@ -88,7 +88,7 @@ def extend(
 
 
 def _check_out(out: Path, study: Study, *inputs: Path | None) -> None:
-    from bayescde.files import check_folder, check_inputs_survive
+    from bayescde.files.writing import check_folder, check_inputs_survive
 
     check_folder(out)
     check_inputs_survive([*inputs, *study.contours.files, *(own.file for own in study.responses)], out)

@@ -24,7 +24,7 @@ def plan(
     ] = None,
 ) -> None:
     """Write the sea states in which to run your own solver next, as CSV with a row for each run."""
-    from bayescde.files import csv_text
+    from bayescde.files.writing import csv_text
     from bayescde.longterm.next_runs import next_sea_states
     from bayescde.response.seeds.surface import SeedsResponse
     from bayescde.storage import load_analysis

@@ -33,7 +33,7 @@ def sites(
     **record: Any,
 ) -> None:
     """Analyse a folder of sites into one table. Run it again to resume."""
-    from bayescde.files import csv_text, staged
+    from bayescde.files.writing import csv_text, staged
     from bayescde.studies.runner import Runner
 
     chosen = options.study_from(

@@ -110,7 +110,7 @@ def assess(
     import pandas as pd
 
     from bayescde.analysis.assess import assess_density
-    from bayescde.files import csv_text, staged
+    from bayescde.files.writing import csv_text, staged
 
     periods = None if return_period is None else [return_period]
     chosen = options.study_from(study, periods=periods, seed=seed, convention=convention, contours=contours)

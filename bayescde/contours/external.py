@@ -11,8 +11,8 @@ import shapely
 
 from bayescde.contours.contour import LEAST_STEEPNESS, Contour, Plane, check_plane, period_factor
 from bayescde.errors import InputError
+from bayescde.files.tables import read_table, with_standard_names
 from bayescde.seastate import Array, steepness_of
-from bayescde.tables import read_table, with_standard_names
 
 LEAST_HS = 1e-3
 LEAST_PERIOD = 0.1

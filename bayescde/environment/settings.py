@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from bayescde.errors import Settings
+from bayescde.settings import Settings
 
 type Quantile = Annotated[float, Field(ge=0.5, le=0.99)]
 type Covariate = Literal["direction", "season"]

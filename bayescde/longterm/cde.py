@@ -10,8 +10,8 @@ from bayescde.contours.contour import Contour
 from bayescde.contours.surface import Surface
 from bayescde.estimate import TAILS
 from bayescde.jit import in_threads
-from bayescde.longterm.loading import Loading
 from bayescde.longterm.overlap import Cumulative
+from bayescde.longterm.quadrature import Loading
 from bayescde.seastate import VARIABLES, Array, Indices
 
 KEPT_DRAWS = 4000  # the CDEs of later draws are worked out again when they are needed

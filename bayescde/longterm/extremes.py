@@ -20,17 +20,17 @@ from bayescde.estimate import TAILS, Estimate, Probability, joined, with_warning
 from bayescde.jit import in_threads
 from bayescde.longterm.budget import variance_shares
 from bayescde.longterm.cde import Cde, cumulative_of
-from bayescde.longterm.climate import Climate, Posterior
-from bayescde.longterm.doubts import (
+from bayescde.longterm.cde_validity import (
     LESSER_SEAS,
     REAL_WEIGHT,
     WIDE_INTERVAL,
     doubtful_places,
     share_with_lesser_seas,
 )
+from bayescde.longterm.climate import Climate, Posterior
 from bayescde.longterm.failure import Fragility, capacities
-from bayescde.longterm.loading import Loading
 from bayescde.longterm.overlap import Cumulative
+from bayescde.longterm.quadrature import Loading
 from bayescde.response.model import ResponseModel
 from bayescde.seastate import Array, Indices, annual_rate
 

@@ -10,8 +10,8 @@ from bayescde.errors import InputError, require
 from bayescde.longterm.climate import Climate, Density
 from bayescde.longterm.directions import DirectionFactors, worst_direction
 from bayescde.longterm.extremes import LongTermResponse
-from bayescde.longterm.given import GivenDensity
-from bayescde.longterm.loading import Loading
+from bayescde.longterm.outside_density import GivenDensity
+from bayescde.longterm.quadrature import Loading
 from bayescde.longterm.whole_storms import StormShapes
 from bayescde.response.model import ResponseModel
 from bayescde.response.settings import SimulatorSettings

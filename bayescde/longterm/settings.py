@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from bayescde.errors import Settings
+from bayescde.settings import Settings
 
 
 class Capacity(Settings):

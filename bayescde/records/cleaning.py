@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 
 from bayescde.errors import InputError
+from bayescde.files.tables.names import PERIODS, WINDS
+from bayescde.files.tables.wording import counted, some
 from bayescde.records.coverage import thinned
 from bayescde.records.flags import Mask, apply_flags
 from bayescde.records.log import Log, highest
@@ -11,8 +13,6 @@ from bayescde.records.settings import ReadSettings
 from bayescde.records.values import HIGHEST_HS
 from bayescde.seastate import Array, Indices, period_of, steepness_of
 from bayescde.spectrum import period_ratio
-from bayescde.tables.names import PERIODS, WINDS
-from bayescde.tables.wording import counted, some
 
 BREAKING = 1 / 7  # not even a regular wave is steeper
 PERIOD_NAMES = {"t2": "T2", "tm01": "Tm01", "te": "the energy period", "tp": "Tp"}

@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 from bayescde.errors import InputError
+from bayescde.files.tables.lookup import flags_of, is_flag, positions_of
+from bayescde.files.tables.names import ANY_PERIOD, TIME_ROLES, WINDS, Meaning, meaning, meaning_of
+from bayescde.files.tables.table import Column, Heading, Request, Table
+from bayescde.files.tables.wording import some
 from bayescde.records.log import Log
 from bayescde.records.settings import ReadSettings
-from bayescde.tables.lookup import flags_of, is_flag, positions_of
-from bayescde.tables.names import ANY_PERIOD, TIME_ROLES, WINDS, Meaning, meaning, meaning_of
-from bayescde.tables.table import Column, Heading, Request, Table
-from bayescde.tables.wording import some
 
 # The roles that each option --…-column decides.
 ROLES_OF_OPTION = {

@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
+from bayescde.files.tables.names import meaning
 from bayescde.records.columns import Candidate
 from bayescde.records.log import Log
 from bayescde.records.settings import ReadSettings
 from bayescde.seastate import Array
-from bayescde.tables.names import meaning
 
 # For each convention: the sign and the offset that give a bearing "from", and how a note words it.
 _CONVENTIONS = {

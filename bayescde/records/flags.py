@@ -9,12 +9,12 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from bayescde.errors import InputError
+from bayescde.files.tables.names import squeezed
+from bayescde.files.tables.table import Column
+from bayescde.files.tables.wording import counted, some
 from bayescde.records.log import Log
 from bayescde.records.settings import ReadSettings, listed
 from bayescde.records.values import labels_of
-from bayescde.tables.names import squeezed
-from bayescde.tables.table import Column
-from bayescde.tables.wording import counted, some
 
 type Mask = NDArray[np.bool_]
 

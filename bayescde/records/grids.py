@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayescde.decoding import NETCDF_ENGINES, check_rows
 from bayescde.errors import InputError
+from bayescde.files.decoding import NETCDF_ENGINES, check_rows
+from bayescde.files.tables.lookup import flags_of, is_flag, key_position, positions_of, wanted_positions
+from bayescde.files.tables.names import MEASURED, TIME_ROLES, meaning_of
+from bayescde.files.tables.table import Column, Heading, Table
+from bayescde.files.tables.wording import some
 from bayescde.records.columns import request_of
 from bayescde.records.log import Log
 from bayescde.records.settings import ReadSettings, coordinates
 from bayescde.records.sites import choose_station, extent, kilometres, nearest_site
-from bayescde.tables.lookup import flags_of, is_flag, key_position, positions_of, wanted_positions
-from bayescde.tables.names import MEASURED, TIME_ROLES, meaning_of
-from bayescde.tables.table import Column, Heading, Table
-from bayescde.tables.wording import some
 
 _PLACE = ("latitude", "longitude", "station")
 _MOST_LAYERS = 50

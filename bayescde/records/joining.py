@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from bayescde.errors import InputError
+from bayescde.files.tables.names import MEASURED
+from bayescde.files.tables.wording import counted
 from bayescde.records.columns import ROLES_OF_OPTION
 from bayescde.records.flags import apply_flags
 from bayescde.records.log import Log
 from bayescde.records.rows import Part
 from bayescde.records.settings import ReadSettings
 from bayescde.records.sites import kilometres, one_site
-from bayescde.tables.names import MEASURED
-from bayescde.tables.wording import counted
 
 _SAME_SITE = 60.0  # km; a model's grids of wind and of waves need not share their points
 

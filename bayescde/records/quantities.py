@@ -6,6 +6,9 @@ from typing import Any
 import numpy as np
 
 from bayescde.errors import InputError
+from bayescde.files.tables.names import PERIODS, WINDS
+from bayescde.files.tables.table import Column, Table
+from bayescde.files.tables.wording import counted
 from bayescde.records.columns import Candidate, Choice
 from bayescde.records.directions import coming_from
 from bayescde.records.flags import Mask, flag_labels, flag_name
@@ -13,9 +16,6 @@ from bayescde.records.log import Log
 from bayescde.records.settings import ReadSettings
 from bayescde.records.values import measurements
 from bayescde.seastate import Array
-from bayescde.tables.names import PERIODS, WINDS
-from bayescde.tables.table import Column, Table
-from bayescde.tables.wording import counted
 
 _AGREEMENT = 0.1  # two columns are one quantity if their typical ratio is this near to 1
 

@@ -12,8 +12,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayescde import decoding
 from bayescde.errors import InputError
+from bayescde.files import decoding
+from bayescde.files.tables.formats import read_content, read_frame
+from bayescde.files.tables.names import MEASURED
+from bayescde.files.tables.table import NoTable
+from bayescde.files.tables.wording import some
 from bayescde.records.cleaning import PERIOD_NAMES, clean
 from bayescde.records.columns import request_of
 from bayescde.records.coverage import hours_represented, steps_in_hours, thinned
@@ -25,10 +29,6 @@ from bayescde.records.rows import Part, part_of
 from bayescde.records.settings import ReadSettings
 from bayescde.seastate import HOURS_PER_YEAR, Array
 from bayescde.spectrum import GAMMA
-from bayescde.tables.formats import read_content, read_frame
-from bayescde.tables.names import MEASURED
-from bayescde.tables.table import NoTable
-from bayescde.tables.wording import some
 
 type FilePath = str | os.PathLike[str]
 

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import pandas as pd
 
 from bayescde.errors import InputError
+from bayescde.files.tables.long import widened
+from bayescde.files.tables.table import Table
+from bayescde.files.tables.wording import counted
 from bayescde.records.columns import ROLES_OF_OPTION, choose_columns, request_of, why_absent
 from bayescde.records.log import SYNTHETIC, Log
 from bayescde.records.quantities import Quantities
 from bayescde.records.settings import ReadSettings
 from bayescde.records.times import times_of
 from bayescde.records.values import labels_of, numbers
-from bayescde.tables.long import widened
-from bayescde.tables.table import Table
-from bayescde.tables.wording import counted
 
 
 @dataclass(frozen=True, eq=False)

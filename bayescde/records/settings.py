@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import Field, field_validator
 
-from bayescde.errors import Settings
+from bayescde.settings import Settings
 
 _COLUMN = "by name or by number from 1"
 

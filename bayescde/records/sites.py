@@ -5,10 +5,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from bayescde.errors import InputError
+from bayescde.files.tables.wording import some
 from bayescde.records.log import Log
 from bayescde.records.settings import ReadSettings, coordinates
 from bayescde.seastate import Array
-from bayescde.tables.wording import some
 
 EARTH_RADIUS = 6371.0  # km
 NEAR = 30.0  # km; a point this close to a site is at it, however fine the grid

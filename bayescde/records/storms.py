@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 
 from bayescde.errors import InputError, require
+from bayescde.files.tables.wording import counted
 from bayescde.records.coverage import coverage_warnings, thinned
 from bayescde.records.log import Log, highest
 from bayescde.records.peaks import StormPeaks
 from bayescde.records.record import Record
 from bayescde.records.settings import StormSettings
 from bayescde.seastate import Array, Indices, period_of, steepness_of
-from bayescde.tables.wording import counted
 
 COLUMNS = ("time", "hs", "t2", "steepness", "direction", "wind")
 WANTED_STORMS, WANTED_PER_YEAR = 600, 35

@@ -9,6 +9,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from bayescde.errors import InputError
+from bayescde.files.tables.names import TIME_ROLES
+from bayescde.files.tables.table import Column, Heading, Table
+from bayescde.files.tables.wording import counted, some
 from bayescde.records.columns import Choice
 from bayescde.records.dates import MONTHS, Times, from_parts, parse_dates
 from bayescde.records.log import Log
@@ -16,9 +19,6 @@ from bayescde.records.settings import ReadSettings
 from bayescde.records.values import numbers
 from bayescde.records.zones import to_utc
 from bayescde.seastate import Array
-from bayescde.tables.names import TIME_ROLES
-from bayescde.tables.table import Column, Heading, Table
-from bayescde.tables.wording import counted, some
 
 type Zoned = tuple[Times, NDArray[np.bool_] | np.bool_]  # with whether each, or all, are in UTC already
 

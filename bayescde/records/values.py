@@ -7,14 +7,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from bayescde.errors import InputError
+from bayescde.files.tables.names import ANY_PERIOD, PERIODS, WINDS, is_unit, meaning, squeezed, unit_size
+from bayescde.files.tables.numerals import plain_numeral
+from bayescde.files.tables.table import Column
+from bayescde.files.tables.wording import counted
 from bayescde.records.columns import Candidate
 from bayescde.records.log import Log
 from bayescde.records.settings import ReadSettings, listed
 from bayescde.seastate import Array
-from bayescde.tables.names import ANY_PERIOD, PERIODS, WINDS, is_unit, meaning, squeezed, unit_size
-from bayescde.tables.numerals import plain_numeral
-from bayescde.tables.table import Column
-from bayescde.tables.wording import counted
 
 MISSING_WORDS = (
     *("", "-", "--", "---", "–", "—", ".", "?", "*", "mm", "m", "na", "n/a", "n.a.", "#n/a", "nan", "-nan"),

@@ -6,10 +6,10 @@ from zoneinfo import available_timezones
 import numpy as np
 import pandas as pd
 
+from bayescde.files.tables.table import Table
 from bayescde.records.dates import ZONES, Times
 from bayescde.records.log import Log
 from bayescde.records.settings import ReadSettings
-from bayescde.tables.table import Table
 
 type Zone = str | float  # a name such as Europe/Oslo, or hours east of Greenwich
 

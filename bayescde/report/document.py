@@ -20,7 +20,7 @@ from PIL import Image
 from bayescde.cautions import gathered
 from bayescde.errors import InputError
 from bayescde.estimate import Estimate, scaled_units
-from bayescde.files import staged
+from bayescde.files.writing import staged
 from bayescde.report.style import SUPERSCRIPTS, styled
 
 DPI = 160

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from bayescde.errors import InputError
+from bayescde.files.tables.names import unit_size
 from bayescde.seastate import Array
 from bayescde.spectrum import period_ratio
-from bayescde.tables.names import unit_size
 
 
 @dataclass(frozen=True, kw_only=True)

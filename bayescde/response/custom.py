@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from bayescde.errors import InputError
 from bayescde.numerics import bisect_in_logs
-from bayescde.response import checks
+from bayescde.response import arguments
 from bayescde.response.model import ResponseModel
 from bayescde.response.tabulated import LOG_HAZARDS, TabulatedResponse
 from bayescde.seastate import Array, period_of
@@ -39,22 +39,22 @@ class ResponseFunction(ResponseModel):
     def __post_init__(self) -> None:
         if not callable(self.function):
             raise InputError("function is not callable: give a function of (r, hs, t2), or use read_response")
-        checks.positive("duration", self.duration)
+        arguments.positive("duration", self.duration)
 
     def __repr__(self) -> str:
         return f"ResponseFunction({self.name}: {self.quantity} in {self.units})"
 
     def log_hazard(self, levels: Array, hs: Array, t2: Array) -> Array:
-        hs, t2 = checks.sea_states(hs, t2)
-        below, hazard = self._evaluate(checks.rising("levels", levels)[None], hs[:, None], t2[:, None])
+        hs, t2 = arguments.sea_states(hs, t2)
+        below, hazard = self._evaluate(arguments.rising("levels", levels)[None], hs[:, None], t2[:, None])
         falls = np.flatnonzero((np.diff(below) < -ROUNDING).any(axis=1))
         if falls.size:
             raise self._error("runs the wrong way as r grows", hs[falls[0]], t2[falls[0]])
         return np.log(np.minimum.accumulate(hazard, axis=1))
 
     def quantile(self, probability: float, hs: Array, t2: Array) -> Array:
-        shape, target = checks.shape_of(hs, t2), checks.hazard_of(probability)
-        hs, t2 = checks.sea_states(hs, t2)
+        shape, target = arguments.shape_of(hs, t2), arguments.hazard_of(probability)
+        hs, t2 = arguments.sea_states(hs, t2)
         short = np.flatnonzero(self._evaluate(np.full(len(hs), _LARGEST), hs, t2)[1] > target)
         if short.size:
             raise self._error(f"never reaches F = {probability:.12g}", hs[short[0]], t2[short[0]])
@@ -119,5 +119,5 @@ def tabulate(
 
 
 def _axis(name: str, limits: tuple[float, float], *, per_octave: int) -> Array:
-    first, *_, last = np.floor(per_octave * np.log2(np.repeat(checks.rising(name, limits), 2)))
+    first, *_, last = np.floor(per_octave * np.log2(np.repeat(arguments.rising(name, limits), 2)))
     return 2 ** (np.arange(first - 1, last + 3) / per_octave)

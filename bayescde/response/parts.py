@@ -4,7 +4,7 @@ from typing import Annotated, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from bayescde.errors import Settings
+from bayescde.settings import Settings
 
 type Diameter = Annotated[float, Field(ge=0.01, le=200)]
 type Coefficient = Annotated[float, Field(ge=0, le=10_000)]

@@ -11,13 +11,13 @@ import numpy as np
 import xarray as xr
 
 from bayescde.errors import InputError
-from bayescde.response import checks
+from bayescde.files.tables.names import squeezed, unit_size
+from bayescde.response import arguments
 from bayescde.response.columns import Columns, Labels
 from bayescde.response.user import UserResponse
 from bayescde.response.validity import OUTSIDE_THE_RAO
 from bayescde.seastate import Array
 from bayescde.spectrum import CUTOFF, jonswap_shape
-from bayescde.tables.names import squeezed, unit_size
 
 KIND = "rao"
 LOG_T2 = np.linspace(np.log(0.5), np.log(200), 700)  # at which the moments are worked out
@@ -53,15 +53,15 @@ class RaoResponse(UserResponse):
 
     def log_hazard(self, levels: Array, hs: Array, t2: Array) -> Array:
         variance, log_waves = self._statistics(hs, t2)
-        return log_waves[:, None] - checks.rising("levels", levels) ** 2 / (2 * variance[:, None])
+        return log_waves[:, None] - arguments.rising("levels", levels) ** 2 / (2 * variance[:, None])
 
     def quantile(self, probability: float, hs: Array, t2: Array) -> Array:
         variance, log_waves = self._statistics(hs, t2)
-        exponent = np.maximum(log_waves - np.log(checks.hazard_of(probability)), 1e-12)
-        return np.sqrt(2 * variance * exponent).reshape(checks.shape_of(hs, t2))
+        exponent = np.maximum(log_waves - np.log(arguments.hazard_of(probability)), 1e-12)
+        return np.sqrt(2 * variance * exponent).reshape(arguments.shape_of(hs, t2))
 
     def doubts(self, response: float, hs: Array, t2: Array) -> dict[str, Array]:
-        _, t2 = checks.sea_states(hs, t2)
+        _, t2 = arguments.sea_states(hs, t2)
         return {
             OUTSIDE_THE_RAO: (np.interp(np.log(t2), LOG_T2, self._moments.outside) > OUTSIDE).astype(float)
         }
@@ -78,7 +78,7 @@ class RaoResponse(UserResponse):
 
     def _statistics(self, hs: Array, t2: Array) -> tuple[Array, Array]:
         """The response's variance, and the log of its number of cycles."""
-        hs, t2 = checks.sea_states(hs, t2)
+        hs, t2 = arguments.sea_states(hs, t2)
         log_variance, log_crossings = (np.interp(np.log(t2), LOG_T2, each) for each in self._moments[:2])
         return hs**2 * np.exp(log_variance), log_crossings + np.log(3600 * self.duration)
 

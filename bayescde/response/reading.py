@@ -7,14 +7,14 @@ import pandas as pd
 import xarray as xr
 
 from bayescde.errors import InputError
-from bayescde.response import checks
+from bayescde.files.tables import read_table, with_standard_names
+from bayescde.response import arguments
 from bayescde.response.columns import Columns, Labels
 from bayescde.response.model import ResponseModel
 from bayescde.response.probabilities import from_probabilities
 from bayescde.response.rao import FREQUENCY_NAMES, from_rao
 from bayescde.response.seeds.reading import from_maxima
 from bayescde.spectrum import GAMMA
-from bayescde.tables import read_table, with_standard_names
 
 type Source = str | PathLike[str] | pd.DataFrame | xr.DataArray | xr.Dataset
 
@@ -59,7 +59,7 @@ def read_response(
         JONSWAP's peak enhancement, for a transfer function's spectrum and for turning `tp` into T2.
     """
     if duration is not None:
-        checks.positive("duration", duration)
+        arguments.positive("duration", duration)
     if not 1 <= gamma <= 10:
         raise InputError(f"gamma is {gamma:g}: give a peak enhancement from 1 to 10")
     table = Columns(*with_standard_names(_as_frame(source).dropna(how="all"), "the response table"))

@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from bayescde.errors import Settings
+from bayescde.settings import Settings
 from bayescde.spectrum import GAMMA, period_ratio
 
 PAPER_GAMMA = 3.0

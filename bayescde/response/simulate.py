@@ -9,7 +9,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from bayescde.errors import InputError
-from bayescde.response import checks
+from bayescde.response import arguments
 from bayescde.response.cache import Curves, cache_path, read_curves, write_curves
 from bayescde.response.curves import raw_curves, smooth_curves
 from bayescde.response.kernel import largest_loads
@@ -134,7 +134,7 @@ def sea_state_table(
     structure: Structure, *, hs: float, t2: float, settings: SimulatorSettings = _DEFAULTS, seed: int = 0
 ) -> StructureResponse:
     """The smallest table that holds one sea state, for its quantiles, their error and their `doubts`."""
-    checks.sea_states(hs, t2)
+    arguments.sea_states(hs, t2)
     steepness = float(steepness_of(hs, t2))
     if not (HS_LIMITS[0] <= hs <= HS_LIMITS[1] and STEEPNESS_LIMITS[0] <= steepness <= STEEPNESS_LIMITS[1]):
         raise InputError(
@@ -161,7 +161,7 @@ def _named(structures: Structure | Iterable[Structure] | Mapping[str, Structure]
 
 
 def _range(name: str, given: tuple[float, float], limits: tuple[float, float]) -> tuple[float, float]:
-    values = checks.rising(name, given)
+    values = arguments.rising(name, given)
     if len(values) != 2 or values[0] < limits[0] or values[1] > limits[1]:
         raise InputError(f"{name} is {values.tolist()}: give two values from {limits[0]:g} to {limits[1]:g}")
     return values[0], values[1]

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from bayescde.errors import Settings
 from bayescde.response.parts import Band, Coefficient, Diameter, Segment, StillWater
 from bayescde.response.quantities import LOADS, QUANTITIES, WAVE_SIZES
+from bayescde.settings import Settings
 
 WATER_DENSITY = 1024.0
 AIR_DENSITY = 1.225

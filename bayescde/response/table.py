@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import map_coordinates
 
 from bayescde.errors import InputError
-from bayescde.response import checks
+from bayescde.response import arguments
 from bayescde.response.described import DescribedResponse
 from bayescde.response.interpolation import PADDING, knots_in_table, levels_in_table, padded
 from bayescde.response.lattice import Lattice
@@ -48,16 +48,16 @@ class ResponseTable(DescribedResponse):
         )
 
     def log_hazard(self, levels: Array, hs: Array, t2: Array) -> Array:
-        hs, t2 = checks.sea_states(hs, t2)
-        result = self._squared_crests(checks.rising("levels", levels), hs, t2)
+        hs, t2 = arguments.sea_states(hs, t2)
+        result = self._squared_crests(arguments.rising("levels", levels), hs, t2)
         result *= -8
         result += self._log_waves(t2)[:, None]
         return result
 
     def quantile(self, probability: float, hs: Array, t2: Array) -> Array:
-        shape = checks.shape_of(hs, t2)
-        hs, t2 = checks.sea_states(hs, t2)
-        squared = np.maximum(self._log_waves(t2) - np.log(checks.hazard_of(probability)), 1e-12) / 8
+        shape = arguments.shape_of(hs, t2)
+        hs, t2 = arguments.sea_states(hs, t2)
+        squared = np.maximum(self._log_waves(t2) - np.log(arguments.hazard_of(probability)), 1e-12) / 8
         places = np.log(squared) / (2 * self._lattice.crest_step) - self._first_knot
         t2_at, hs_at, shift = self._locate(hs, t2)
         return np.exp(levels_in_table(self._curves, t2_at, hs_at, places) + shift).reshape(shape)
@@ -69,8 +69,8 @@ class ResponseTable(DescribedResponse):
         )
 
     def doubts(self, response: float, hs: Array, t2: Array) -> dict[str, Array]:
-        hs, t2 = checks.sea_states(hs, t2)
-        crest = hs * np.sqrt(self._squared_crests(checks.positive("response", response), hs, t2)[:, 0])
+        hs, t2 = arguments.sea_states(hs, t2)
+        crest = hs * np.sqrt(self._squared_crests(arguments.positive("response", response), hs, t2)[:, 0])
         doubts = physical_doubts(self.structure, self.settings, crest=crest, hs=hs, t2=t2)
         row, column = np.rint(self._position(hs, t2)).astype(int)
         inside = np.pad(self._simulated, 1)  # with a border that stands for everything beyond the table

@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.interpolate import CubicHermiteSpline
 
 from bayescde.errors import InputError
-from bayescde.response import checks
+from bayescde.response import arguments
 from bayescde.response.interpolation import knots_on_curves, levels_on_curves
 from bayescde.response.model import ResponseModel
 from bayescde.seastate import Array, Indices, steepness_of
@@ -46,12 +46,12 @@ class TabulatedResponse(ResponseModel):
         )
 
     def log_hazard(self, levels: Array, hs: Array, t2: Array) -> Array:
-        places = knots_on_curves(self._curves(hs, t2), np.log(checks.rising("levels", levels)))
+        places = knots_on_curves(self._curves(hs, t2), np.log(arguments.rising("levels", levels)))
         return _CEILING - np.exp(np.minimum(_FIRST + _STEP * places, 60))
 
     def quantile(self, probability: float, hs: Array, t2: Array) -> Array:
-        place = (np.log(_CEILING - np.log(checks.hazard_of(probability))) - _FIRST) / _STEP
-        return np.exp(levels_on_curves(self._curves(hs, t2), place)).reshape(checks.shape_of(hs, t2))
+        place = (np.log(_CEILING - np.log(arguments.hazard_of(probability))) - _FIRST) / _STEP
+        return np.exp(levels_on_curves(self._curves(hs, t2), place)).reshape(arguments.shape_of(hs, t2))
 
     def doubts(self, response: float, hs: Array, t2: Array) -> dict[str, Array]:
         inside, nearest = True, []
@@ -93,7 +93,7 @@ class TabulatedResponse(ResponseModel):
         )
 
     def _coordinates(self, hs: Array, t2: Array) -> tuple[Array, Array]:
-        hs, t2 = checks.sea_states(hs, t2)
+        hs, t2 = arguments.sea_states(hs, t2)
         return hs, t2 if self.across == "t2" else steepness_of(hs, t2)
 
     def _curves(self, hs: Array, t2: Array) -> Array:

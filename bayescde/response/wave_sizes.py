@@ -10,7 +10,7 @@ from numpy.polynomial.hermite_e import hermegauss
 
 from bayescde.ceiling import Ceiling
 from bayescde.numerics import bisect_in_logs, gauss_rule
-from bayescde.response import checks, validity
+from bayescde.response import arguments, validity
 from bayescde.response.described import DescribedResponse
 from bayescde.response.parts import StillWater
 from bayescde.response.quantities import WAVE_SIZES
@@ -40,23 +40,23 @@ class WaveSizeResponse(DescribedResponse):
         return highest + self._ceiling(highest).limit
 
     def log_hazard(self, levels: Array, hs: Array, t2: Array) -> Array:
-        hs, t2 = checks.sea_states(hs, t2)
+        hs, t2 = arguments.sea_states(hs, t2)
         scale, shape = self._weibull(hs, t2)
-        log_chance = self._log_chance(checks.rising("levels", levels), scale[:, None], shape[:, None])
+        log_chance = self._log_chance(arguments.rising("levels", levels), scale[:, None], shape[:, None])
         return self._log_waves(t2)[:, None] + log_chance
 
     def quantile(self, probability: float, hs: Array, t2: Array) -> Array:
-        form = checks.shape_of(hs, t2)
-        hs, t2 = checks.sea_states(hs, t2)
+        form = arguments.shape_of(hs, t2)
+        hs, t2 = arguments.sea_states(hs, t2)
         scale, shape = self._weibull(hs, t2)
-        wanted = np.log(checks.hazard_of(probability)) - self._log_waves(t2)
+        wanted = np.log(arguments.hazard_of(probability)) - self._log_waves(t2)
         levels = bisect_in_logs(
             lambda r: self._log_chance(r, scale, shape) > wanted, hs.shape, 1e-4, self.limit
         )
         return levels.reshape(form)
 
     def doubts(self, response: float, hs: Array, t2: Array) -> dict[str, Array]:
-        hs, t2 = checks.sea_states(hs, t2)
+        hs, t2 = arguments.sea_states(hs, t2)
         doubts = {validity.DEPTH_LIMITED: np.full(len(hs), float(response > 0.9 * self.limit))}
         if WAVE_SIZES[self.structure.quantity].elevation:
             kept = kept_share(hs, t2 * self.settings.t1_over_t2, self._mean_depth)

@@ -11,9 +11,11 @@ import numpy as np
 import xarray as xr
 from scipy import optimize
 
-from bayescde.candidates.candidate import Regression, Storms, as_candidate
+from bayescde.candidates.candidate import as_candidate
 from bayescde.candidates.posterior import CandidateFit, posterior_tree
+from bayescde.candidates.regression import Regression
 from bayescde.candidates.sampler import laplace
+from bayescde.candidates.storms import Storms
 from bayescde.convergence import Convergence
 from bayescde.environment.joint_distribution import JointDistribution
 from bayescde.environment.maximum_likelihood import LOWEST_SHAPE

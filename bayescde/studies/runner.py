@@ -21,7 +21,7 @@ from threadpoolctl import threadpool_limits
 
 from bayescde.analysis.run import LIBRARIES
 from bayescde.errors import InputError
-from bayescde.files import check_folder
+from bayescde.files.writing import check_folder
 from bayescde.records.peaks import StormPeaks
 from bayescde.runtime import Progress, silent, threads
 

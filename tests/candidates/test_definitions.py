@@ -7,11 +7,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bayescde.candidates.candidate import Candidate, Regression, Storms, as_candidates
+from bayescde.candidates.candidate import Candidate, as_candidates
 from bayescde.candidates.curves import Curve
 from bayescde.candidates.families import WEIBULL
 from bayescde.candidates.fit import fit_candidates
+from bayescde.candidates.regression import Regression
 from bayescde.candidates.settings import ALL_CANDIDATES, PAPER_CANDIDATES, CandidateSettings
+from bayescde.candidates.storms import Storms
 from bayescde.errors import InputError
 
 

@@ -8,15 +8,17 @@ import pytest
 import xarray as xr
 from scipy import stats
 
-from bayescde.candidates.candidate import Candidate, Regression, Storms
+from bayescde.candidates.candidate import Candidate
 from bayescde.candidates.checkpoint import Checkpoint
 from bayescde.candidates.curves import Curve
 from bayescde.candidates.families import Family, Parameter
 from bayescde.candidates.fit import fit_candidates
 from bayescde.candidates.model import candidate_model
 from bayescde.candidates.ranking import CandidateRanking
+from bayescde.candidates.regression import Regression
 from bayescde.candidates.sampler import laplace
 from bayescde.candidates.settings import CandidateSettings
+from bayescde.candidates.storms import Storms
 from bayescde.errors import InputError
 
 pytestmark = pytest.mark.xdist_group("plain")

@@ -5,12 +5,14 @@ import pytest
 from scipy import optimize, stats
 from scipy.special import softmax
 
-from bayescde.candidates import single
-from bayescde.candidates.candidate import Candidate, Regression, Storms
+from bayescde.candidates import attempts
+from bayescde.candidates.candidate import Candidate
 from bayescde.candidates.fit import fit_candidate, fit_candidates
 from bayescde.candidates.published import published_candidate
+from bayescde.candidates.regression import Regression
 from bayescde.candidates.sampler import covering, laplace
 from bayescde.candidates.settings import ALL_CANDIDATES, CandidateSettings
+from bayescde.candidates.storms import Storms
 from bayescde.records.synthetic import synthetic_peaks
 
 pytestmark = pytest.mark.xdist_group("plain")
@@ -110,7 +112,7 @@ def test_a_fit_is_a_steepness_model(paper_ranking):
 
 
 def test_divergences_are_retried_then_reported(short_record, monkeypatch):
-    real, acceptances = single.sample, []
+    real, acceptances = attempts.sample, []
 
     def diverging(target, **options):
         z, diverged = real(target, **options)
@@ -119,7 +121,7 @@ def test_divergences_are_retried_then_reported(short_record, monkeypatch):
             diverged[0, -1] = True
         return z, diverged
 
-    monkeypatch.setattr(single, "sample", diverging)
+    monkeypatch.setattr(attempts, "sample", diverging)
     ranking = fit_candidates(short_record, ["C2", "lognormal-linear-linear"])
     assert acceptances == sorted(set(acceptances)) and len(acceptances) > 1
     last = ranking.table.iloc[-1]

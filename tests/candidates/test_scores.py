@@ -6,12 +6,14 @@ import pytest
 from scipy import optimize, stats
 
 from bayescde.candidates.aggregate import aggregate_score
-from bayescde.candidates.candidate import Candidate, Regression, Storms
+from bayescde.candidates.candidate import Candidate
 from bayescde.candidates.checks import conditional_quantiles, predictive_tree, tail_statistics
 from bayescde.candidates.fit import fit_candidate, fit_candidates
 from bayescde.candidates.loo import exact_elpd, psis_loo
+from bayescde.candidates.regression import Regression
 from bayescde.candidates.settings import CandidateSettings
 from bayescde.candidates.stacking import stacking_weights
+from bayescde.candidates.storms import Storms
 from bayescde.errors import InputError
 
 pytestmark = pytest.mark.xdist_group("plain")

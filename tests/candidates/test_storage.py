@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from bayescde.candidates import single
+from bayescde.candidates import attempts
 from bayescde.candidates.fit import fit_candidates
 from bayescde.candidates.ranking import CandidateRanking
 from bayescde.candidates.settings import CandidateSettings
@@ -30,8 +30,10 @@ def test_a_ranking_survives_netcdf(paper_ranking, tmp_path):
 
 def test_an_interrupted_run_resumes(short_record, tmp_path, monkeypatch):
     monkeypatch.setenv("BAYESCDE_THREADS", "1")
-    names, real, sampled = ["C2", "C6", "weibull-linear-linear"], single.laplace, []
-    monkeypatch.setattr(single, "laplace", lambda regression: sampled.append(regression) or real(regression))
+    names, real, sampled = ["C2", "C6", "weibull-linear-linear"], attempts.laplace, []
+    monkeypatch.setattr(
+        attempts, "laplace", lambda regression: sampled.append(regression) or real(regression)
+    )
 
     def fitted(peaks=short_record, **options):
         sampled.clear()

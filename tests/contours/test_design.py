@@ -18,7 +18,7 @@ from bayescde.longterm.design import (
     matching_quantile,
 )
 from bayescde.longterm.forward import long_term_response
-from bayescde.longterm.given import read_density
+from bayescde.longterm.outside_density import read_density
 from bayescde.response.custom import ResponseFunction
 from bayescde.seastate import period_of, steepness_of
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from bayescde.errors import InputError
+from bayescde.files.tables.names import meaning
 from bayescde.records.read import read_record
-from bayescde.tables.names import meaning
 
 
 @pytest.mark.parametrize(

@@ -14,12 +14,12 @@ import xarray as xr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bayescde import decoding
 from bayescde.errors import InputError
+from bayescde.files import decoding
+from bayescde.files.tables.names import meaning
 from bayescde.records.dates import parse_dates
 from bayescde.records.log import Log
 from bayescde.records.read import read_record
-from bayescde.tables.names import meaning
 
 SPELLINGS = [
     *("%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%MZ", "%Y-%m-%d-%H", "%Y/%m/%d %H:%M", "%Y%m%d%H", "%Y%m%d%H%M"),

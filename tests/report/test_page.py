@@ -15,7 +15,7 @@ import pytest
 from matplotlib import pyplot
 
 import bayescde as bc
-from bayescde.candidates.entry import Entry
+from bayescde.candidates.scored_fit import Entry
 from bayescde.records.record import SourceFile
 from bayescde.report.page import report_html
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bayescde.response import checks
+from bayescde.response import arguments
 from bayescde.response.seeds.basis import Basis
 from bayescde.response.user import UserResponse
 from bayescde.seastate import PEAK_HOURS, Array
@@ -78,13 +78,13 @@ class GumbelSurface(UserResponse):
 
     def log_hazard(self, levels: Array, hs: Array, t2: Array) -> Array:
         parameters = (each[:, None] for each in self._parameters(hs, t2))
-        return self._log_runs - reduced(checks.rising("levels", levels), *parameters)
+        return self._log_runs - reduced(arguments.rising("levels", levels), *parameters)
 
     def quantile(self, probability: float, hs: Array, t2: Array) -> Array:
         location, scale, power = self._parameters(hs, t2)
-        y = self._log_runs - np.log(checks.hazard_of(probability))
+        y = self._log_runs - np.log(arguments.hazard_of(probability))
         shares = np.maximum(1 + power * scale / location * y, LEAST_SHARE**power) ** (1 / power)
-        return (location * shares).reshape(checks.shape_of(hs, t2))
+        return (location * shares).reshape(arguments.shape_of(hs, t2))
 
     @property
     def _log_runs(self) -> float:
@@ -92,7 +92,7 @@ class GumbelSurface(UserResponse):
 
     def _parameters(self, hs: Array, t2: Array) -> tuple[Array, Array, Array]:
         """μ, σ and λ of one run."""
-        hs, t2 = checks.sea_states(hs, t2)
+        hs, t2 = arguments.sea_states(hs, t2)
         of_location, of_spread, of_power = np.split(self.coefficients, [3 + self.bases[0].sines, -2])
         location = np.exp(self.bases[0].values(hs, t2, of_location))
         scale = location * np.exp(self.bases[1].values(hs, t2, of_spread))

@@ -14,7 +14,7 @@ from scipy import stats
 from bayescde.cautions import Cause, Gravity
 from bayescde.convergence import Convergence
 from bayescde.estimate import with_warnings
-from bayescde.response import checks
+from bayescde.response import arguments
 from bayescde.response.seeds.basis import Basis
 from bayescde.response.seeds.gumbel import GumbelSurface, Terms, reduced
 from bayescde.response.validity import OUTSIDE_THE_RUNS
@@ -107,7 +107,7 @@ class SeedsResponse(GumbelSurface):
 
     def doubts(self, response: float, hs: Array, t2: Array) -> dict[str, Array]:
         hull = shapely.MultiPoint(np.log(self.runs[["hs", "t2"]].to_numpy())).convex_hull.buffer(NEAR)
-        return {OUTSIDE_THE_RUNS: 1.0 - shapely.intersects_xy(hull, *np.log(checks.sea_states(hs, t2)))}
+        return {OUTSIDE_THE_RUNS: 1.0 - shapely.intersects_xy(hull, *np.log(arguments.sea_states(hs, t2)))}
 
     def information(self, hs: Array, t2: Array) -> Array:
         """`Terms.information` of one more run in each of these sea states."""

@@ -20,9 +20,10 @@ from pytensor.graph import Apply, Op
 from pytensor.link.numba.dispatch.basic import register_funcify_default_op_cache_key
 
 from bayescde.candidates import curves, kernel
-from bayescde.candidates.candidate import Candidate, Term, log_guard, terms_at
+from bayescde.candidates.candidate import Candidate
 from bayescde.candidates.curves import GUARDED, Shape, exponential
 from bayescde.candidates.families import Family
+from bayescde.candidates.regression import Term, log_guard, terms_at
 from bayescde.sampling import compile_model
 
 # PyTensor's compiler is not thread-safe.

@@ -14,13 +14,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayescde.decoding import check_rows, plain_text
 from bayescde.errors import InputError
-from bayescde.tables.lookup import key_position
-from bayescde.tables.names import meaning_of, with_provider_attributes
-from bayescde.tables.table import Column, Heading, NoTable, Request, Table
-from bayescde.tables.text import read_text
-from bayescde.tables.wording import some
+from bayescde.files.decoding import check_rows, plain_text
+from bayescde.files.tables.lookup import key_position
+from bayescde.files.tables.names import meaning_of, with_provider_attributes
+from bayescde.files.tables.table import Column, Heading, NoTable, Request, Table
+from bayescde.files.tables.text import read_text
+from bayescde.files.tables.wording import some
 
 _MOST_MATRIX_COLUMNS = 100  # a wider matrix is a spectrum or a grid
 _DATE_VECTOR = ("year", "month", "day", "hour", "minute", "second")

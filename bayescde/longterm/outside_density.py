@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from bayescde.cautions import Cause, Gravity
 from bayescde.cells import Grid, Sector
 from bayescde.errors import InputError
+from bayescde.files.tables import read_table, with_standard_names
 from bayescde.seastate import Array, Indices
-from bayescde.tables import read_table, with_standard_names
 
 COLUMNS = ["hs", "steepness", "probability"]
 MOST_CELLS = 250_000

@@ -11,16 +11,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bayescde.decoding import check_rows
 from bayescde.errors import InputError
-from bayescde.tables.header import Header, as_header, find_header
-from bayescde.tables.lines import COMMENTS, is_comment, is_row, split, values_in
-from bayescde.tables.long import with_long_hints
-from bayescde.tables.lookup import key_position, positions_of, wanted_positions
-from bayescde.tables.names import meaning_of, squeezed
-from bayescde.tables.preamble import headings_of, statements_in
-from bayescde.tables.table import Column, NoTable, Request, Table
-from bayescde.tables.wording import counted
+from bayescde.files.decoding import check_rows
+from bayescde.files.tables.header import Header, as_header, find_header
+from bayescde.files.tables.lines import COMMENTS, is_comment, is_row, split, values_in
+from bayescde.files.tables.long import with_long_hints
+from bayescde.files.tables.lookup import key_position, positions_of, wanted_positions
+from bayescde.files.tables.names import meaning_of, squeezed
+from bayescde.files.tables.preamble import headings_of, statements_in
+from bayescde.files.tables.table import Column, NoTable, Request, Table
+from bayescde.files.tables.wording import counted
 
 HEADER_LINES = 1000  # the header must be among this many first lines
 _TEXT_ROLES = ("time", "date", "clock", "station", "variable", "unit")

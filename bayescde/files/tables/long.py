@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from bayescde.tables.lines import values_in
-from bayescde.tables.lookup import flags_of, positions_of
-from bayescde.tables.names import TIME_ROLES, meaning, meaning_of
-from bayescde.tables.table import Column, Heading, Request, Table
+from bayescde.files.tables.lines import values_in
+from bayescde.files.tables.lookup import flags_of, positions_of
+from bayescde.files.tables.names import TIME_ROLES, meaning, meaning_of
+from bayescde.files.tables.table import Column, Heading, Request, Table
 
 _PLACE = ("station", "latitude", "longitude")
 

@@ -3,10 +3,16 @@
 import re
 from dataclasses import replace
 
-from bayescde.tables.header import Header
-from bayescde.tables.lines import clock_position, is_comment, labels_in, separator_of, split, values_in
-from bayescde.tables.names import MEASURED, meaning, unit_size, with_provider_attributes, without_brackets
-from bayescde.tables.table import Heading
+from bayescde.files.tables.header import Header
+from bayescde.files.tables.lines import clock_position, is_comment, labels_in, separator_of, split, values_in
+from bayescde.files.tables.names import (
+    MEASURED,
+    meaning,
+    unit_size,
+    with_provider_attributes,
+    without_brackets,
+)
+from bayescde.files.tables.table import Heading
 
 
 def statements_in(lines: list[str]) -> list[str]:

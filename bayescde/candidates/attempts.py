@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayescde.candidates.candidate import Regression
 from bayescde.candidates.posterior import CandidateFit, fit_warnings, posterior_tree
+from bayescde.candidates.regression import Regression
 from bayescde.candidates.sampler import Target, covering, laplace, rewhitened, sample
 from bayescde.candidates.settings import CandidateSettings
 from bayescde.convergence import MIN_ESS, Convergence

@@ -5,10 +5,10 @@ from collections import Counter
 from itertools import groupby
 from typing import NamedTuple
 
-from bayescde.tables.lines import SEPARATORS, fits, is_row, labels_in, separator_of, split, values_in
-from bayescde.tables.lookup import positions_of
-from bayescde.tables.names import MEASURED, is_unit, meaning
-from bayescde.tables.table import Heading, NoTable, Request
+from bayescde.files.tables.lines import SEPARATORS, fits, is_row, labels_in, separator_of, split, values_in
+from bayescde.files.tables.lookup import positions_of
+from bayescde.files.tables.names import MEASURED, is_unit, meaning
+from bayescde.files.tables.table import Heading, NoTable, Request
 
 _MOST_METADATA_ROWS = 2  # under a line of names, such as the site's latitude and longitude
 _MOST_TITLE_ROWS = 30  # lines with numbers, under a title that happens to name Hs

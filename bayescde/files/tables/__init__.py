@@ -1,5 +1,5 @@
 """The one reader of tables, for records, contours, densities and responses."""
 
-from bayescde.tables.small import read_table, with_standard_names
+from bayescde.files.tables.small import read_table, with_standard_names
 
 __all__ = ["read_table", "with_standard_names"]

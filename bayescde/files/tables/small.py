@@ -5,12 +5,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from bayescde.decoding import check_size, members_of
 from bayescde.errors import InputError
-from bayescde.tables.formats import read_content
-from bayescde.tables.names import meaning, squeezed, unit_size, without_brackets
-from bayescde.tables.numerals import decimal_marks, plain_numeral
-from bayescde.tables.table import Request, Table
+from bayescde.files.decoding import check_size, members_of
+from bayescde.files.tables.formats import read_content
+from bayescde.files.tables.names import meaning, squeezed, unit_size, without_brackets
+from bayescde.files.tables.numerals import decimal_marks, plain_numeral
+from bayescde.files.tables.table import Request, Table
 
 _STANDARD_NAMES = ("hs", "t2", "tp", "steepness")
 

@@ -6,9 +6,10 @@ from dataclasses import asdict, dataclass, replace
 import numpy as np
 import xarray as xr
 
-from bayescde.candidates.candidate import Candidate, Storms
+from bayescde.candidates.candidate import Candidate
 from bayescde.candidates.loo import Loo
 from bayescde.candidates.posterior import CandidateFit, fit_warnings, posterior_tree
+from bayescde.candidates.storms import Storms
 from bayescde.convergence import Convergence
 from bayescde.errors import InputError
 

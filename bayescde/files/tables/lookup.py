@@ -3,8 +3,8 @@
 import re
 from functools import lru_cache
 
-from bayescde.tables.names import ANY_PERIOD, MEASURED, meaning, meaning_of, squeezed, without_brackets
-from bayescde.tables.table import Heading, Request
+from bayescde.files.tables.names import ANY_PERIOD, MEASURED, meaning, meaning_of, squeezed, without_brackets
+from bayescde.files.tables.table import Heading, Request
 
 _FLAG_WORD = r"(?:qcflags?|qc|qf|qualityflags?|qualitycontrol|qualitycode|quality|flags?|qcagg)"
 _FLAG_OF = re.compile(rf"(.+?){_FLAG_WORD}|{_FLAG_WORD}(.+)")
