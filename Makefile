@@ -20,7 +20,7 @@ setup: $(READY)
 
 pins: $(UV)
 	$(UV) pip compile --quiet --universal --python-version 3.12 --no-header --no-annotate \
-		--extra dask --group dev pyproject.toml -o requirements.txt
+		--extra dask --group dev --group docs pyproject.toml -o requirements.txt
 
 # Started from / so that a version manager does not act on .python-version before uv is there.
 $(UV):
