@@ -1,6 +1,6 @@
 """Warnings that know their cause, so that many of one cause can be shown as one."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -46,7 +46,9 @@ class Cause:
         things_by_kind: dict[str, list[str]] = {}
         for kind, thing in touches:
             things_by_kind.setdefault(kind, []).append(thing)
-        named = "; ".join(f"{kind} {_first_few(things)}".strip() for kind, things in things_by_kind.items())
+        named = "; ".join(
+            f"{kind} {listed_briefly(things)}".strip() for kind, things in things_by_kind.items()
+        )
         finding = f"{self.finding}: {named}." if named else self.finding
         caution = Caution(f"{finding} {self.cure}".strip())
         caution.cause, caution.touches = self, touches
@@ -93,7 +95,8 @@ def listed(names: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def _first_few(things: list[str]) -> str:
+def listed_briefly(things: Sequence[str]) -> str:
+    """As `listed`, but a long list ends in a count."""
     if len(things) <= MOST_NAMED:
         return listed(things)
     return listed([*things[: MOST_NAMED - 1], f"{len(things) - MOST_NAMED + 1} more"])

@@ -53,13 +53,18 @@ class Grid:
         hs, steepness = np.meshgrid(self.centres("hs"), self.centres("steepness"), indexing="ij")
         return hs.ravel(), period_of(hs, steepness).ravel()
 
+    @property
+    def areas(self) -> Array:
+        """Of each (Hs, steepness) cell, in metres."""
+        return np.outer(np.diff(self.hs), np.diff(self.steepness))
+
     def density(self, probability: Array) -> Array:
         """The density (1/m) in each cell, from `probability` as (Hs, steepness).
 
         What lies beyond an open end is no density of the last cells. So they are kept just under their
         neighbours, and are never the mode.
         """
-        density = probability / np.outer(np.diff(self.hs), np.diff(self.steepness))
+        density = probability / self.areas
         if "hs" in self.open_ended:
             density[-1] = np.minimum(density[-1], 0.999 * density[-2])
         if "steepness" in self.open_ended:

@@ -1,14 +1,16 @@
 """How numba kernels are compiled and run in threads."""
 
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager
 from functools import cache
 from typing import Any
 
 import numba
 from threadpoolctl import ThreadpoolController
 
-from bayescde.runtime import threads
+from bayescde.runtime import Progress, threads
 
 
 def kernel(function: Callable[..., Any], /, **options: Any) -> Any:
@@ -32,10 +34,40 @@ def kernel_step(function: Callable[..., Any]) -> Any:
 
 @cache
 def _libraries() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401  (it brings a second BLAS, which must be loaded to be limited)
+
     return ThreadpoolController()
 
 
+def one_blas_thread() -> AbstractContextManager:
+    """Our own threads share out the work. Those of BLAS would compete with them, and change the rounding."""
+    return _libraries().limit(limits=1, user_api="blas")
+
+
 def in_threads[T, R](function: Callable[[T], R], items: Iterable[T]) -> list[R]:
-    """`function` of each item, in order. BLAS keeps to one thread, so threads cannot change a result."""
-    with _libraries().limit(limits=1, user_api="blas"), ThreadPoolExecutor(threads()) as pool:
+    """`function` of each item, in order. The number of threads changes no result."""
+    with one_blas_thread(), ThreadPoolExecutor(threads()) as pool:
         return list(pool.map(function, items))
+
+
+@contextmanager
+def beside[R](work: Callable[[Progress], R], progress: Progress) -> Iterator[Callable[[], R]]:
+    """Run `work` on another thread during the block. Yields a function that waits for its result.
+
+    If the block fails or is interrupted, the work stops when it next reports progress.
+    """
+    if threads() == 1:
+        yield lambda: work(progress)
+        return
+    abandoned = threading.Event()
+
+    def report(message: str) -> None:
+        if abandoned.is_set():
+            raise CancelledError
+        progress(message)
+
+    with one_blas_thread(), ThreadPoolExecutor(1) as pool:
+        try:
+            yield pool.submit(work, report).result
+        finally:
+            abandoned.set()

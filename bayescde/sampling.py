@@ -2,7 +2,8 @@
 
 import threading
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 from unittest.mock import patch
 
@@ -32,41 +33,65 @@ class Care(NamedTuple):
 ATTEMPTS = (Care(400, 0.9, 2.0), Care(1000, 0.98, 4.0))  # the second follows a fit that does not converge
 
 
+COMPILING = threading.RLock()  # PyTensor's compiler is not thread-safe
+_compiled: dict[Hashable, Any] = {}
+
+
 class CompiledModel:
     """A PyMC model and its machine code, which serve any data of the same form."""
 
     def __init__(self, model: pm.Model, **options: Any) -> None:
-        self.model, self._code, self._lock = model, compile_model(model, **options), threading.Lock()
+        self.model = model
+        self._code = compile_model(model, **options)
+        self._lock = threading.Lock()
 
     def sample(self, data: Mapping[str, Array], *, draws: int, care: Care, seed: int) -> xr.DataTree:
         """`draws` from each chain, given these values of the model's `pm.Data`."""
+        code = self._code
+        for name, values in data.items():
+            with suppress(KeyError):  # data that the density does not use
+                code = code.with_data(**{name: values})
         with self._lock:
             # The starting points come from the PyMC model, which has its own copy of the data.
             pm.set_data(data, model=self.model)
-            compiled_in = {variable.name for variable in self._code.shared_var_keys}
-            used = {name: values for name, values in data.items() if name in compiled_in}
             return run_sampler(
-                self._code.with_data(**used),
+                code,
                 draws=draws,
                 tune=care.tune,
                 chains=CHAINS,
                 cores=threads(),
                 seed=seed,
                 target_accept=care.acceptance,
-                save_warmup=False,
             )
 
 
-def compile_model(model: pm.Model, **options: Any) -> Any:
+def compiled_once[T](form: Hashable, build: Callable[[], T]) -> T:
+    """What `build` gives, which is kept for the process and serves every model of this `form`."""
+    if form not in _compiled:  # so that what is ready never waits for the compiler
+        with COMPILING:
+            if form not in _compiled:
+                _compiled[form] = build()
+    return _compiled[form]
+
+
+@contextmanager
+def compiling() -> Iterator[None]:
+    """The settings under which every graph is compiled."""
     # With fast arithmetic, code that is compiled afresh and code from the cache round differently, and the
     # sampler turns that into other draws from the same seed.
-    with (
-        warnings.catch_warnings(),
-        pytensor.config.change_flags(numba__fastmath=False),
-        patch.object(compile_pymc, "make_extraction_fn", _with_data),
-    ):
+    with COMPILING, warnings.catch_warnings(), pytensor.config.change_flags(numba__fastmath=False):
         # Without a C compiler PyTensor fuses fewer loops, which does no harm.
         warnings.filterwarnings("ignore", "Loop fusion failed")
+        yield
+
+
+def compile_model(model: pm.Model, **options: Any) -> Any:
+    with (
+        compiling(),
+        # This mode is left to the starting points, which are drawn too seldom to repay machine code.
+        pytensor.config.change_flags(mode="FAST_COMPILE"),
+        patch.object(compile_pymc, "make_extraction_fn", _with_data),
+    ):
         return nutpie.compile_pymc_model(model, **options)
 
 
@@ -93,7 +118,7 @@ def _with_data(function: Any, data: Mapping[str, Array], keys: Sequence[str], la
 
 def run_sampler(compiled: Any, **options: Any) -> Any:
     """`nutpie.sample`, whose blocking form would swallow Ctrl-C and return a short trace."""
-    sampler = nutpie.sample(compiled, blocking=False, progress_bar=False, **options)
+    sampler = nutpie.sample(compiled, blocking=False, progress_bar=False, save_warmup=False, **options)
     try:
         return sampler.wait()
     except KeyboardInterrupt:

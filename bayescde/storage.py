@@ -23,8 +23,10 @@ from bayescde.files.writing import TABLES, csv_text, staged
 from bayescde.response import stored
 from bayescde.study import Study
 
-FORMAT_VERSION = 2
-READABLE = (1, 2)  # format 2 only adds: an averaged tail of Hs, a changed model, and more kinds of response
+FORMAT_VERSION = 3
+# Each format only adds. 2: an averaged tail of Hs, a changed model, and more kinds of response. 3: a
+# hindcast's calibration, a regional prior, and the months observed.
+READABLE = (1, 2, 3)
 ENGINE: Final = "h5netcdf"
 
 

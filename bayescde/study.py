@@ -49,6 +49,7 @@ class Study(Settings):
     whole_storms: bool = False
     threshold_table: bool = True
     record: ReadSettings = ReadSettings()
+    measured: ReadSettings = ReadSettings()
     storms: StormSettings = StormSettings()
     environment: EnvironmentSettings = EnvironmentSettings()
     candidates: CandidateSettings = CandidateSettings()
@@ -115,13 +116,20 @@ def _merged(values: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     return values | changes | {key: _merged(values[key], changes[key]) for key in nested}
 
 
+def _with_prior_found(values: dict[str, Any], folder: Path) -> dict[str, Any]:
+    environment = values.get("environment")
+    if isinstance(environment, dict) and isinstance(name := environment.get("regional_prior"), str):
+        return values | {"environment": environment | {"regional_prior": folder / name}}
+    return values
+
+
 def read_study(path: str | PathLike[str]) -> Study:
     """Read a study file. The files that it names are found from its own folder."""
     path = Path(path)
     try:
         raw = path.read_bytes()
         values = tomllib.loads(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
-        study = Study(**values)
+        study = Study(**_with_prior_found(values, path.parent))
     except OSError as error:
         raise InputError(f"cannot read the study file {path} ({error.strerror}): check its path") from None
     except UnicodeDecodeError:

@@ -15,7 +15,7 @@ ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "bayescde"
 SHARED = {
     *("errors", "seastate", "spectrum", "runtime", "jit", "estimate", "convergence", "protocols", "sampling"),
-    *("cautions", "ceiling", "cells", "numerics", "settings", "files"),
+    *("cautions", "ceiling", "cells", "numerics", "settings", "files", "caching", "log_sums"),
 }
 # Each part may import the shared modules and those before it. `response` stands apart, on the shared alone.
 FLOW = [

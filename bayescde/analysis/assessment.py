@@ -12,7 +12,8 @@ from bayescde.analysis.structure import StructureResult
 from bayescde.cautions import at_period, gathered
 from bayescde.errors import InputError
 from bayescde.estimate import Estimate, joined
-from bayescde.longterm.calibration import Calibration, calibrate
+from bayescde.jit import in_threads
+from bayescde.longterm.calibration import Calibration, calibrated
 from bayescde.longterm.design import ContourResponse, contour_response, critical_sea_states
 from bayescde.longterm.design_load import load_case
 from bayescde.longterm.extremes import LongTermResponse
@@ -38,19 +39,27 @@ class Overlaps:
 def candidate_overlaps(
     contours: ContourSet, extremes: Mapping[str, LongTermResponse]
 ) -> tuple[dict[str, Overlaps], tuple[str, ...]]:
-    """The candidates' ζ by structure, and why any candidate has none. One contour is held at a time."""
-    overlaps = {structure: Overlaps({}, {}) for structure in extremes}
-    missing = []
-    ranking = contours.ranking
-    for candidate in filter(ranking.__contains__, ranking.table["name"]):
+    """The candidates' ζ by structure, and why any candidate has none."""
+    in_threads(lambda response: response.return_value, extremes.values())  # once, and not for each candidate
+
+    def of_candidate(candidate: str) -> dict[str, list[Estimate]] | InputError:
         try:
             contour = contours.of(candidate)
-            polygon = contour.polygon()
+            both = [contour, contour.polygon()]
         except InputError as error:
-            missing.append(f"There is no ζ for {candidate}: {error}.")
+            return error
+        return {structure: response.zetas(both) for structure, response in extremes.items()}
+
+    fitted = [name for name in contours.ranking.table["name"] if name in contours.ranking]
+    overlaps = {structure: Overlaps({}, {}) for structure in extremes}
+    missing = []
+    for candidate, found in zip(fitted, in_threads(of_candidate, fitted), strict=True):
+        if isinstance(found, InputError):
+            missing.append(f"There is no ζ for {candidate}: {found}.")
             continue
-        for structure, found in overlaps.items():
-            found.rings[candidate], found.polygons[candidate] = extremes[structure].zetas([contour, polygon])
+        for structure, (ring, polygon) in found.items():
+            overlaps[structure].rings[candidate] = ring
+            overlaps[structure].polygons[candidate] = polygon
     return overlaps, tuple(missing)
 
 
@@ -61,12 +70,7 @@ def assessed(
     others = _other_overlaps(extremes, contours)
     polygon_zetas = candidates.polygons | others.polygons
     estimate = contour_response(extremes, contours.polygon, quantile=study.contours.short_term_quantile)
-    calibration = calibrate(
-        extremes,
-        contours.listed_model,
-        safe_probability=study.contours.safe_probability,
-        plane=study.contours.plane,
-    )
+    calibration = calibrated(extremes, contours.listed_at, study.contours.safe_probability)
     design = _design(extremes, polygon_zetas[contours.polygon.name], estimate, calibration, study)
 
     failure = {}

@@ -1,8 +1,8 @@
 """The contours of an analysis, and the one polygon among them that it lists."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache, partial
 
 from bayescde.candidates.ranking import CandidateRanking
 from bayescde.contours.contour import Contour
@@ -15,6 +15,7 @@ from bayescde.study import Study
 
 SLOW_METHOD_DRAWS = 1000  # for the contours that cost far more than IFORM
 SURFACE_DRAWS = 400
+MOST_LEADING = 8  # candidates whose contours are kept, and drawn in the report
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,13 +26,30 @@ class ContourSet:
     environment: Environment
     ranking: CandidateRanking
     given: Mapping[str, Contour]
+    _kept: dict[tuple[str, float], Contour] = field(default_factory=dict, repr=False)
 
     def of(self, name: str, return_period: float | None = None) -> Contour:
         """The IFORM contour of a candidate, of "stacked", or of "heffernan-tawn"."""
+        period = return_period or self.study.return_period
+        if (name, period) in self._kept:
+            return self._kept[name, period]
         special = {"stacked": self.ranking.stacked, self.environment.name: None}
         model = special[name] if name in special else self.ranking[name]
-        period = return_period or self.study.return_period
-        return iform(self.environment, model, return_period=period, plane=self.study.contours.plane)
+        contour = iform(self.environment, model, return_period=period, plane=self.study.contours.plane)
+        if period == self.study.return_period and name in (*special, *self.leading):
+            self._kept[name, period] = contour
+        return contour
+
+    @cached_property
+    def leading(self) -> list[str]:
+        """The best few candidates that can be chosen."""
+        table = self.ranking.table
+        return list(table["name"][table["reason"] == ""][:MOST_LEADING])
+
+    @cached_property
+    def listed_at(self) -> Callable[[float], Contour]:
+        """The listed model's contour by return period. Every structure's calibration starts on the same few."""
+        return lru_cache(maxsize=12)(partial(self.of, self.listed_model.name))
 
     @cached_property
     def best(self) -> Contour:

@@ -9,7 +9,14 @@ from bayescde.response.model import ResponseModel
 from bayescde.response.reading import read_response
 from bayescde.study import Study
 
-FITTED = ("seed", "record", "storms", "environment", "candidates")  # the keys that the posteriors rest on
+FITTED = (
+    "seed",
+    "record",
+    "measured",
+    "storms",
+    "environment",
+    "candidates",
+)  # the keys that the posteriors rest on
 
 
 def own_responses(study: Study, models: Iterable[ResponseModel] = ()) -> dict[str, ResponseModel]:

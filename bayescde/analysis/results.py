@@ -23,6 +23,7 @@ from bayescde.contours.surface import Surface
 from bayescde.environment.posterior import Environment
 from bayescde.errors import require
 from bayescde.estimate import joined, with_warnings
+from bayescde.jit import in_threads
 from bayescde.longterm.design import design_sea_states
 from bayescde.longterm.extremes import LongTermResponse
 from bayescde.longterm.forward import long_term_response, response_tables
@@ -44,7 +45,7 @@ class Analysis:
     candidates: CandidateRanking
     responses: Mapping[str, ResponseModel]
     given_contours: Mapping[str, Contour]
-    checks: Mapping[str, pd.DataFrame]
+    checks: dict[str, pd.DataFrame]
     versions: Mapping[str, str]
     remarks: tuple[str, ...] = ()  # warnings that come of how it was extended
 
@@ -67,7 +68,7 @@ class Analysis:
             self, study=self.study.changed(return_period=return_period, further_return_periods=())
         )
         # The exceedance curves do not depend on the period, so the copy starts with them.
-        vars(other)["_extremes"] = {name: own.at(return_period) for name, own in self._extremes.items()}
+        vars(other)["extremes"] = {name: own.at(return_period) for name, own in self.extremes.items()}
         return other
 
     def extended(
@@ -137,16 +138,18 @@ class Analysis:
     @cached_property
     def structures(self) -> dict[str, StructureResult]:
         overlaps, _ = self._candidate_overlaps
-        return {
-            name: assessed(extremes, self.contours, overlaps[name], self.study)
-            for name, extremes in self._extremes.items()
-        }
+        _ = self.contours.other_polygons, self.contours.surface  # once, and not by each thread
+
+        def of_structure(name: str) -> StructureResult:
+            return assessed(self.extremes[name], self.contours, overlaps[name], self.study)
+
+        return dict(zip(self.extremes, in_threads(of_structure, self.extremes), strict=True))
 
     @property
     def design_sea_states(self) -> pd.DataFrame:
         """The sea states of the listed `polygon`, with each structure's response in them."""
         quantile = self.study.contours.short_term_quantile
-        return design_sea_states(self.polygon, *self._extremes.values(), quantile=quantile)
+        return design_sea_states(self.polygon, *self.extremes.values(), quantile=quantile)
 
     @cached_property
     def design_basis(self) -> pd.DataFrame:
@@ -188,10 +191,24 @@ class Analysis:
 
     def summary(self) -> dict[str, Any]:
         """What `summary.json` holds. docs/outputs.md describes the keys."""
-        return summary_of(self)
+        return summary_of(
+            study=self.study,
+            environment=self.environment,
+            candidates=self.candidates,
+            structures=self.structures,
+            design_basis=self.design_basis,
+            checks=self.checks,
+        ) | {"notes": list(self.notes), "warnings": list(self.warnings), "versions": dict(self.versions)}
+
+    def work_out(self, progress: Progress = silent) -> None:
+        """Work out now the costly answers, which otherwise wait until they are read."""
+        for name in ("_candidate_overlaps", "structures", "design_basis", "model_checks"):
+            progress(f"Working out the {name.replace('_', ' ').strip()}")
+            getattr(self, name)
 
     @cached_property
-    def _extremes(self) -> dict[str, LongTermResponse]:
+    def extremes(self) -> dict[str, LongTermResponse]:
+        """The long-term response of each structure."""
         return {
             name: long_term_response(
                 self.environment,
@@ -204,7 +221,7 @@ class Analysis:
 
     @cached_property
     def _candidate_overlaps(self) -> tuple[dict[str, Overlaps], tuple[str, ...]]:
-        return candidate_overlaps(self.contours, self._extremes)
+        return candidate_overlaps(self.contours, self.extremes)
 
     @cached_property
     def _doubts(self) -> tuple[str, ...]:

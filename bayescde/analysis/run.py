@@ -1,18 +1,21 @@
-"""The main job: from a record and a study to an analysis."""
+"""The main job: from a record and a study to an analysis.
 
-from collections.abc import Iterable
-from functools import partial
-from importlib.metadata import version
+The heavy libraries load only after the input has been checked, so that a mistake is reported at once.
+"""
+
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from platform import python_version
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bayescde.errors import require
+from bayescde.caching import LIBRARIES, software
+from bayescde.errors import InputError, require
 from bayescde.records.peaks import StormPeaks
 from bayescde.records.read import read_record
 from bayescde.records.record import Record
+from bayescde.records.settings import ReadSettings
 from bayescde.records.storms import storm_peaks
 from bayescde.response.model import ResponseModel
 from bayescde.response.structure import PAPER_STRUCTURES
@@ -24,22 +27,40 @@ if TYPE_CHECKING:
     from bayescde.candidates.candidate import Candidate
     from bayescde.environment.families import TailFamily
 
-LIBRARIES = ("bayescde", "pymc", "pytensor", "nutpie", "arviz", "numba", "numpy", "scipy", "pandas", "xarray")
 
-
-def peaks_of(source: Any, study: Study) -> StormPeaks:
+def peaks_of(source: Any, study: Study, measured: Any = None, progress: Progress = silent) -> StormPeaks:
     """The storm peaks of whatever `read_record` takes, of a record, or as they are."""
-    if isinstance(source, StormPeaks):
+    if measured is None:
+        if isinstance(source, StormPeaks):
+            return source
+        return storm_peaks(_record(source, study.record, study), **dict(study.storms))
+    if isinstance(source, StormPeaks) or isinstance(measured, StormPeaks):
+        raise InputError("a calibration pairs sea states, and these are storm peaks: give both records")
+    hindcast = _record(source, study.record, study)
+    try:
+        buoy = _record(measured, study.measured, study)
+    except InputError as error:
+        raise InputError(
+            f"in the measured record, {error} (its options go under [measured] in a study)"
+        ) from None
+    progress("Calibrating the hindcast on the measured record")
+
+    from bayescde.environment.hindcast_bias import calibrate_hindcast
+
+    return calibrate_hindcast(hindcast, buoy, seed=study.seed, **dict(study.storms))
+
+
+def _record(source: Any, settings: ReadSettings, study: Study) -> Record:
+    if isinstance(source, Record):
         return source
-    if not isinstance(source, Record):
-        source = read_record(source, gamma=study.simulator.peak_enhancement, **dict(study.record))
-    return storm_peaks(source, **dict(study.storms))
+    return read_record(source, gamma=study.simulator.peak_enhancement, **dict(settings))
 
 
 def analyse(
     source: Any,
     study: Study | None = None,
     *,
+    measured: Any = None,
     responses: Iterable[ResponseModel] = (),
     candidates: Iterable["Candidate | str"] | None = None,
     tails: Iterable["TailFamily | str"] | None = None,
@@ -47,82 +68,110 @@ def analyse(
     checkpoint: Path | None = None,
     progress: Progress = silent,
 ) -> "Analysis":
-    """Run every stage on a record: files, a DataFrame or Dataset, a `Record`, or `StormPeaks`.
+    """Run every stage, from a record to the design load, the CDE and ζ of each structure.
 
-    `responses` adds the caller's own response models, and `candidates` replaces the study's list.
-    `tails` replaces its families of the tail of Hs, and `model` is a changed `environment_model` of the same
-    storms and settings: see `fit_environment`.
-    With a `checkpoint` folder, an interrupted call resumes from the candidates already fitted.
+    The fits are kept in a cache. A later call with the same storms, settings and seed reuses them, so trying
+    another structure or return period is quick.
+
+    Parameters
+    ----------
+    source
+        The record: files, a DataFrame or Dataset, a `Record`, or `StormPeaks`.
+    study
+        The settings and structures. By default, the paper's three structures at 1,000 years.
+    measured
+        A buoy's record, in any form but storm peaks. `source` is then a hindcast, and is calibrated on it.
+    responses
+        The caller's own response models, to assess beside the study's.
+    candidates
+        Models of steepness given Hs, in place of the study's.
+    tails
+        Families of the tail of Hs, in place of the study's.
+    model
+        A changed `environment_model` of the same storms and settings.
+    checkpoint
+        A folder in which to keep the fits, in place of the user's cache.
+    progress
+        Called with a line of text as each stage advances, perhaps from another thread.
+
+    Returns
+    -------
+    Analysis
+        `structures` holds the answers, and printing it gives the decision.
+
+    Examples
+    --------
+    >>> study = bc.Study(return_period=100, structures=["A"]).quick()
+    >>> analysis = bc.analyse("data/sea-states.csv.gz", study)  # doctest: +SKIP
+    >>> print(analysis.structures["A"].design)
     """
     study = Study() if study is None else study
     require(study, Study, "a Study, such as read_study(path)")
-    peaks = peaks_of(source, study)
+    peaks = peaks_of(source, study, measured, progress)
 
-    # The heavy libraries load only now, so that a mistake in the input is reported at once.
+    from bayescde.analysis.fitting import Fitting
     from bayescde.analysis.inputs import check_names, given_contours, own_responses
+    from bayescde.analysis.results import Analysis
+    from bayescde.candidates.candidate import as_candidates
+    from bayescde.jit import one_blas_thread
+    from bayescde.longterm.forward import response_tables
+
+    tails = None if tails is None else tuple(tails)
+    study = _checked(study, peaks, tails, changed_model=model is not None)
+    supplied = own_responses(study, responses)
+    if not supplied and not study.structures:
+        study = study.changed(structures=list(PAPER_STRUCTURES))
+    check_names(study, supplied)
+    given = given_contours(study)
+    chosen = as_candidates(study.candidates.chosen if candidates is None else candidates)
+
+    with one_blas_thread():
+        fitting = Fitting(
+            peaks=peaks, study=study, candidates=chosen, tails=tails, model=model, checkpoint=checkpoint
+        )
+        environment, ranking = fitting.run(progress)
+        tables = response_tables(
+            environment, study.structures, simulator=study.simulator, seed=study.seed, progress=progress
+        )
+        versions = {"python": python_version()} | {name: software()[name] for name in LIBRARIES}
+        analysis = Analysis(study, environment, ranking, {**tables, **supplied}, given, {}, versions)
+        return _with_answers(analysis, progress)
+
+
+def _checked(
+    study: Study, peaks: StormPeaks, tails: Sequence["TailFamily | str"] | None, *, changed_model: bool
+) -> Study:
+    """The study that the fit really has. What it cannot do with these storms is refused before any sampling."""
     from bayescde.contours.contour import exceedance_probability
     from bayescde.environment.families import families_named
     from bayescde.environment.preparation import prepare, settled
     from bayescde.longterm.whole_storms import require_evolution
 
-    tails = None if tails is None else tuple(tails)
-    settings = settled(study.environment, tails=tails, changed_model=model is not None)
-    study = study.changed(environment=settings.model_dump(exclude_unset=True))
+    settings = settled(study.environment, tails=tails, changed_model=changed_model)
     families_named(settings.hs_tails, settings.priors, tails or ())
     prepare(peaks, settings)
     for period in (study.return_period, *study.further_return_periods):
         exceedance_probability(period, np.array(0.7 * peaks.storms_per_year))  # the least rate of any draw
     if study.whole_storms:
         require_evolution(peaks)
-    own = own_responses(study, responses)
-    if not own and not study.structures:
-        study = study.changed(structures=list(PAPER_STRUCTURES))
-    check_names(study, own)
-    given = given_contours(study)
+    return study.changed(environment=settings.model_dump(exclude_unset=True))
 
-    from bayescde.analysis.results import Analysis
-    from bayescde.analysis.threshold_table import threshold_table
-    from bayescde.candidates.fit import fit_candidates
-    from bayescde.candidates.joint_fit import fit_jointly
+
+def _with_answers(analysis: "Analysis", progress: Progress) -> "Analysis":
+    """Fill the analysis's `checks` by refitting, while another thread works out its answers."""
+    from bayescde.analysis.threshold_table import thresholds_moved
     from bayescde.environment.covariates import covariate_comparison
-    from bayescde.environment.fit import fit_environment
-    from bayescde.longterm.forward import response_tables
+    from bayescde.jit import beside
 
-    fit_ranking = partial(
-        fit_candidates,
-        peaks,
-        candidates,
-        settings=study.candidates,
-        seed=study.seed,
-        checkpoint=checkpoint,
-        progress=progress,
-    )
-    if settings.fit == "joint":
-        environment, ranking = fit_jointly(
-            peaks, fit_ranking(), settings, seed=study.seed, model=model, progress=progress
-        )
-    else:
-        environment = fit_environment(
-            peaks, settings=settings, seed=study.seed, model=model, tails=tails, progress=progress
-        )
-        ranking = fit_ranking()
-    tables = response_tables(
-        environment, study.structures, simulator=study.simulator, seed=study.seed, progress=progress
-    )
-    models = {**tables, **own}
-    checks = {}
-    if study.environment.covariates:
-        checks["covariates"] = covariate_comparison(environment, progress=progress)
-    if study.threshold_table:
-        checks["thresholds"] = threshold_table(
-            environment,
-            models,
-            return_period=study.return_period,
-            whole_storms=study.whole_storms,
-            progress=progress,
-        )
-    versions = {"python": python_version()} | {name: version(name) for name in LIBRARIES}
-    analysis = Analysis(study, environment, ranking, models, given, checks, versions)
+    study, environment = analysis.study, analysis.environment
     progress("Carrying the posterior to return values, CDEs and ζ")
-    _ = analysis.structures
+    extremes = analysis.extremes
+    with beside(analysis.work_out, lambda _: None) as finished:
+        if study.environment.covariates:
+            analysis.checks["covariates"] = covariate_comparison(environment, progress=progress)
+        if study.threshold_table:
+            analysis.checks["thresholds"] = thresholds_moved(
+                environment, extremes, study.return_period, progress
+            )
+        finished()
     return analysis

@@ -8,6 +8,7 @@ from bayescde.candidates.ranking import CandidateRanking
 from bayescde.contours.iform import iform
 from bayescde.contours.request import impossible_shares
 from bayescde.errors import InputError
+from bayescde.jit import in_threads
 from bayescde.protocols import HsMargin, SteepnessModel
 
 DRAWS = 500
@@ -19,11 +20,10 @@ def screened(ranking: CandidateRanking, environment: HsMargin, return_period: fl
     LOO scores a candidate on the storms that happened, so it cannot see this. If every candidate fails,
     the one that fails least stays, and its contour carries a warning.
     """
-    faults = {
-        entry.name: _fault(entry.fit, environment, return_period)
-        for entry in ranking.entries
-        if entry.fit is not None and entry.fit.definition is not None and not entry.reason
-    }
+    fits = [entry.fit for entry in ranking.entries if entry.fit and entry.fit.definition and not entry.reason]
+    environment.hs_at(np.zeros((1, 1)), np.zeros(1, int))  # makes its table once, and not in each thread
+    found = in_threads(lambda fit: _fault(fit, environment, return_period), fits)
+    faults = {fit.name: fault for fit, fault in zip(fits, found, strict=True)}
     set_aside = {name: reason for name, (_, reason) in faults.items() if reason}
     if faults and len(set_aside) == len(faults):
         del set_aside[min(faults, key=lambda name: faults[name][0])]

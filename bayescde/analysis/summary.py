@@ -4,15 +4,15 @@ import json
 import math
 from collections.abc import Mapping
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from bayescde.analysis.structure import StructureResult
+from bayescde.candidates.ranking import CandidateRanking
+from bayescde.environment.posterior import Environment
 from bayescde.estimate import INTERVAL, Estimate
-
-if TYPE_CHECKING:
-    from bayescde.analysis.results import Analysis
+from bayescde.study import Study
 
 FORMAT_VERSION = 1
 PARAMETERS = (
@@ -26,9 +26,17 @@ PARAMETERS = (
 )
 
 
-def summary_of(analysis: "Analysis") -> dict[str, Any]:
-    environment, peaks, study = analysis.environment, analysis.peaks, analysis.study
-    sample = environment.sample
+def summary_of(
+    *,
+    study: Study,
+    environment: Environment,
+    candidates: CandidateRanking,
+    structures: Mapping[str, StructureResult],
+    design_basis: pd.DataFrame,
+    checks: Mapping[str, pd.DataFrame],
+) -> dict[str, Any]:
+    peaks, sample = environment.peaks, environment.sample
+    region = environment.settings.regional_prior
     return {
         "format_version": FORMAT_VERSION,
         "interval": INTERVAL,
@@ -42,6 +50,8 @@ def summary_of(analysis: "Analysis") -> dict[str, Any]:
             "rows_read": peaks.rows_read,
             "dropped": dict(peaks.dropped),
             "files": [file._asdict() for file in peaks.files],
+            "climate_tests": peaks.climate.to_rows(),
+            "calibration": peaks.calibration and peaks.calibration.to_dict(),
         },
         "environment": {
             **{name: environment.parameter(name).to_dict() for name in PARAMETERS},
@@ -49,6 +59,7 @@ def summary_of(analysis: "Analysis") -> dict[str, Any]:
             "tails": _rows(environment.tail_table(study.return_period)),
             "hs_limit": limit if math.isfinite(limit := environment.settings.highest_hs) else None,
             "changed_model": environment.change and environment.change.description,
+            "region": None if region is None or environment.outside_region else list(region.sites),
             "fit": study.environment.fit,
             "draws": len(environment.storms_per_year),
             "converged": environment.convergence.converged,
@@ -62,17 +73,14 @@ def summary_of(analysis: "Analysis") -> dict[str, Any]:
                 name: values.tolist() for name, values in sample.dependence_thresholds.items()
             },
         },
-        "candidates": _rows(analysis.candidates.table),
-        "selection": analysis.candidates.verdict,
+        "candidates": _rows(candidates.table),
+        "selection": candidates.verdict,
         "structures": {
-            name: _structure(own, study.environment.covariates) for name, own in analysis.structures.items()
+            name: _structure(own, study.environment.covariates) for name, own in structures.items()
         },
-        "design_basis": _rows(analysis.design_basis),
-        "checks": {name: _rows(table) for name, table in analysis.checks.items()},
-        "covariate_verdict": analysis.checks.get("covariates", pd.DataFrame()).attrs.get("verdict"),
-        "notes": list(analysis.notes),
-        "warnings": list(analysis.warnings),
-        "versions": dict(analysis.versions),
+        "design_basis": _rows(design_basis),
+        "checks": {name: _rows(table) for name, table in checks.items()},
+        "covariate_verdict": checks.get("covariates", pd.DataFrame()).attrs.get("verdict"),
     }
 
 

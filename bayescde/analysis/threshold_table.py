@@ -14,11 +14,12 @@ from bayescde.environment.settings import EnvironmentSettings
 from bayescde.environment.thresholds import automatic_quantile
 from bayescde.errors import InputError
 from bayescde.estimate import Estimate
+from bayescde.longterm.extremes import LongTermResponse
 from bayescde.longterm.forward import long_term_response
 from bayescde.response.model import ResponseModel
 from bayescde.runtime import Progress, silent
 
-DRAWS = 1000
+DRAWS, RESOLUTION = 1000, 0.5  # of a refit: the coarser cells err by less than the fewer draws do
 MOVES = np.array([1.5, 0.5])  # the storms above a moved threshold, over those above the analysis's own
 LOWEST_QUANTILE = {"hs": 0.5, "steepness": 0.5, "dependence": 0.6}
 HIGHEST_QUANTILE = 0.99
@@ -62,49 +63,94 @@ def threshold_table(
         Whether every sea state of a storm counts.
     progress
         Called with a line of text before each refit.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each threshold, quantile and return value, with its `median`, `lower` and `upper`.
+
+    Examples
+    --------
+    >>> table = bc.threshold_table(environment, {}, return_period=100)  # doctest: +SKIP
     """
+    extremes = {
+        name: long_term_response(
+            environment, response, return_period=return_period, whole_storms=whole_storms
+        )
+        for name, response in responses.items()
+    }
+    return thresholds_moved(environment, extremes, return_period, progress)
 
-    def estimates_of(fitted: Environment) -> dict[str, Estimate]:
-        estimates = {"Hs": fitted.hs_return_value(return_period)}
-        for name, response in responses.items():
-            extremes = long_term_response(
-                fitted, response, return_period=return_period, whole_storms=whole_storms
-            )
-            estimates[name] = Estimate(extremes.levels, response.units)
-        return estimates
 
+def thresholds_moved(
+    environment: Environment,
+    extremes: Mapping[str, LongTermResponse],
+    return_period: float,
+    progress: Progress,
+) -> pd.DataFrame:
+    """`threshold_table`, from the long-term responses of the analysis's own fit."""
     require_model(environment)
-    usual, quantiles = estimates_of(environment), _quantiles(environment)
-    rows: list[Row] = []
+    table = _Table(environment, extremes, return_period)
+    quantiles = _quantiles(environment)
     if environment.average is not None:
-        rows += _member_rows(environment, usual, return_period)
+        table.rows += _member_rows(environment, table.usual, return_period)
         del quantiles["hs"]
     # "auto" is settled once, and not again in each refit.
     fixed = {f"{name}_quantile": value for name, value in quantiles.items() if name != "dependence"}
-    touched = []
+    lighter = {"draws": DRAWS, "resolution": min(environment.settings.resolution, RESOLUTION)}
     for moved, used in quantiles.items():
         for quantile in _tried(moved, used):
-            fitted: Environment | None = environment
-            note = "the analysis's own"
-            if quantile != used:
-                progress(f"Refitting with the {moved} threshold at the {quantile:g} quantile")
-                changes = fixed | {f"{moved}_quantile": quantile, "draws": DRAWS}
-                fitted, note = _refit(environment, environment.settings.model_copy(update=changes))
-            about = {"moved": moved, "quantile": quantile, "note": note}
-            if fitted is not None:
-                about |= _placed(fitted.sample, moved)
-            if fitted is None or (fitted is not environment and not fitted.convergence.converged):
-                rows += [about | {"name": name, "units": each.units} for name, each in usual.items()]
+            if quantile == used:
+                table.add(moved, quantile, environment, "the analysis's own")
                 continue
-            estimates = usual if fitted is environment else estimates_of(fitted)
-            rows += _rows(fitted, estimates, usual, about)
-            move = f"moving the {moved} threshold to the {quantile:g} quantile changes"
-            for name, estimate in estimates.items():
-                if _apart(estimate, usual[name]):
-                    touched.append((move, f"{name} by {estimate.median / usual[name].median - 1:+.0%}"))
-    table = pd.DataFrame(rows, columns=list(COLUMNS)).assign(return_period=float(return_period))
-    table.attrs["warnings"] = (THRESHOLD_MATTERS.warning(touched),) if touched else ()
-    return table
+            progress(f"Refitting with the {moved} threshold at the {quantile:g} quantile")
+            changes = fixed | lighter | {f"{moved}_quantile": quantile}
+            table.add(moved, quantile, *_refit(environment, environment.settings.model_copy(update=changes)))
+    return table.finished()
+
+
+class _Table:
+    """The rows so far, and the moves that matter."""
+
+    def __init__(
+        self, environment: Environment, extremes: Mapping[str, LongTermResponse], return_period: float
+    ) -> None:
+        self.environment, self.extremes, self.return_period = environment, extremes, return_period
+        self.usual = self._estimates(environment)
+        self.rows: list[Row] = []
+        self.touched: list[tuple[str, str]] = []
+
+    def add(self, moved: str, quantile: float, fitted: Environment | None, note: str) -> None:
+        about = {"moved": moved, "quantile": quantile, "note": note}
+        if fitted is not None:
+            about |= _placed(fitted.sample, moved)
+        if fitted is None or (fitted is not self.environment and not fitted.convergence.converged):
+            self.rows += [about | {"name": name, "units": each.units} for name, each in self.usual.items()]
+            return
+        estimates = self._estimates(fitted)
+        self.rows += _rows(fitted, estimates, self.usual, about)
+        move = f"moving the {moved} threshold to the {quantile:g} quantile changes"
+        for name, estimate in estimates.items():
+            if _apart(estimate, self.usual[name]):
+                self.touched.append((move, f"{name} by {estimate.median / self.usual[name].median - 1:+.0%}"))
+
+    def finished(self) -> pd.DataFrame:
+        table = pd.DataFrame(self.rows, columns=list(COLUMNS)).assign(return_period=float(self.return_period))
+        table.attrs["warnings"] = (THRESHOLD_MATTERS.warning(self.touched),) if self.touched else ()
+        return table
+
+    def _estimates(self, fitted: Environment) -> dict[str, Estimate]:
+        estimates = {"Hs": fitted.hs_return_value(self.return_period)}
+        for name, extremes in self.extremes.items():
+            if fitted is not self.environment:
+                extremes = long_term_response(
+                    fitted,
+                    extremes.response,
+                    return_period=self.return_period,
+                    whole_storms=extremes.whole_storms,
+                )
+            estimates[name] = Estimate(extremes.levels, extremes.response.units)
+        return estimates
 
 
 def _member_rows(environment: Environment, usual: dict[str, Estimate], return_period: float) -> list[Row]:

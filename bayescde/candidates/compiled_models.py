@@ -7,16 +7,16 @@ In both models the sampler moves in z, where coefficients = centre + factor z.
 import threading
 import zlib
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
 import numpy as np
 import pymc as pm
+import pytensor
 import pytensor.tensor as pt
 from pytensor.gradient import disconnected_type
-from pytensor.graph import Apply, Op
+from pytensor.graph import Apply, Op, graph_replace
 from pytensor.link.numba.dispatch.basic import register_funcify_default_op_cache_key
 
 from bayescde.candidates import curves, kernel
@@ -24,10 +24,8 @@ from bayescde.candidates.candidate import Candidate
 from bayescde.candidates.curves import GUARDED, Shape, exponential
 from bayescde.candidates.families import Family
 from bayescde.candidates.regression import Term, log_guard, terms_at
-from bayescde.sampling import compile_model
-
-# PyTensor's compiler is not thread-safe.
-_COMPILING = threading.Lock()
+from bayescde.sampling import compile_model, compiled_once, compiling
+from bayescde.seastate import Array
 
 
 class BuiltInLikelihood(Op):
@@ -120,15 +118,33 @@ def _general_model(family: Family, shapes: tuple[Shape, ...]) -> pm.Model:
     return model
 
 
-@cache
-def _compiled(build: Callable[..., pm.Model], *form: Any) -> Any:
-    return compile_model(build(*form), var_names=["z"], jitter_rvs=set())
+class CandidateModel:
+    """A model compiled for nutpie as `sampler`, and for the search of its mode as `log_density`."""
+
+    def __init__(self, model: pm.Model) -> None:
+        self.sampler = compile_model(model, var_names=["z"])
+        z = model.rvs_to_values[model["z"]]
+        arguments = {data: data.type(data.name) for data in model.data_vars}
+        with compiling():
+            log_density = graph_replace(model.logp(), arguments, strict=False)
+            outputs = [log_density, pt.grad(log_density, z)]
+            inputs = [z, *arguments.values()]
+            self._function = pytensor.function(
+                inputs, outputs, mode="NUMBA", on_unused_input="ignore", trust_input=True
+            )
+        self._data_names = [data.name for data in arguments]
+        self._lock = threading.Lock()  # a PyTensor function keeps its arguments in itself
+
+    def log_density(self, z: Array, data: dict[str, Array]) -> tuple[Array, Array]:
+        """The log posterior and its gradient, given `Target.data`."""
+        with self._lock:
+            return self._function(z, *(data[name] for name in self._data_names))
 
 
-def compiled_model(candidate: Candidate) -> Any:
-    """The nutpie model that serves this candidate, once it is given the candidate's data."""
-    with _COMPILING:
-        if candidate.built_in:
-            return _compiled(_built_in_model)
-        shapes = tuple(curve.shape or exponential for curve in candidate.curves)
-        return _compiled(_general_model, candidate.family, shapes)
+def compiled_model(candidate: Candidate) -> CandidateModel:
+    """The model that serves this candidate, once it is given the candidate's data."""
+    if candidate.built_in:
+        return compiled_once("built-in candidates", lambda: CandidateModel(_built_in_model()))
+    family = candidate.family
+    shapes = tuple(curve.shape or exponential for curve in candidate.curves)
+    return compiled_once((family, shapes), lambda: CandidateModel(_general_model(family, shapes)))

@@ -6,8 +6,7 @@ from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
 
-from threadpoolctl import threadpool_limits
-
+from bayescde.caching import Cache
 from bayescde.candidates.aggregate import aggregate_score
 from bayescde.candidates.attempts import sample_candidate
 from bayescde.candidates.candidate import Candidate, as_candidate, as_candidates
@@ -21,6 +20,7 @@ from bayescde.candidates.scored_fit import Entry
 from bayescde.candidates.settings import CandidateSettings
 from bayescde.candidates.storms import Storms
 from bayescde.errors import InputError
+from bayescde.jit import one_blas_thread
 from bayescde.records.peaks import StormPeaks
 from bayescde.runtime import Progress, silent, threads
 
@@ -50,44 +50,82 @@ def fit_candidates(
 ) -> CandidateRanking:
     """Fit models of steepness given Hs, and rank them by leave-one-out cross-validation.
 
-    `candidates` holds `Candidate` objects, names, aliases or patterns, and defaults to `settings.names`.
-    One that fails or does not converge is listed with its reason. With a `checkpoint` folder, a second
-    call with the same storms, settings and seed takes up the candidates that the first one finished.
+    A candidate that fails or does not converge is listed with its reason.
+
+    Parameters
+    ----------
+    peaks
+        The result of `storm_peaks`.
+    candidates
+        `Candidate` objects, names, the aliases C1 to C8, or patterns such as "gev-*". By default those of
+        the settings, which is all 72.
+    settings
+        How the candidates are sampled and scored.
+    seed
+        The same seed gives the same draws.
+    checkpoint
+        A folder in which each fit is kept. A later call with the same storms, settings and seed takes it up.
+    progress
+        Called with a line of text as each candidate finishes.
+
+    Returns
+    -------
+    CandidateRanking
+        Every candidate's posterior and score, with the `best` and the `stacked` average.
+
+    Examples
+    --------
+    >>> ranking = bc.fit_candidates(peaks, ["C2", "C3"])
+    >>> print(ranking.best.name)
     """
     _check_seed(seed)
-    chosen, storms = as_candidates(settings.chosen if candidates is None else candidates), Storms.of(peaks)
-    store = None if checkpoint is None else Checkpoint(checkpoint, storms, settings, seed)
-    entries = {c.name: entry for c in chosen if store and (entry := store.load(c))}
+    chosen = as_candidates(settings.chosen if candidates is None else candidates)
+    cache = Cache(None if checkpoint is None else Path(checkpoint))
+    store = Checkpoint(cache, Storms.of(peaks), settings, int(seed))
+    with one_blas_thread():
+        return _with_leaders_repaired(_entries(chosen, store, progress), store, progress)
+
+
+def _entries(chosen: Sequence[Candidate], store: Checkpoint, progress: Progress) -> dict[str, Entry]:
+    """The scored fit of each candidate, by name and in order."""
+    entries = {candidate.name: entry for candidate in chosen if (entry := store.load(candidate))}
     if entries:
-        progress(f"Resumed {len(entries)} of {len(chosen)} candidates from an earlier run")
+        progress(f"Reusing {len(entries)} of {len(chosen)} candidates from an earlier run")
 
     def fitted(candidate: Candidate, cores: int) -> Entry:
-        return _scored(Regression(candidate, storms), settings, seed, cores)
+        return _scored(Regression(candidate, store.storms), store.settings, store.seed, cores)
+
+    for entry in _in_threads(fitted, [candidate for candidate in chosen if candidate.name not in entries]):
+        entries[entry.name] = entry
+        store.save(entry)
+        progress(f"Candidate {len(entries)} of {len(chosen)}: {entry.name} {entry.reason}".strip())
+    return {candidate.name: entries[candidate.name] for candidate in chosen}
+
+
+def _with_leaders_repaired(
+    entries: dict[str, Entry], store: Checkpoint, progress: Progress
+) -> CandidateRanking:
+    """A repair lowers a score, which may bring forward a new leader that needs one too."""
 
     def refitted(entry: Entry, cores: int) -> Entry:
         assert entry.fit is not None and entry.loo is not None
-        return replace(entry, loo=repaired(entry.fit, entry.loo, settings, seed, cores))
+        if kept := store.load(entry.fit.candidate, repaired=True):
+            return kept
+        entry = replace(entry, loo=repaired(entry.fit, entry.loo, store.settings, store.seed, cores))
+        store.save(entry, repaired=True)
+        return entry
 
-    # Threads share out whole candidates; a BLAS pool inside each would only compete with them.
-    with threadpool_limits(1, user_api="blas"):
-        for entry in _in_threads(fitted, [c for c in chosen if c.name not in entries]):
+    done: set[str] = set()
+    while True:
+        ranking = CandidateRanking(store.storms, tuple(entries.values()))
+        fresh = [entries[fit.name] for fit in ranking.leaders if fit.name not in done]
+        due = [entry for entry in fresh if entry.loo and entry.loo.doubtful.any()]
+        if not due or not store.settings.refits:
+            return ranking
+        for entry in _in_threads(refitted, due):
             entries[entry.name] = entry
-            if store:
-                store.save(entry)
-            progress(f"Candidate {len(entries)} of {len(chosen)}: {entry.name} {entry.reason}".strip())
-        # A repair lowers a score, which may bring a new leader forward. Repairs are not checkpointed:
-        # which candidates lead depends on the whole list, and a resumed run must give the same numbers.
-        seen: set[str] = set()
-        while True:
-            ranking = CandidateRanking(storms, tuple(entries[candidate.name] for candidate in chosen))
-            fresh = [entries[fit.name] for fit in ranking.leaders if fit.name not in seen]
-            due = [entry for entry in fresh if settings.refits and entry.loo and entry.loo.doubtful.any()]
-            if not due:
-                return ranking
-            for entry in _in_threads(refitted, due):
-                entries[entry.name] = entry
-                seen.add(entry.name)
-                progress(f"Refitted {entry.name} without its most influential storms")
+            done.add(entry.name)
+            progress(f"Refitted {entry.name} without its most influential storms")
 
 
 def _check_seed(seed: int) -> None:

@@ -6,32 +6,26 @@ import numpy as np
 import pymc as pm
 import xarray as xr
 
+from bayescde.caching import Cache
 from bayescde.candidates.compiled_models import add_built_in
 from bayescde.candidates.model import add_candidate
 from bayescde.candidates.posterior import CandidateFit, posterior_tree
 from bayescde.candidates.ranking import CandidateRanking
 from bayescde.candidates.sampler import Target, covering, laplace
-from bayescde.environment.fit import sampled
+from bayescde.environment.fit import reused
 from bayescde.environment.model import environment_model
 from bayescde.environment.posterior import Environment
-from bayescde.environment.preparation import prepare
-from bayescde.environment.settings import EnvironmentSettings
+from bayescde.environment.request import FitRequest
+from bayescde.environment.sampler import sampled
 from bayescde.environment.user_model import UserModel
-from bayescde.records.peaks import StormPeaks
-from bayescde.runtime import Progress, silent
+from bayescde.runtime import Progress
 from bayescde.sampling import CompiledModel
 
 MOST_CANDIDATES = 3  # each one slows every step of the sampler
 
 
 def fit_jointly(
-    peaks: StormPeaks,
-    ranking: CandidateRanking,
-    settings: EnvironmentSettings,
-    *,
-    seed: int = 0,
-    model: pm.Model | None = None,
-    progress: Progress = silent,
+    request: FitRequest, ranking: CandidateRanking, model: pm.Model | None, cache: Cache, progress: Progress
 ) -> tuple[Environment, CandidateRanking]:
     """Sample the environment together with the candidates that the ranking chose.
 
@@ -39,9 +33,18 @@ def fit_jointly(
     in the ranking. The others share no parameter with the model, so their separate draws serve as they are.
     `model` is a changed `environment_model`.
     """
-    sample, chosen = prepare(peaks, settings), _chosen(ranking)
+    chosen, storms = _chosen(ranking), len(request.sample)
+    progress(f"Fitting the environment and {len(chosen)} of the candidates jointly to {storms} storms")
+    names = [fit.name for fit in chosen]
+    environment = reused(cache, request, lambda: _sampled_jointly(request, chosen, model), names)
+    fits = {fit.name: _from_joint(fit, environment) for fit in chosen}
+    entries = tuple(replace(entry, fit=fits.get(entry.name, entry.fit)) for entry in ranking.entries)
+    return environment, replace(ranking, entries=entries)
+
+
+def _sampled_jointly(request: FitRequest, chosen: list[CandidateFit], model: pm.Model | None) -> Environment:
+    peaks, sample, settings, _ = request
     user_model = None if model is None else UserModel(model, sample, settings)
-    progress(f"Fitting the environment and {len(chosen)} of the candidates jointly to {len(sample)} storms")
     targets = {fit.name: covering(laplace(fit.regression)) for fit in chosen if fit.candidate.built_in}
     with user_model.holding(sample, settings) if user_model else environment_model(peaks, settings) as joint:
         joint.add_coord("storm", np.arange(len(peaks)))
@@ -51,7 +54,7 @@ def fit_jointly(
                     add_built_in(targets[fit.name].data)
                 else:
                     add_candidate(fit.regression)
-    environment = sampled(CompiledModel(joint), peaks, sample, settings, seed)
+    environment = sampled(CompiledModel(joint), request)
 
     draws = environment.draws
     for name, target in targets.items():
@@ -59,11 +62,7 @@ def fit_jointly(
     tree = environment.posterior.copy()
     tree["posterior"] = draws
     change = user_model.change_at(draws, sample, settings) if user_model else None
-    environment = replace(environment, posterior=tree, change=change)
-
-    fits = {fit.name: _from_joint(fit, environment) for fit in chosen}
-    entries = tuple(replace(entry, fit=fits.get(entry.name, entry.fit)) for entry in ranking.entries)
-    return environment, replace(ranking, entries=entries)
+    return replace(environment, posterior=tree, change=change)
 
 
 def _chosen(ranking: CandidateRanking) -> list[CandidateFit]:

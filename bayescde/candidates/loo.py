@@ -15,6 +15,7 @@ from bayescde.candidates.posterior import CandidateFit
 from bayescde.candidates.sampler import FitError, laplace
 from bayescde.candidates.settings import CandidateSettings
 from bayescde.candidates.storms import Mask
+from bayescde.log_sums import mean_log1p
 from bayescde.seastate import Array
 
 BLOCK = 32
@@ -42,9 +43,9 @@ def _generalised_pareto(excess: Array) -> tuple[Array, Array]:
     nodes = 30 + int(np.sqrt(size))
     quartile = excess[:, [int(size / 4 + 0.5) - 1]]
     b = (1 - np.sqrt(nodes / (np.arange(nodes) + 0.5))) / (3 * quartile) + 1 / excess[:, -1:]
-    k = np.log1p(-b[..., None] * excess[:, None]).mean(axis=-1)
+    k = mean_log1p(-b, excess)
     b = (b * softmax(size * (np.log(-b / k) - k - 1), axis=1)).sum(axis=1, keepdims=True)
-    k = np.log1p(-b * excess).mean(axis=1, keepdims=True)
+    k = mean_log1p(-b, excess)
     return (size * k + 5) / (size + 10), -k / b
 
 

@@ -4,9 +4,7 @@ The sampler moves in z, where coefficients = centre + factor z. As z is nearly s
 warm-up is enough, and each draw takes few gradients.
 """
 
-import ctypes
 import dataclasses
-import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -72,10 +70,11 @@ class Target:
             "form": np.array([family, *shaped, self.width, slots[-1].mean, slots[-1].sd]),
         }
 
-    def compiled(self) -> Any:
-        from bayescde.candidates.compiled_models import compiled_model
+    @property
+    def model(self) -> Any:
+        from bayescde.candidates.compiled_models import compiled_model  # it loads PyMC
 
-        return compiled_model(self.regression.candidate).with_data(**self.data)
+        return compiled_model(self.regression.candidate)
 
     def coefficients(self, z: Array) -> Array:
         """The coefficients that the candidate uses, along the last axis."""
@@ -90,17 +89,14 @@ class Target:
         return values[..., [slot.name is not None for slot in _slots(self.regression)]]
 
     def objective(self) -> Callable[[Array], tuple[float, Array]]:
-        """−log posterior and its gradient, by the same machine code that the sampler calls."""
-        compiled, double = self.compiled(), ctypes.POINTER(ctypes.c_double)
-        point, gradient, value = np.empty(len(self.centre)), np.empty(len(self.centre)), np.empty(1)
-        pointers = [array.ctypes.data_as(double) for array in (point, gradient, value)]
-        function, address = compiled.compiled_logp_func.ctypes, compiled.user_data.ctypes.data
+        """−log posterior and its gradient. It is infinite outside the support."""
+        model = self.model
 
-        def evaluate(z: Array, keep_alive: Any = compiled) -> tuple[float, Array]:
-            point[:] = z
-            if function(len(point), *pointers, address) != 0:
-                return np.inf, np.zeros(len(point))
-            return -float(value[0]), -gradient
+        def evaluate(z: Array) -> tuple[float, Array]:
+            value, gradient = model.log_density(np.array(z, float), self.data)
+            if not np.isfinite(value + gradient.sum()):
+                return np.inf, np.zeros(len(z))
+            return -float(value), -gradient
 
         return evaluate
 
@@ -173,19 +169,9 @@ def sample(
     """z as (chain, draw, slot), and whether each draw diverged."""
     from bayescde.sampling import run_sampler
 
-    objective, guard = target.objective(), threading.Lock()
-
-    def initial_point(seed: int) -> Array:
-        z = np.random.default_rng(seed).normal(size=len(target.centre))
-        with guard:
-            ceiling = objective(0 * z)[0] + 5 * len(z)
-            while objective(z)[0] > ceiling:
-                z /= 2
-        return z
-
     try:
         trace = run_sampler(
-            dataclasses.replace(target.compiled(), initial_point_func=initial_point),
+            target.model.sampler.with_data(**target.data),
             draws=draws,
             tune=tune,
             chains=chains,
@@ -195,18 +181,7 @@ def sample(
             # The default also weighs the gradients, and shrinks a skewed direction until it barely mixes.
             adaptation="draw_diag",
             maxdepth=8,
-            return_raw_trace=True,
         )
     except RuntimeError as error:
         raise FitError(f"the sampler stopped ({str(error).splitlines()[0]})") from error
-    return _columns(trace, draws, len(target.centre))
-
-
-def _columns(trace: Any, draws: int, size: int) -> tuple[Array, Mask]:
-    """Only the two columns that are needed: building nutpie's whole DataTree costs a tenth of a fit."""
-    import pyarrow
-
-    points, stats = trace.get_arrow_trace()
-    z = [pyarrow.array(chain.column("z")).flatten().to_numpy().reshape(-1, size) for chain in points]
-    diverging = [pyarrow.array(chain.column("diverging")).to_numpy(zero_copy_only=False) for chain in stats]
-    return np.array(z)[:, -draws:], np.array(diverging)[:, -draws:]
+    return trace["posterior"]["z"].to_numpy(), trace["sample_stats"]["diverging"].to_numpy()

@@ -1,5 +1,7 @@
 """The command line."""
 
+import atexit
+import gc
 import os
 import sys
 
@@ -45,6 +47,8 @@ def _about(
 
 def main() -> None:
     os.environ["MPLBACKEND"] = "Agg"  # ArviZ draws through pyplot, which would load a desktop's toolkit
+    gc.set_threshold(200_000, 30, 30)  # loading and compiling make millions of objects that all stay alive
+    atexit.register(gc.freeze)  # and leaving need not look through them
     try:
         with interruptible():
             app(prog_name="bayescde")

@@ -1,7 +1,5 @@
 """The commands that write a folder of results."""
 
-import hashlib
-import shutil
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,7 +7,7 @@ import typer
 
 from bayescde.cli import options
 from bayescde.cli.terminal import progress_lines, remark, show
-from bayescde.runtime import Progress, cache_folder
+from bayescde.files.tables.wording import counted
 from bayescde.study import Study
 
 if TYPE_CHECKING:
@@ -22,13 +20,14 @@ def demo(
     return_period: options.Periods = None,
     seed: options.Seed = None,
     convention: options.ConventionOption = None,
+    no_report: options.NoReport = False,
 ) -> None:
     """Run a quick analysis of a built-in synthetic North Sea record."""
     from bayescde.records.synthetic import synthetic_peaks
 
     chosen = options.study_from(study, periods=return_period, seed=seed, convention=convention)
     _check_out(out, chosen, study)
-    _run(synthetic_peaks(), chosen.quick(), out)
+    _run(synthetic_peaks(), chosen.quick(), out, report=not no_report)
 
 
 @options.with_record_options
@@ -48,6 +47,8 @@ def run(
     contours: options.ContourFiles = None,
     fit: options.FitOption = None,
     site_depth: options.SiteDepth = None,
+    measured: options.Measured = None,
+    no_report: options.NoReport = False,
     **record: Any,
 ) -> None:
     """From a wave record to r_P, the CDE and the overlap score, with intervals."""
@@ -63,8 +64,8 @@ def run(
         site_depth=site_depth,
         record=record,
     )
-    _check_out(out, chosen, study, *files)
-    _run(files, chosen.quick() if quick else chosen, out)
+    _check_out(out, chosen, study, *files, *(measured or ()))
+    _run(files, chosen.quick() if quick else chosen, out, report=not no_report, measured=measured)
 
 
 def extend(
@@ -74,6 +75,7 @@ def extend(
     return_period: options.Periods = None,
     whole_storms: options.WholeStorms = False,
     contours: options.ContourFiles = None,
+    no_report: options.NoReport = False,
 ) -> None:
     """Give a saved analysis new structures, return periods or contours, with no new fit."""
     from bayescde.storage import load_analysis
@@ -83,8 +85,8 @@ def extend(
     with progress_lines() as progress:
         progress("Opening the saved analysis")
         analysis = load_analysis(results).extended(changes, progress=progress)
-        _save(analysis, out, progress)
-    _show(analysis, out)
+        analysis.work_out(progress)
+    _deliver(analysis, out, report=not no_report)
 
 
 def _check_out(out: Path, study: Study, *inputs: Path | None) -> None:
@@ -94,37 +96,27 @@ def _check_out(out: Path, study: Study, *inputs: Path | None) -> None:
     check_inputs_survive([*inputs, *study.contours.files, *(own.file for own in study.responses)], out)
 
 
-def _run(source: Any, study: Study, out: Path) -> None:
+def _run(source: Any, study: Study, out: Path, *, report: bool, measured: list[Path] | None = None) -> None:
     from bayescde.analysis.run import analyse
 
-    # Outside `out`, which an unfinished run must leave as it was.
-    checkpoint = cache_folder("unfinished") / hashlib.sha256(bytes(out.resolve())).hexdigest()[:16]
     with progress_lines() as progress:
-        analysis = analyse(source, study, checkpoint=checkpoint, progress=progress)
-        _save(analysis, out, progress)
-    shutil.rmtree(checkpoint, ignore_errors=True)
-    _show(analysis, out)
+        analysis = analyse(source, study, measured=measured or None, progress=progress)
+    _deliver(analysis, out, report=report)
 
 
-def _save(analysis: "Analysis", out: Path, progress: Progress) -> None:
+def _deliver(analysis: "Analysis", out: Path, *, report: bool) -> None:
+    """The answers come first, as the report takes a while to draw."""
+    from bayescde.analysis.answers import answer_lines
     from bayescde.storage import save_analysis
 
-    progress("Writing the report and results")
-    save_analysis(analysis, out)
-
-
-def _show(analysis: "Analysis", out: Path) -> None:
-    from bayescde.analysis.answers import answer_lines
-
     remark(analysis.notes, analysis.warnings)
-    lines = [
-        "",
-        *answer_lines(analysis.study, analysis.environment, analysis.structures),
-        "",
-        f"Polygons: {out / 'design_sea_states.csv'} (listed) and {out / 'safe_contours.csv'}",
-        f"Design basis: {out / 'design_basis.csv'}",
-        f"Report: {out / 'report.html'}",
-    ]
+    show("\n".join(["", *answer_lines(analysis.study, analysis.environment, analysis.structures), ""]))
+    with progress_lines() as progress:
+        progress("Writing the report and results" if report else "Writing the results")
+        save_analysis(analysis, out, report=report)
+    show(f"Polygons: {out / 'design_sea_states.csv'} (listed) and {out / 'safe_contours.csv'}")
+    show(f"Design basis: {out / 'design_basis.csv'}")
+    if report:
+        show(f"Report: {out / 'report.html'}")
     if count := len(analysis.warnings):
-        lines.append(f"Read the {count} warning{'s' * (count > 1)} first.")
-    show("\n".join(lines))
+        show(f"Read the {counted(count, 'warning')} first.")

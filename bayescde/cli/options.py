@@ -62,6 +62,15 @@ SiteDepth = Annotated[
     float | None,
     typer.Option(metavar="METRES", help="The water depth at the site, with tide and surge. It limits Hs."),
 ]
+Measured = Annotated[
+    list[Path] | None,
+    typer.Option(
+        metavar="FILE", help="A buoy's record, on which to calibrate a hindcast. Repeat it for several files."
+    ),
+]
+NoReport = Annotated[
+    bool, typer.Option("--no-report", help="Write every result but report.html, which is slow to draw.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Write JSON.")]
 
 

@@ -12,12 +12,13 @@ from bayescde.cautions import gathered
 from bayescde.cli.interrupts import stop_if_asked
 from bayescde.runtime import Progress
 
+STARTED = time.monotonic()
 QUIET_SECONDS = 5  # between lines of one stage, where they cannot overwrite each other
 CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 def show(text: str) -> None:
-    print(_printable(text, sys.stdout.encoding))
+    print(_printable(text, sys.stdout.encoding), flush=True)
 
 
 def show_json(values: Any) -> None:
@@ -52,7 +53,6 @@ def _printable(text: str, encoding: str) -> str:
 @contextmanager
 def progress_lines() -> Iterator[Progress]:
     """A spinner on a terminal, and otherwise a line now and then, with the time since the start."""
-    start = time.monotonic()
     if sys.stderr.isatty():
         from rich.console import Console
         from rich.text import Text
@@ -61,11 +61,11 @@ def progress_lines() -> Iterator[Progress]:
 
             def spin(message: str) -> None:
                 stop_if_asked()
-                status.update(Text(f"{time.monotonic() - start:3.0f} s  {message}"))
+                status.update(Text(f"{time.monotonic() - STARTED:3.0f} s  {message}"))
 
             yield spin
         return
-    stage, shown = "", start
+    stage, shown = "", STARTED
 
     def line(message: str) -> None:
         nonlocal stage, shown
@@ -73,6 +73,6 @@ def progress_lines() -> Iterator[Progress]:
         now, opening = time.monotonic(), message.split()[0]
         if opening != stage or now - shown > QUIET_SECONDS:
             stage, shown = opening, now
-            say(f"{now - start:4.0f} s  {message}")
+            say(f"{now - STARTED:4.0f} s  {message}")
 
     yield line

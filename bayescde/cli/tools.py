@@ -24,7 +24,10 @@ def peaks(files: options.Files, study: options.StudyFile = None, **record: Any) 
     found = peaks_of(files, options.study_from(study, record=record))
     sys.stdout.write(found.to_csv())
     dropped = [f"Rows dropped for {reason}: {count:,}." for reason, count in found.dropped.items()]
-    remark([repr(found).splitlines()[0].removeprefix("StormPeaks: "), *dropped, *found.notes], found.warnings)
+    remark(
+        [repr(found).splitlines()[0].removeprefix("StormPeaks: "), *dropped, *found.notes],
+        [*found.warnings, *found.climate.warnings],
+    )
 
 
 def response(

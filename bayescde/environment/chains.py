@@ -16,6 +16,7 @@ from bayescde.environment.average import Member, TailAverage
 from bayescde.environment.model_data import model_data
 from bayescde.environment.parameters import dependence_of, regression_data, tails_of
 from bayescde.environment.sample import Sample
+from bayescde.environment.second_stage import LEAST_KEEF_SHARE
 from bayescde.environment.settings import EnvironmentSettings, pair_suffix
 from bayescde.errors import InputError
 from bayescde.sampling import ATTEMPTS, CHAINS, SHORTEST_CHAIN, Care, CompiledModel
@@ -24,7 +25,6 @@ from bayescde.seastate import Array
 LONGEST_CHAIN = 20_000
 FEWEST_KEPT = 25  # from each chain
 FEW_WANTED = 250  # from each chain: so few cannot reach the ESS, however carefully they are sampled
-LEAST_KEEF_SHARE = 0.25  # the second stage has enough to choose from if its pool is sound to this degree
 STATISTICS = ["diverging", "energy", "logp", "step_size", "depth"]
 
 
@@ -54,13 +54,17 @@ class _Run(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Chains:
-    """The sampler of one model on one sample. With `members`, each draw takes its tail of Hs from them."""
+    """The sampler of one model on one sample. With `members`, each draw takes its tail of Hs from them.
+
+    The `standard` model has the settings' priors, so its second stage can mend every draw by itself.
+    """
 
     compiled: CompiledModel
     sample: Sample
     settings: EnvironmentSettings
     members: tuple[Member, ...]
     rng: np.random.Generator
+    standard: bool
 
     def draws(self) -> Draws:
         """The draws of the first attempt that converges, or else of the last."""
@@ -78,6 +82,10 @@ class Chains:
         return model_data(self.sample, self.settings, sectored="sector" in self.compiled.model.coords)
 
     @property
+    def _self_mending(self) -> bool:
+        return self.standard and self.settings.fit == "two-stage"
+
+    @property
     def _wanted(self) -> int:
         """Draws to keep from each chain."""
         return -(-self.settings.draws // CHAINS)
@@ -92,13 +100,13 @@ class Chains:
             run = self._run(care, *self._length(care, run))
             length = run.trace["posterior"].sizes["draw"]
             enough = min(run.fewest_valid, run.keef_share * length / LEAST_KEEF_SHARE) >= self._wanted
-            if enough or 2 * length > LONGEST_CHAIN:
+            if enough or self._self_mending or 2 * length > LONGEST_CHAIN:
                 return run
 
     def _length(self, care: Care, earlier: _Run | None) -> tuple[int, int]:
         """How many draws of each chain to use, and how many to sample for each one that is used."""
         valid_share = keef_share = 1.0
-        if earlier is not None:
+        if earlier is not None and not self._self_mending:
             valid_share = max(earlier.fewest_valid, 1) / earlier.valid.shape[1]
             keef_share = max(earlier.keef_share, 1e-6)
         used = round(max(self._wanted, SHORTEST_CHAIN) * care.surplus / valid_share)
@@ -123,11 +131,12 @@ class Chains:
             tails["hs"] = average.tail
 
         valid, keef_share = np.ones(used * CHAINS, bool), 1.0
+        priors = self.settings.priors if self.standard else None
         for pair in self.settings.pairs:
             on_laplace = regression_data(tails, sample, *pair)
             if self.settings.fit == "two-stage":
                 posterior, unaided, mended = second_stage.paired(
-                    posterior, pool, sample, pair, on_laplace, self.rng
+                    posterior, pool, sample, pair, on_laplace, priors, self.rng
                 )
                 valid &= mended
             else:

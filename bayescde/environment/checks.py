@@ -41,7 +41,9 @@ def tail_quantiles(environment: Environment, name: str, *, seed: int = 0) -> pd.
     sample = environment.sample
     observed = np.sort(sample.values[name][sample.in_tail(name)])
     replicas = np.sort(
-        replicated_tail(sample, name, environment.joint.margins[name], np.random.default_rng([seed, 4]))
+        replicated_tail(
+            sample, name, environment.joint.margins_of_peaks[name], np.random.default_rng([seed, 4])
+        )
     )
     probability = np.arange(1, len(observed) + 1) / (len(observed) + 1)
     return pd.DataFrame({"probability": probability, "observed": observed, **_interval(replicas)})
@@ -71,7 +73,7 @@ def tail_statistics(environment: Environment, *, seed: int = 0) -> pd.DataFrame:
         "largest": lambda values: values.max(axis=1),
     }
     for name, values in sample.values.items():
-        replicas = replicated_tail(sample, name, environment.joint.margins[name], rng)
+        replicas = replicated_tail(sample, name, environment.joint.margins_of_peaks[name], rng)
         add(name, np.vstack([values[sample.in_tail(name)], replicas]), spread)
     for name, given in environment.settings.pairs:
         storms = sample.in_regression(name, given)

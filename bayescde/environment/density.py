@@ -13,7 +13,8 @@ from bayescde.jit import kernel
 from bayescde.seastate import Array, Indices
 
 NEGLIGIBLE = 1e-15  # smaller rates are dropped, before their products become slow subnormal numbers
-CACHE_BYTES = 250e6
+# The rates that are kept: a plain grid's for every draw, within these bounds.
+BYTES_A_DRAW, LEAST_KEPT, MOST_KEPT = 55e3, 250e6, 1.1e9
 BLOCK_BYTES = 8e6
 LAPLACE_STEP = 0.5  # the widest step in the conditioning variable
 
@@ -54,7 +55,8 @@ class FittedDensity:
                 self._add_region(rates[:, sector], sector, given, draws) for given in self._conditioning
             )
             self._add_body(rates[:, sector], sector, draws, np.maximum(1 - tail, 0))
-        if (len(self._kept) + 1) * rates.nbytes < CACHE_BYTES:
+        room = np.clip(BYTES_A_DRAW * len(self.joint.rates), LEAST_KEPT, MOST_KEPT)
+        if (len(self._kept) + 1) * rates.nbytes < room:
             self._kept[draws.tobytes()] = rates
         return rates
 
@@ -82,7 +84,8 @@ class FittedDensity:
         def start(name: str) -> Array:
             if name not in self._conditioning:
                 return np.full(len(draws), np.inf)
-            return on_laplace(name, joint.sample.dependence_thresholds[name][sector : sector + 1])[:, 0]
+            threshold = joint.sample.dependence_thresholds[name][sector : sector + 1]
+            return np.clip(joint.margins_of_peaks[name][sector].laplace(threshold, draws)[:, 0], -FAR, FAR)
 
         def regression(j: int) -> tuple[Array, Array]:
             dependence, component = joint.regressions[others[j], given], joint.residuals[given].components[j]
@@ -115,17 +118,22 @@ class FittedDensity:
         for given in self._conditioning:
             inside &= sample.values[given] <= sample.dependence_thresholds[given][sector]
         storms = np.flatnonzero(inside)
-        cell = {name: np.searchsorted(edges[name][1:-1], sample.values[name][storms]) for name in edges}
+        cell = {"wind": np.zeros((1, len(storms)), int)}
+        for name in edges:
+            values = self.joint.in_sea(name, sample.values[name][storms], draws)
+            cell[name] = np.searchsorted(edges[name][1:-1], values)
         weights = self.joint.weights_of(storms, draws).astype(float)
         weights *= (self.joint.rates[draws, sector] * probability / weights.sum(axis=1))[:, None]
-        _scatter(rates, cell.get("wind", np.zeros(len(storms), int)), cell["hs"], cell["steepness"], weights)
+        _scatter(rates, cell["wind"], cell["hs"], cell["steepness"], weights)
 
 
 @kernel
 def _scatter(rates: Array, wind: Indices, hs: Indices, steepness: Indices, weights: Array) -> None:
+    """Each storm's cell is given for each draw, or once for all."""
     for draw in range(len(rates)):
-        for storm in range(len(hs)):
-            rates[draw, wind[storm], hs[storm], steepness[storm]] += weights[draw, storm]
+        layer, row, column = wind[draw % len(wind)], hs[draw % len(hs)], steepness[draw % len(steepness)]
+        for storm in range(len(row)):
+            rates[draw, layer[storm], row[storm], column[storm]] += weights[draw, storm]
 
 
 @kernel

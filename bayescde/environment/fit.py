@@ -1,29 +1,23 @@
-"""Fitting the environment, and fitting it again with other settings."""
+"""Fitting the environment, and fitting it again with other settings. A fit that is reused loads no PyMC."""
 
-import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-import pymc as pm
-
-from bayescde.convergence import Convergence
-from bayescde.environment.chains import Chains
+from bayescde.caching import Cache, digest
 from bayescde.environment.families import TailFamily, families_named
-from bayescde.environment.members import Members, fit_members
-from bayescde.environment.model import environment_model
 from bayescde.environment.posterior import Environment
-from bayescde.environment.preparation import prepare, settled
-from bayescde.environment.sample import Sample
+from bayescde.environment.preparation import settled
+from bayescde.environment.request import FitRequest
 from bayescde.environment.settings import EnvironmentSettings
-from bayescde.environment.user_model import UserModel
 from bayescde.errors import InputError
 from bayescde.records.peaks import StormPeaks
 from bayescde.runtime import Progress, silent
-from bayescde.sampling import CompiledModel
 
-_compiled: dict[tuple[object, ...], CompiledModel] = {}
-_compiling = threading.Lock()  # PyTensor's compiler is not thread-safe
+if TYPE_CHECKING:
+    import pymc as pm
+
+    from bayescde.environment.user_model import UserModel
 
 
 def fit_environment(
@@ -31,7 +25,7 @@ def fit_environment(
     *,
     settings: EnvironmentSettings | None = None,
     seed: int = 0,
-    model: pm.Model | None = None,
+    model: "pm.Model | None" = None,
     tails: Iterable[TailFamily | str] | None = None,
     progress: Progress = silent,
 ) -> Environment:
@@ -43,7 +37,7 @@ def fit_environment(
     Parameters
     ----------
     peaks
-        The result of `storm_peaks`.
+        The result of `storm_peaks` or `calibrate_hindcast`.
     settings
         The thresholds, priors, covariates and kind of fit.
     seed
@@ -55,14 +49,27 @@ def fit_environment(
         The families of the tail of Hs to average over, as names or `TailFamily`, in place of the settings'.
     progress
         Called with a line of text as the fit advances.
+
+    Returns
+    -------
+    Environment
+        The posterior of the storm rate and of the joint distribution of storm peaks.
+
+    Examples
+    --------
+    >>> environment = bc.fit_environment(peaks, settings=bc.EnvironmentSettings(site_depth=60), seed=1)
+    >>> print(environment.hs_return_value(100))
     """
+    from bayescde.environment.sampler import fitted
+    from bayescde.environment.user_model import UserModel
+
     tails = None if tails is None else tuple(tails)
     settings = settled(settings or EnvironmentSettings(), tails=tails, changed_model=model is not None)
-    sample = prepare(peaks, settings)
+    request = FitRequest.of(peaks, settings, seed)
     families = families_named(settings.hs_tails, settings.priors, tails or ())
-    user_model = None if model is None else UserModel(model, sample, settings)
-    progress(f"Fitting the environment to {len(sample)} storms")
-    return _fitted(peaks, sample, settings, seed, user_model, families=families)
+    user_model = None if model is None else UserModel(model, request.sample, settings)
+    progress(f"Fitting the environment to {len(request.sample)} storms")
+    return fitted(request, families, user_model)
 
 
 def refit(environment: Environment, settings: EnvironmentSettings) -> Environment:
@@ -71,14 +78,39 @@ def refit(environment: Environment, settings: EnvironmentSettings) -> Environmen
     Averaged settings must leave Hs and the sectors as they were, as they take the members already fitted.
     """
     user_model = require_model(environment)
-    members = None
-    if settings.averaged and environment.average is not None:
-        members = Members(environment.average.members, Convergence.worst([]))
-    sample = prepare(environment.peaks, settings)
-    return _fitted(environment.peaks, sample, settings, environment.seed, user_model, members=members)
+    request = FitRequest.of(environment.peaks, settings, environment.seed)
+
+    def sampled() -> Environment:
+        from bayescde.environment.sampler import refitted
+
+        return refitted(request, environment, user_model)
+
+    return reused(environment.cache, request, sampled, environment.settings)
 
 
-def require_model(environment: Environment) -> UserModel | None:
+def reused(cache: Cache, request: FitRequest, fit: Callable[[], Environment], *further: Any) -> Environment:
+    """The kept fit of this request, or else that of `fit`, which is then kept. So are its refits.
+
+    `further` is whatever else the fit depends on.
+    """
+    kept = kept_fit(cache, request, *further)
+    if kept is not None:
+        return kept
+    environment = fit()
+    if cache.folder is not None:
+        cache.keep_tree(digest(request, further), environment.to_datatree(with_peaks=False))
+    return replace(environment, cache=cache)
+
+
+def kept_fit(cache: Cache, request: FitRequest, *further: Any) -> Environment | None:
+    """What `reused` kept, or None."""
+    if cache.folder is None or (tree := cache.tree(digest(request, further))) is None:
+        return None
+    environment = Environment.from_datatree(tree, peaks=request.peaks)
+    return replace(environment, sample=request.sample, settings=request.settings, cache=cache)
+
+
+def require_model(environment: Environment) -> "UserModel | None":
     """The changed model that a refit must use, if there is one."""
     if environment.change is None:
         return None
@@ -88,48 +120,3 @@ def require_model(environment: Environment) -> UserModel | None:
             "pass the same one in `model=` when loading the result"
         )
     return environment.change.user_model
-
-
-def sampled(
-    compiled: CompiledModel,
-    peaks: StormPeaks,
-    sample: Sample,
-    settings: EnvironmentSettings,
-    seed: int,
-    members: Members | None = None,
-) -> Environment:
-    """The environment from any compiled model that holds `environment_model`."""
-    members = members or Members((), Convergence.worst([]))
-    draws = Chains(compiled, sample, settings, members.members, np.random.default_rng([seed, 1])).draws()
-    convergence = Convergence.worst([draws.convergence, members.convergence])
-    return Environment(
-        peaks, settings, sample, draws.tree, convergence, draws.keef_share, seed, average=draws.average
-    )
-
-
-def _fitted(
-    peaks: StormPeaks,
-    sample: Sample,
-    settings: EnvironmentSettings,
-    seed: int,
-    user_model: UserModel | None,
-    *,
-    families: tuple[TailFamily, ...] = (),
-    members: Members | None = None,
-) -> Environment:
-    with _compiling:
-        compiled = user_model.compiled(sample, settings) if user_model else _standard(peaks, sample, settings)
-        if settings.averaged and members is None:
-            members = fit_members(sample, settings, families, seed)
-    environment = sampled(compiled, peaks, sample, settings, seed, members)
-    if user_model is None:
-        return environment
-    return replace(environment, change=user_model.change_at(environment.draws, sample, settings))
-
-
-def _standard(peaks: StormPeaks, sample: Sample, settings: EnvironmentSettings) -> CompiledModel:
-    """The compiled model of this form, which is kept for the process."""
-    form = (settings.variables, settings.pairs, settings.fit, settings.priors, len(sample.sectors))
-    if form not in _compiled:
-        _compiled[form] = CompiledModel(environment_model(peaks, settings))
-    return _compiled[form]

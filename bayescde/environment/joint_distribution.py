@@ -1,7 +1,7 @@
 """Each draw's joint distribution of storm peaks, from its margins, regressions and residuals."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +17,7 @@ from bayescde.environment.residuals import Residuals
 from bayescde.environment.sample import Sample
 from bayescde.environment.settings import EnvironmentSettings
 from bayescde.environment.tails import Tail
+from bayescde.records.hindcast import Stretch
 from bayescde.seastate import Array, Indices
 
 BOOTSTRAPS = 1000  # sets of Bayesian-bootstrap weights; further draws use them again
@@ -33,6 +34,7 @@ class JointDistribution:
     sample: Sample
     settings: EnvironmentSettings
     seed: int
+    stretches: Mapping[str, Stretch] = field(default_factory=dict, kw_only=True)
 
     @cached_property
     def rates(self) -> Array:
@@ -51,7 +53,15 @@ class JointDistribution:
 
     @cached_property
     def margins(self) -> dict[str, list[Margin]]:
-        """For each variable, its margin in each sector."""
+        """For each variable, its margin in each sector, under each draw's own calibration if it has one."""
+        return {
+            name: [replace(margin, stretch=self.stretches.get(name)) for margin in margins]
+            for name, margins in self.margins_of_peaks.items()
+        }
+
+    @cached_property
+    def margins_of_peaks(self) -> dict[str, list[Margin]]:
+        """The margins on the scale of the storm peaks and their thresholds."""
         ceilings = {}
         if np.isfinite(limit := self.settings.highest_hs):
             ceilings["hs"] = Ceiling.at(limit, float(self.sample.values["hs"].max()))
@@ -66,7 +76,7 @@ class JointDistribution:
 
     def on_laplace(self, name: str, storms: Indices, draws: Indices) -> Array:
         return on_laplace(
-            self.margins[name], self.sample.values[name][storms], self.sample.sector[storms], draws
+            self.margins_of_peaks[name], self.sample.values[name][storms], self.sample.sector[storms], draws
         )
 
     @cached_property
@@ -102,17 +112,24 @@ class JointDistribution:
 
     def _hs_knots(self) -> Array:
         """The bodies' knots, some between the sectors' thresholds, and each draw's own far into its tail."""
-        draws, margins = np.arange(len(self.rates)), self.margins["hs"]
+        draws, margins = np.arange(len(self.rates)), self.margins_of_peaks["hs"]
         tops = [margin.knots[-1] for margin in margins]
         in_bodies = np.unique(np.concatenate([margin.knots[margin.knots <= min(tops)] for margin in margins]))
         between = np.linspace(min(tops), max(tops), 8 * len(margins) - 7)[1:]
         shared = np.concatenate([in_bodies, between])
         depths = np.concatenate([np.linspace(0, 18, 241)[1:], np.linspace(18, 30, 25)[1:]])
         in_tails = [
-            margin.at_log_survival(margin.log_survival(margin.knots[-1:], draws) - depths, draws)
-            for margin in margins
+            of_sea.at_log_survival(of_peaks.log_survival(of_peaks.knots[-1:], draws) - depths, draws)
+            for of_peaks, of_sea in zip(margins, self.margins["hs"], strict=True)
         ]
-        return np.hstack([np.broadcast_to(shared, (len(draws), len(shared))), np.max(in_tails, axis=0)])
+        below = np.broadcast_to(self.in_sea("hs", shared, draws), (len(draws), len(shared)))
+        return np.hstack([below, np.max(in_tails, axis=0)])
+
+    def in_sea(self, name: str, values: Array, draws: Indices) -> Array:
+        """Values on the scale of the storm peaks, as (draw, value), or (1, value) if no draw moves them."""
+        if name not in self.stretches:
+            return values[None]
+        return self.stretches[name].of_draws(draws).applied(values)
 
     def score(self, values: Array, earlier: list[Array], draws: Indices) -> Array:
         """The normal score of the next variable given the `earlier` ones, which start with Hs."""
@@ -194,7 +211,7 @@ class JointDistribution:
         dependence = self.regressions[self.settings.variables[j + 1], "hs"]
         alpha, beta = dependence.alpha[draws, sector, None], dependence.beta[draws]
         threshold = self.sample.dependence_thresholds["hs"][sector : sector + 1]
-        start = np.maximum(self.margins["hs"][sector].laplace(threshold, draws), LOWEST_GIVEN)
+        start = np.maximum(self.margins_of_peaks["hs"][sector].laplace(threshold, draws), LOWEST_GIVEN)
         upper = np.maximum(y1, start)
         shift, stretch, below = alpha * upper, upper**beta, y1 < start
         if not below.any():

@@ -1,5 +1,6 @@
 """The terms of a PyMC model's log density, at every draw at once."""
 
+import threading
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,6 +12,7 @@ import xarray as xr
 from pytensor.compile.mode import Mode
 from pytensor.graph.replace import vectorize_graph
 
+from bayescde.sampling import compiling
 from bayescde.seastate import Array
 
 DRAWS_AT_ONCE = 500
@@ -27,12 +29,14 @@ class LogTerms:
         self.inputs = [variable.name for variable in model.free_RVs]
         terms = [_term(model, variable).sum() for variable in variables]
         batches = {rv: pt.tensor(dtype=rv.dtype, shape=(None, *rv.type.shape)) for rv in model.free_RVs}
-        self._function = pytensor.function(
-            list(batches.values()),
-            vectorize_graph(terms, batches),
-            mode=Mode("py", optimizer=None),
-            on_unused_input="ignore",
-        )
+        self._lock = threading.Lock()  # a PyTensor function keeps its arguments in itself
+        with compiling():
+            self._function = pytensor.function(
+                list(batches.values()),
+                vectorize_graph(terms, batches),
+                mode=Mode("py", optimizer=None),
+                on_unused_input="ignore",
+            )
 
     def at(self, posterior: xr.Dataset) -> dict[str, Array]:
         """Each term as (draw,), with the chains interleaved."""
@@ -44,7 +48,9 @@ class LogTerms:
         blocks = []
         for start in range(0, draws, DRAWS_AT_ONCE):
             block = [values[start : start + DRAWS_AT_ONCE] for values in inputs]
-            blocks.append([np.broadcast_to(term, len(block[0])) for term in self._function(*block)])
+            with self._lock:
+                terms = self._function(*block)
+            blocks.append([np.broadcast_to(term, len(block[0])) for term in terms])
         return dict(zip(self.names, np.hstack(blocks), strict=True))
 
 

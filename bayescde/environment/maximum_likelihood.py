@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from bayescde.log_sums import mean_log1p
 from bayescde.seastate import Array
 
 LOWEST_SHAPE = -0.9  # below −1 the likelihood has no maximum
@@ -13,11 +14,11 @@ def fit_gpd(excesses: Array) -> tuple[Array, Array]:
     Given θ = ξ/σ the best ξ is the mean of log(1 + θx), so the search is over θ alone, by golden section.
     """
     largest = excesses.max(axis=-1)
-    relative = excesses / largest[..., None]
+    relative = (excesses / largest[..., None]).reshape(largest.size, -1)
 
     def profile(reach: Array) -> tuple[Array, Array, Array]:
         theta = np.expm1(reach) + 1e-12
-        mean_log = np.log1p(theta[..., None] * relative).mean(axis=-1)
+        mean_log = mean_log1p(np.reshape(theta, (-1, 1)), relative).reshape(largest.shape)
         shape = np.maximum(mean_log, LOWEST_SHAPE)
         return np.log(shape / theta) + (1 + 1 / shape) * mean_log, shape / theta * largest, shape
 

@@ -1,6 +1,7 @@
 """Fitting each family of tail above each threshold of Hs, and weighing them."""
 
 from dataclasses import replace
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -10,69 +11,130 @@ from scipy.special import softmax
 
 from bayescde.convergence import Convergence
 from bayescde.environment.average import Member
+from bayescde.environment.borrowing import (
+    Normal,
+    likelihood_of,
+    monthly_influence,
+    prior_from,
+    reweighted,
+    shared_error,
+)
 from bayescde.environment.families import TailFamily
 from bayescde.environment.log_terms import LogTerms, prior_terms
 from bayescde.environment.model import add_data, add_tail
 from bayescde.environment.model_data import tail_data
 from bayescde.environment.parameters import flat, tail_of
 from bayescde.environment.preparation import member_samples
+from bayescde.environment.regional_prior import RegionalPrior
+from bayescde.environment.request import FitRequest
 from bayescde.environment.sample import Sample
-from bayescde.environment.settings import EnvironmentSettings, Priors
+from bayescde.environment.settings import Priors
 from bayescde.environment.tails import Tail
-from bayescde.sampling import ATTEMPTS, CHAINS, SHORTEST_CHAIN, Care, CompiledModel
+from bayescde.sampling import ATTEMPTS, CHAINS, SHORTEST_CHAIN, Care, CompiledModel, compiled_once
 from bayescde.seastate import Array
 
 # The families part only beyond the record, so its evidence must not extinguish one: this share of each
 # threshold's weight is split evenly among them.
 EVEN_SHARE = 0.5
 
-QUICK = Care(tune=150, acceptance=0.8, surplus=1.0)  # enough without sectors, for three parameters a family
+SPARE_FOR_REGION = 4  # times the usual draws, as a regional prior reweights them
 
-_compiled: dict[tuple[object, ...], tuple[CompiledModel, LogTerms]] = {}
+QUICK = Care(tune=150, acceptance=0.8, surplus=1.0)  # enough without sectors, for three parameters a family
 
 
 class Members(NamedTuple):
+    """`outside_region` says that the regional prior was not used, as the storms conflict with it."""
+
     members: tuple[Member, ...]
+    convergence: Convergence
+    outside_region: bool = False
+
+
+class MemberFit(NamedTuple):
+    """A member that has no weight yet. With sectors, `shapes` are the draws of their centre."""
+
+    member: Member
+    log_evidence: float
+    shapes: Array
     convergence: Convergence
 
 
-def fit_members(
-    sample: Sample, settings: EnvironmentSettings, families: tuple[TailFamily, ...], seed: int
-) -> Members:
-    """Each family at each of the settings' quantiles that leaves enough storms.
+def fit_members(request: FitRequest, families: tuple[TailFamily, ...]) -> Members:
+    """Each family at each of the settings' quantiles that leaves enough storms."""
+    return weighed(sample_members(request, families), request)
+
+
+def sample_members(request: FitRequest, families: tuple[TailFamily, ...]) -> list[MemberFit]:
+    """Each member under its family's own prior."""
+    _, sample, settings, seed = request
+    samples = member_samples(sample, settings)
+    compiled, log_prior = _compiled_families(sample, families, settings.priors)
+    draws = max(SHORTEST_CHAIN, settings.draws // (CHAINS * len(samples)))
+    if settings.regional_prior is not None:
+        draws *= SPARE_FOR_REGION
+    rng = np.random.default_rng([seed, 8])
+    fits = []
+    for quantile, at_threshold in samples.items():
+        posterior, convergence = _sampled(compiled, families, at_threshold, draws, rng)
+        priors = log_prior.at(posterior)
+        for family in families:
+            member, evidence = _member(family, quantile, at_threshold, posterior, priors)
+            name = f"{family.name}::hs_shape"
+            fits.append(MemberFit(member, evidence, flat(posterior[[name]], name)[:, 0], convergence))
+    return fits
+
+
+def weighed(fits: list[MemberFit], request: FitRequest) -> Members:
+    """The members under any regional prior, with their weights.
 
     Thresholds have equal weights, as their likelihoods describe different storms. Within one, the families
     describe the same storms, and their evidence counts.
     """
-    samples = member_samples(sample, settings)
-    compiled, log_prior = _compiled_families(sample, families, settings.priors)
-    draws = max(SHORTEST_CHAIN, settings.draws // (CHAINS * len(samples)))
-    rng = np.random.default_rng([seed, 8])
-    members, convergences = [], []
-    for quantile, at_threshold in samples.items():
-        posterior, convergence = _sampled(compiled, families, at_threshold, draws, rng)
-        priors = log_prior.at(posterior)
-        fits = [_member(family, quantile, at_threshold, posterior, priors) for family in families]
-        by_evidence = softmax([evidence for _, evidence in fits])
-        weights = (EVEN_SHARE / len(families) + (1 - EVEN_SHARE) * by_evidence) / len(samples)
-        members += [replace(fit, weight=float(w)) for (fit, _), w in zip(fits, weights, strict=True)]
-        convergences.append(convergence)
-    return Members(tuple(members), Convergence.worst(convergences))
+    outside_region = False
+    if (region := request.settings.regional_prior) is not None:
+        correlation = shared_error(monthly_influence([fit.member for fit in fits], request), region)
+        borrowed = [_borrowing(fit, region, correlation) for fit in fits]
+        outside_region = any(fit is None for fit in borrowed)
+        if not outside_region:
+            fits = [fit for fit in borrowed if fit is not None]
+    thresholds = [list(group) for _, group in groupby(fits, lambda fit: fit.member.quantile)]
+    members = []
+    for rivals in thresholds:
+        by_evidence = softmax([fit.log_evidence for fit in rivals])
+        weights = (EVEN_SHARE / len(rivals) + (1 - EVEN_SHARE) * by_evidence) / len(thresholds)
+        members += [replace(fit.member, weight=float(w)) for fit, w in zip(rivals, weights, strict=True)]
+    convergence = Convergence.worst([fit.convergence for fit in fits])
+    divergences = sum(rivals[0].convergence.divergences for rivals in thresholds)  # they share their chains
+    return Members(tuple(members), replace(convergence, divergences=divergences), outside_region)
+
+
+def _borrowing(fit: MemberFit, region: RegionalPrior, correlation: float) -> MemberFit | None:
+    member = fit.member
+    usual = Normal(*member.family.shape_prior)
+    regional = region.shape_of(member.family.name, member.quantile)
+    assert regional is not None  # the settings check it
+    prior = prior_from(regional, likelihood_of(fit.shapes, usual), correlation, usual)
+    if prior is None:
+        return None
+    moved = reweighted(member, fit.shapes, prior)
+    convergence = replace(fit.convergence, ess=fit.convergence.ess * moved.effective_share)
+    return MemberFit(moved.member, fit.log_evidence + moved.log_evidence, fit.shapes, convergence)
 
 
 def _compiled_families(
     sample: Sample, families: tuple[TailFamily, ...], priors: Priors
 ) -> tuple[CompiledModel, LogTerms]:
     """One model with an independent part for each family, as compiling costs far more than sampling."""
-    form = (families, priors, len(sample.sectors))
-    if form not in _compiled:
+
+    def build() -> tuple[CompiledModel, LogTerms]:
         with pm.Model() as model:
             for family in families:
                 with pm.Model(family.name):
                     data, dims = add_data(_data(sample), sample)
                     add_tail("hs", family, data, priors, dims)
-        _compiled[form] = CompiledModel(model), prior_terms(model)
-    return _compiled[form]
+        return CompiledModel(model), prior_terms(model)
+
+    return compiled_once((families, priors, len(sample.sectors)), build)
 
 
 def _data(sample: Sample) -> dict[str, Array]:

@@ -97,6 +97,6 @@ def replicated_given(environment: Environment, name: str, given: str, rng: np.ra
     y1, sectors = np.maximum(joint.on_laplace(given, storms, draws), LOWEST_GIVEN), sample.sector[storms]
     dependence = joint.regressions[name, given]
     values = dependence.alpha[:, sectors] * y1 + y1**dependence.beta * residuals
-    for sector, margin in enumerate(joint.margins[name]):
+    for sector, margin in enumerate(joint.margins_of_peaks[name]):
         values[:, sectors == sector] = margin.at_laplace(values[:, sectors == sector], draws)
     return values

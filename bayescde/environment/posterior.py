@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable
-from dataclasses import KW_ONLY, asdict, dataclass
+from dataclasses import KW_ONLY, asdict, dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -12,9 +12,11 @@ import xarray as xr
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from bayescde.cautions import Cause, Gravity, graded
+from bayescde.caching import Cache
+from bayescde.cautions import Cause, Gravity, graded, listed_briefly
 from bayescde.convergence import MAX_RHAT, MIN_ESS, Convergence
 from bayescde.environment.average import TailAverage
+from bayescde.environment.calibrated_model import CalibratedModel
 from bayescde.environment.density import FittedDensity
 from bayescde.environment.families import GPD, TailFamily
 from bayescde.environment.interpolation import interpolate
@@ -26,6 +28,8 @@ from bayescde.environment.settings import EnvironmentSettings
 from bayescde.environment.tails import Tail
 from bayescde.errors import InputError
 from bayescde.estimate import Estimate, joined, with_warnings
+from bayescde.protocols import SteepnessModel
+from bayescde.records.hindcast import Stretch
 from bayescde.records.peaks import StormPeaks
 from bayescde.seastate import VARIABLES, Array, Indices, annual_rate
 
@@ -52,6 +56,11 @@ IN_THE_BODY = Cause(
     "low",
     "Lower dependence_quantile, or set condition_on = 'each'.",
 )
+OUTSIDE_REGION = Cause(
+    Gravity.MISFIT,
+    "The tail of Hs does not belong to the region, so the site keeps its own fit.",
+    "Check that it sees the same kind of storms, and that its record is sound.",
+)
 CHANGED_MODEL = (
     "The PyMC model was changed, so Hs has its single GPD, and the intervals leave out the choice of tail."
 )
@@ -77,6 +86,8 @@ class Environment:
     _: KW_ONLY
     average: TailAverage | None = None
     change: ModelChange | None = None
+    outside_region: bool = False  # the storms conflict with the regional prior, so it was not used
+    cache: Cache = field(default_factory=Cache)  # where its refits are kept
 
     name: ClassVar[str] = "heffernan-tawn"
     hs_limit: ClassVar[float] = np.inf
@@ -93,7 +104,28 @@ class Environment:
     @cached_property
     def joint(self) -> JointDistribution:
         tails = self.gpd_tails if self.average is None else self.gpd_tails | {"hs": self.average.tail}
-        return JointDistribution(self.draws, tails, self.sample, self.settings, self.seed)
+        return JointDistribution(
+            self.draws, tails, self.sample, self.settings, self.seed, stretches=self.stretches
+        )
+
+    @cached_property
+    def stretches(self) -> dict[str, Stretch]:
+        """For a calibrated hindcast: how each draw's own calibration moves Hs and steepness from the peaks'."""
+        calibration = self.peaks.calibration
+        return {} if calibration is None else calibration.about_the_middle
+
+    @property
+    def calibration_of_draw(self) -> Array:
+        """The numbers that set each draw's calibration, as (draw, number). There may be none."""
+        draws = np.arange(len(self.joint.rates))
+        columns = [np.hstack(stretch.of_draws(draws)) for stretch in self.stretches.values()]
+        return np.hstack([np.empty((len(draws), 0)), *columns])
+
+    def calibrated(self, model: SteepnessModel) -> SteepnessModel:
+        """A model that was fitted to the peaks, under each draw's own calibration."""
+        if not self.stretches or isinstance(model, Environment | CalibratedModel):
+            return model
+        return CalibratedModel(model, self.stretches["hs"], self.stretches["steepness"])
 
     @cached_property
     def density(self) -> FittedDensity:
@@ -110,7 +142,14 @@ class Environment:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return self.sample.notes if self.change is None else (*self.sample.notes, CHANGED_MODEL)
+        notes = list(self.sample.notes)
+        if self.change is not None:
+            notes.append(CHANGED_MODEL)
+        if (region := self.settings.regional_prior) and not self.outside_region:
+            notes.append(
+                f"The shape of the tail of Hs borrows from the sites {listed_briefly(region.sites)}."
+            )
+        return tuple(notes)
 
     @property
     def tail_of_draw(self) -> Indices:
@@ -136,12 +175,17 @@ class Environment:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        found = [*self.peaks.warnings, *self.sample.warnings]
+        found = [*self.peaks.warnings, *self.peaks.climate.warnings, *self.sample.warnings]
+        if self.outside_region:
+            found.append(OUTSIDE_REGION.warning())
         if not self.convergence.converged:
             found.append(NOT_CONVERGED.touching("it has", str(self.convergence)))
         if self.keef_share < LOW_KEEF_SHARE:
             found.append(KEEF_GOVERNS.touching("they were met by", f"{self.keef_share:.1%} of the draws"))
         return tuple(found)
+
+    def with_draws(self, least: int) -> "Environment":
+        return self
 
     def warnings_for(self, return_period: float) -> tuple[str, ...]:
         """`warnings`, and those that come of reaching out to this return period."""
@@ -223,21 +267,28 @@ class Environment:
     def _rows(self, draws: Indices) -> Indices:
         return np.asarray(draws) % len(self.joint.rates)
 
-    def to_datatree(self) -> xr.DataTree:
+    def to_datatree(self, *, with_peaks: bool = True) -> xr.DataTree:
         """The posterior's groups, with the storms and settings beside them."""
         tree = self.posterior.copy()
-        tree["storm_peaks"] = self.peaks.to_datatree()
+        if with_peaks:
+            tree["storm_peaks"] = self.peaks.to_datatree()
         tree["sample"] = xr.DataTree(self.sample.to_dataset())
         for name, part in (("hs_tails", self.average), ("changed_model", self.change)):
             if part is not None:
                 tree[name] = part.to_datatree()
         facts = {"convergence": asdict(self.convergence), "keef_share": self.keef_share, "seed": self.seed}
+        facts["outside_region"] = self.outside_region
         tree.attrs = {"settings": self.settings.model_dump_json(), "fit": json.dumps(facts)}
         return tree
 
     @classmethod
     def from_datatree(
-        cls, tree: xr.DataTree, *, tails: Iterable[TailFamily | str] = (), model: Any = None
+        cls,
+        tree: xr.DataTree,
+        *,
+        tails: Iterable[TailFamily | str] = (),
+        model: Any = None,
+        peaks: StormPeaks | None = None,
     ) -> "Environment":
         """The inverse of `to_datatree`. `tails` and `model` are those that a script defined."""
         facts, groups = json.loads(tree.attrs["fit"]), tree.children
@@ -255,7 +306,7 @@ class Environment:
 
             change = reattached(change, model, posterior["posterior"].to_dataset(), sample, settings)
         return cls(
-            StormPeaks.from_datatree(groups["storm_peaks"]),
+            StormPeaks.from_datatree(groups["storm_peaks"]) if peaks is None else peaks,
             settings,
             sample,
             posterior,
@@ -264,6 +315,7 @@ class Environment:
             facts["seed"],
             average=average,
             change=change,
+            outside_region=facts.get("outside_region", False),
         )
 
     def __repr__(self) -> str:

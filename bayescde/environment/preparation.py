@@ -31,8 +31,11 @@ def settled(
         settings = EnvironmentSettings(**stated)
     if not changed_model:
         return settings
-    if settings.chooses_tails:
-        raise InputError("a changed model has its own single tail of Hs: leave out the tails, or the model")
+    if settings.chooses_tails or settings.regional_prior:
+        raise InputError(
+            "a changed model has its own single tail of Hs: leave out the tails and any regional prior, or "
+            "the model"
+        )
     return settings.single()
 
 

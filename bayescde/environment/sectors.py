@@ -22,19 +22,17 @@ def partition(peaks: StormPeaks, settings: EnvironmentSettings) -> tuple[Indices
     direction = _direction_bins(peaks, settings)
     season = _season_bins(peaks, settings)
     directions, seasons = settings.bins["direction"], settings.bins["season"]
-    monthly = (
-        np.full(12, peaks.years / 12) if peaks.monthly_years is None else np.asarray(peaks.monthly_years)
-    )
     known = direction >= 0
     index, sectors = np.full(len(peaks), -1), list[Sector]()
     for arc in _merged(np.bincount(direction[known], minlength=directions)):
         inside = np.isin(direction, arc)
         for span in _merged(np.bincount(season[inside], minlength=seasons)):
             months = [(11 + bin * 12 // seasons + step) % 12 for bin in span for step in range(12 // seasons)]
-            index[inside & np.isin(season, span)] = len(sectors)
+            storms = inside & np.isin(season, span)
+            index[storms] = len(sectors)
             sectors.append(
                 Sector(
-                    years=float(monthly[months].sum() * 12 / len(months) * known.mean()),
+                    years=peaks.even_years(storms, months) * float(known.mean()),
                     direction=_arc_label(arc, settings.direction_edges) if directions > 1 else "",
                     season=_span_label(months) if seasons > 1 else "",
                 )

@@ -1,10 +1,13 @@
 """The settings of the environment model."""
 
 import math
-from typing import Annotated, Literal, Self
+from itertools import product
+from os import PathLike
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
+from bayescde.environment.regional_prior import RegionalPrior
 from bayescde.settings import Settings
 
 type Quantile = Annotated[float, Field(ge=0.5, le=0.99)]
@@ -53,10 +56,32 @@ class EnvironmentSettings(Settings):
     further_variables: tuple[str, ...] = ()
     condition_on: Literal["hs", "each"] = "hs"
     draws: int = Field(default=2000, ge=100, le=MAX_DRAWS)
-    resolution: float = Field(
-        default=1.0, ge=0.25, le=4
-    )  # cells of the grid along each axis, over the default
+    resolution: float = Field(default=1.0, ge=0.25, le=4)
     priors: Priors = Priors()
+    regional_prior: RegionalPrior | None = None
+
+    @field_validator("regional_prior", mode="before")
+    @classmethod
+    def _from_its_file(cls, prior: Any) -> Any:
+        """The settings hold its numbers, so that a saved study does not need the file."""
+        return RegionalPrior.read(prior) if isinstance(prior, str | PathLike) else prior
+
+    @model_validator(mode="after")
+    def _region_fits(self) -> Self:
+        if self.regional_prior is None:
+            return self
+        if not self.averaged:
+            raise ValueError(
+                "a regional prior is for an average of tails: leave out hs_quantile and fit = 'joint', and "
+                "for one GPD set hs_tails = ['gpd'] with one of hs_quantiles"
+            )
+        for family, quantile in product(self.hs_tails, self.hs_quantiles):
+            if self.regional_prior.shape_of(family, quantile) is None:
+                raise ValueError(
+                    f"the regional prior has no {family} at the quantile {quantile:g}: give the hs_tails and "
+                    "hs_quantiles that the region was fitted with"
+                )
+        return self
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -91,7 +116,7 @@ class EnvironmentSettings(Settings):
 
     def single(self) -> Self:
         """These settings with the model's own GPD as the only tail of Hs."""
-        usual = {"hs_tails": USUAL_TAILS, "hs_quantiles": USUAL_QUANTILES}
+        usual = {"hs_tails": USUAL_TAILS, "hs_quantiles": USUAL_QUANTILES, "regional_prior": None}
         return self.model_copy(update={"hs_quantile": self.quantile("hs"), **usual})
 
     @property

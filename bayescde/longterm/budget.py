@@ -14,6 +14,7 @@ SOURCES = (
     "storm_rate",
     "candidate",
     "response",
+    "calibration",
     "monte_carlo",
 )
 
@@ -30,18 +31,20 @@ def variance_shares(
     """The shares of the variance of `values`, one for each of the first draws, by source. They add to one.
 
     The sources are independent in the posterior, or nearly, so each takes the variance that it adds to a
-    regression on the draws: the candidate (a label for each draw), then the member of the average of tails,
-    then the rest of the Hs tail (three of its quantiles), then the storm rate, then the `versions` of a
-    fitted response. What is left comes from steepness and dependence, and holds any interaction. The
-    simulator's squared error is added to the total.
+    regression on the draws: the candidate (a label for each draw), then the calibration of a hindcast, then
+    the member of the average of tails, then the rest of the Hs tail (three of its quantiles), then the storm
+    rate, then the `versions` of a fitted response. What is left comes from steepness and dependence, and
+    holds any interaction. The simulator's squared error is added to the total.
     """
     draws, rates = np.arange(len(values)), environment.storms_per_year
     probability = np.minimum(annual_rate(return_period) / np.median(rates) * np.array([1, 30, 1 / 30]), 0.15)
     quantiles = _standard(np.log(environment.hs_at(-ndtri(probability)[None], draws)))
     labels = np.zeros(len(values), int) if candidates is None else np.asarray(candidates)[draws]
     members = environment.tail_of_draw[draws]
+    calibration = _standard(environment.calibration_of_draw[draws])
     features = {
         "candidate": labels[:, None] == np.unique(labels),
+        "calibration": calibration,
         "tail_choice": members[:, None] == np.unique(members),
         "hs_tail": np.column_stack([quantiles, quantiles**2, quantiles[:, 0] ** 3]),
         "storm_rate": _standard(np.log(rates[draws, None])),

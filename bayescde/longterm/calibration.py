@@ -1,5 +1,6 @@
 """Calibrating a contour against the full model, for one structure."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -96,8 +97,29 @@ def calibrate(
 ) -> Calibration:
     """Find the fixed polygon that is safe with `safe_probability`, and test the method draw by draw.
 
-    Contours are nested, so ζ rises with the contour's return period. `model`, `plane` and `draws` are passed
-    to the contour `method`.
+    Contours are nested, so ζ rises with the contour's return period.
+
+    Parameters
+    ----------
+    extremes
+        The long-term response of one structure, in a fitted environment.
+    model
+        The contours' model of steepness given Hs. By default, the environment's own.
+    method
+        "iform", "isorm", "highest_density" or "direct_sampling".
+    safe_probability
+        The chance with which the safe polygon has ζ ≥ 0.
+    plane, draws
+        Passed to the contour method.
+
+    Returns
+    -------
+    Calibration
+        The `safe_contour`, and the return period and short-term quantile at which the method is unbiased.
+
+    Examples
+    --------
+    >>> print(bc.calibrate(extremes, candidates.best, draws=100).safe_contour)
     """
     require(extremes, LongTermResponse, "a long-term response, such as analysis.structures[name].extremes")
     check_probability("safe_probability", safe_probability)
@@ -105,12 +127,19 @@ def calibrate(
     if not isinstance(environment, Posterior):
         raise InputError("a density made elsewhere gives no contours to calibrate: fit an environment")
     draw_contour = method_named(method)
-    rates, target = environment.storms_per_year, extremes.return_period
 
     @lru_cache(maxsize=12)  # the two ladders start on the same rungs
     def contour_at(period: float) -> Contour:
         return draw_contour(environment, model, return_period=period, plane=plane, draws=draws)
 
+    return calibrated(extremes, contour_at, safe_probability)
+
+
+def calibrated(
+    extremes: LongTermResponse, contour_at: Callable[[float], Contour], safe_probability: float
+) -> Calibration:
+    """`calibrate`, for the contours that `contour_at` gives by their return period in years."""
+    rates, target = extremes.environment.storms_per_year, extremes.return_period
     usual = contour_at(target)
     rings = Ladder(lambda period: extremes.zeta(contour_at(period)).draws[: usual.draws], rates, target)
     periods = rings.solve(TAILS)
@@ -130,7 +159,7 @@ def calibrate(
     return Calibration(
         structure=extremes.response.name,
         contour=usual.name,
-        method=method,
+        method=usual.method,
         target_return_period=target,
         return_period=Estimate(periods, "years", warnings=quantile.warnings) if balanced else None,
         safe_probability=float(safe_probability),

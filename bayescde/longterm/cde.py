@@ -9,7 +9,7 @@ import xarray as xr
 from bayescde.contours.contour import Contour
 from bayescde.contours.surface import Surface
 from bayescde.estimate import TAILS
-from bayescde.jit import in_threads
+from bayescde.jit import fast_kernel, in_threads
 from bayescde.longterm.overlap import Cumulative
 from bayescde.longterm.quadrature import Loading
 from bayescde.seastate import VARIABLES, Array, Indices
@@ -38,14 +38,17 @@ class Cde:
 
     @classmethod
     def of(cls, loading: Loading, levels: Array) -> "Cde":
+        grid = loading.density.grid
+
         def summarise(draws: Indices) -> tuple[Block, Array]:
             full = loading.cde(draws, levels[draws])
-            plane = _plane(full)
-            cumulative = Cumulative.of(loading.density.grid, plane) if draws[0] < KEPT_DRAWS else None
-            return Block(draws, cumulative, full.sum(axis=(2, 3, 4)), plane.sum(axis=2)), full.sum(
-                axis=(0, 1)
-            )
+            by_row, total = _sums(full)
+            by_hs = by_row.sum(axis=1)
+            cumulative = Cumulative.of(grid, _plane(full), by_hs) if draws[0] < KEPT_DRAWS else None
+            return Block(draws, cumulative, by_row.sum(axis=2), by_hs), total
 
+        if not loading.response.versions():
+            _ = loading.slope  # once, and not by each thread
         blocks, sums = zip(*in_threads(summarise, loading.density.blocks), strict=True)
         return cls(loading, levels, list(blocks), sum(sums, np.zeros(1)) / len(levels))
 
@@ -94,19 +97,32 @@ class Cde:
         blocks = [block.draws[block.draws < surface.draws] for block in self.blocks]
         return np.concatenate(in_threads(one_block, [draws for draws in blocks if len(draws)]))
 
+    def _bounds(self) -> Array:
+        """The pointwise 90% interval of each cell's probability, as (bound, Hs, steepness)."""
+        grid = self.loading.density.grid
+        kept = [
+            block.cumulative for block in self.blocks if block.cumulative and block.draws[0] < INTERVAL_DRAWS
+        ]
+        first_rows = [int(np.searchsorted(grid.hs, part.hs[0])) for part in kept]
+        ends = np.cumsum([len(part.below) for part in kept])
+        ranks = [round(tail * (ends[-1] - 1)) for tail in TAILS[::2]]
+
+        def of_row(row: int) -> Array:
+            cells = np.zeros((grid.shape[2], ends[-1]), np.float32)
+            for part, first, end in zip(kept, first_rows, ends, strict=True):
+                if 0 <= row - first < part.below.shape[1]:
+                    cells[:, end - len(part.below) : end] = np.diff(part.below[:, row - first, 1:-1]).T
+            return np.sort(cells)[:, ranks]
+
+        bounds = np.zeros((2, *grid.shape[1:]), np.float32)
+        rows = range(min(first_rows), grid.shape[1])
+        bounds[:, rows] = np.array(in_threads(of_row, rows)).transpose(2, 0, 1)
+        return bounds
+
     def to_dataset(self) -> xr.Dataset:
         """The mean CDE by cell, its pointwise interval, and the exceedance map at the median level."""
         loading, grid = self.loading, self.loading.density.grid
-        kept = [b.cumulative for b in self.blocks if b.cumulative and b.draws[0] < INTERVAL_DRAWS]
-        cells = np.zeros((*grid.shape[1:], sum(len(part.below) for part in kept)), np.float32)
-        done = 0
-        for part in kept:
-            first, count = np.searchsorted(grid.hs, part.hs[0]), len(part.below)
-            own = np.diff(part.below[..., 1:-1]).transpose(1, 2, 0)
-            cells[first : first + len(own), :, done : done + count] = own
-            done += count
-        cells.sort(axis=2)
-        lower, upper = (grid.density(cells[..., round(tail * (done - 1))]) for tail in TAILS[::2])
+        lower, upper = map(grid.density, self._bounds())
         index, part_way = loading.locate(np.array(np.median(self.levels)))
         survival = loading.survival.T[[index, index + 1]].astype(float)
         exceedance = (survival[0] ** (1 - part_way) * survival[1] ** part_way).reshape(grid.shape[1:])
@@ -131,7 +147,25 @@ class Cde:
 
 
 def cumulative_of(loading: Loading, draws: Indices, levels: Array) -> Cumulative:
-    return Cumulative.of(loading.density.grid, _plane(loading.cde(draws, levels)))
+    full = loading.cde(draws, levels)
+    return Cumulative.of(loading.density.grid, _plane(full), _sums(full)[0].sum(axis=1))
+
+
+@fast_kernel
+def _sums(full: Array) -> tuple[Array, Array]:
+    """In one pass: the CDE by (draw, sector, Hs), and its sum over draws and sectors by (wind, Hs,
+    steepness).
+    """
+    draws, sectors, winds, rows, columns = full.shape
+    by_row, total = np.zeros((draws, sectors, rows), np.float32), np.zeros((winds, rows, columns), np.float32)
+    for draw, sector, wind in np.ndindex(draws, sectors, winds):
+        for row in range(rows):
+            cells, sums, in_row = full[draw, sector, wind, row], total[wind, row], np.float32(0)
+            for column in range(columns):
+                sums[column] += cells[column]
+                in_row += cells[column]
+            by_row[draw, sector, row] += in_row
+    return by_row, total
 
 
 def _plane(full: Array) -> Array:

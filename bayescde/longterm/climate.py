@@ -56,6 +56,9 @@ class Climate(Protocol):
     def doubtful_heights(self) -> dict[Cause, NDArray[np.bool_]]:
         """The rows of Hs in which the density is no sound basis for a load, by cause."""
 
+    def with_draws(self, least: int) -> "Climate":
+        """The same climate with enough draws, if it can, to carry this many versions of a response."""
+
     def warnings_for(self, return_period: float) -> tuple[str, ...]: ...
 
 
@@ -66,3 +69,7 @@ class Posterior(Climate, HsMargin, Protocol):
     @property
     def tail_of_draw(self) -> Indices:
         """A label for the model of the tail of Hs that each draw follows."""
+
+    @property
+    def calibration_of_draw(self) -> Array:
+        """The numbers that set each draw's calibration of a hindcast, as (draw, number). There may be none."""

@@ -300,14 +300,14 @@ class LongTermResponse:
     @cached_property
     def _replicas(self) -> list[tuple[Array, Cumulative]]:
         """r_P and the CDE of the typical draws, from each independent part of the simulation."""
-        result = []
-        for part in self.response.replicates():
-            loading = self._loading.near(part, self.levels[self._typical])
-            levels = loading.level_at(
-                loading.curves_of(self._typical).sum(axis=1), annual_rate(self.return_period)
-            )
-            result.append((levels, cumulative_of(loading, self._typical, levels)))
-        return result
+        typical, rate = self._typical, annual_rate(self.return_period)
+
+        def of_part(part: ResponseModel) -> tuple[Array, Cumulative]:
+            loading = self._loading.near(part, self.levels[typical])
+            levels = loading.level_at(loading.curves_of(typical).sum(axis=1), rate)
+            return levels, cumulative_of(loading, typical, levels)
+
+        return in_threads(of_part, self.response.replicates())
 
     def __repr__(self) -> str:
         response = self.response

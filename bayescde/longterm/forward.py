@@ -1,7 +1,6 @@
 """The forward model: from an environment and a structure to its long-term response."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +9,6 @@ from bayescde.errors import InputError, require
 from bayescde.longterm.climate import Climate, Density
 from bayescde.longterm.directions import DirectionFactors, worst_direction
 from bayescde.longterm.extremes import LongTermResponse
-from bayescde.longterm.outside_density import GivenDensity
 from bayescde.longterm.quadrature import Loading
 from bayescde.longterm.whole_storms import StormShapes
 from bayescde.response.model import ResponseModel
@@ -61,9 +59,9 @@ def long_term_response(
     if isinstance(structure, Structure):
         structure = response_tables(environment, [structure], simulator=simulator, seed=seed)[structure.name]
     require(structure, ResponseModel, "a Structure or a response model")
-    if isinstance(environment, GivenDensity) and structure.versions():
-        environment = replace(environment, draws=len(structure.versions()))
-    density, shapes = _density(environment), None
+    require(environment, Climate, "the result of fit_environment or read_density")
+    environment = environment.with_draws(len(structure.versions()))
+    density, shapes = environment.density, None
     if whole_storms:
         if environment.peaks is None:
             raise InputError("whole storms need a record: a density made elsewhere holds only peaks")

@@ -78,10 +78,9 @@ def _cdes(extremes: LongTermResponse) -> tuple[Array, Array]:
     order = np.argsort(extremes.levels, kind="stable")
     draws = np.unique(order[((np.arange(CLIMATES) + 0.5) / CLIMATES * len(order)).astype(int)])
     grid = extremes.grid
-    areas = np.outer(np.diff(grid.hs), np.diff(grid.steepness))
     hs, t2 = (values.round(2) for values in grid.sea_states)
     possible = possible_sea(hs, steepness_of(hs, t2))
-    cdes = [(grid.density(cde) * areas).ravel() * possible for cde in extremes.cdes_of(draws)]
+    cdes = [(grid.density(cde) * grid.areas).ravel() * possible for cde in extremes.cdes_of(draws)]
     return extremes.levels[draws], np.array(cdes)
 
 

@@ -1,6 +1,6 @@
 """A density of storm peaks that was made elsewhere."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import ClassVar
 
@@ -65,6 +65,9 @@ class GivenDensity:
     def rates(self, draws: Indices) -> Array:
         rates = np.where(self.probability > 1e-17, self.rate * self.probability, 0)
         return np.tile(rates.astype(np.float32), (len(draws), 1, 1, 1, 1))
+
+    def with_draws(self, least: int) -> "GivenDensity":
+        return replace(self, draws=least) if least > self.draws else self
 
     def warnings_for(self, return_period: float) -> tuple[str, ...]:
         return self.warnings

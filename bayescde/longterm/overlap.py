@@ -21,12 +21,13 @@ class Cumulative:
     below: Array
 
     @classmethod
-    def of(cls, grid: Grid, probability: Array) -> "Cumulative":
-        """From the probability of each cell, as (draw, Hs, steepness)."""
-        matter = np.flatnonzero(probability.sum(axis=2).max(axis=0) > NEGLIGIBLE)
+    def of(cls, grid: Grid, probability: Array, by_hs: Array | None = None) -> "Cumulative":
+        """From the probability of each cell as (draw, Hs, steepness), and its sum `by_hs` if that is known."""
+        by_hs = probability.sum(axis=2) if by_hs is None else by_hs
+        matter = np.flatnonzero(by_hs.max(axis=0) > NEGLIGIBLE)
         first, last = (matter[0], matter[-1] + 1) if len(matter) else (0, 1)
         steepness = np.concatenate([[-BEYOND], grid.steepness, [BEYOND]])
-        return cls(grid.hs[first : last + 1], steepness, _accumulate(probability, first, last))
+        return cls(grid.hs[first : last + 1], steepness, _accumulate(probability, by_hs, first, last))
 
     def inside(self, hs: Array, steepness: Array) -> Array:
         """For each draw, the probability inside its closed, anticlockwise ring. One ring may serve all."""
@@ -36,11 +37,13 @@ class Cumulative:
 
 
 @kernel
-def _accumulate(probability: Array, first: int, last: int) -> Array:
+def _accumulate(probability: Array, by_hs: Array, first: int, last: int) -> Array:
     draws, _, cells = probability.shape
     below = np.zeros((draws, last - first, cells + 3), np.float32)
     for draw in range(draws):
         for row in range(first, last):
+            if by_hs[draw, row] <= NEGLIGIBLE:
+                continue
             total = 0.0
             for cell in range(cells):
                 total += probability[draw, row, cell]
@@ -69,6 +72,9 @@ def _inside(below: Array, hs_edges: Array, edges: Array, hs: Array, steepness: A
                 while start >= hs_edges[row + 1]:
                     row += 1
                 stop = min(end, hs_edges[row + 1])
+                if below[draw, row, -1] == 0:
+                    start = stop
+                    continue
                 one, two = y[point] + slope * (start - x[point]), y[point] + slope * (stop - x[point])
                 low = min(max(min(one, two), 1 - BEYOND), BEYOND - 2)
                 high = min(max(one, two, low) + 1e-12, BEYOND - 1)

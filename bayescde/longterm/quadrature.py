@@ -1,12 +1,14 @@
 """Carrying draws of the environment through a response model, by quadrature over the grid."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from bayescde.cells import Grid
-from bayescde.jit import in_threads
+from bayescde.jit import fast_kernel, in_threads, kernel
 from bayescde.longterm.climate import Density
 from bayescde.longterm.directions import DirectionFactors
 from bayescde.longterm.whole_storms import StormShapes
@@ -15,6 +17,8 @@ from bayescde.seastate import Array, Indices
 
 FINE_STEP, COARSE_STEP = 0.025, 0.08  # between log levels, above and below the everyday responses
 MOST_LEVELS = 400
+BAND_CELLS = 512
+SURE = 1 - 2e-7  # as near to certain as single precision can tell
 LOG_HAZARDS = (-60, 14)  # beyond these, a sea state never passes a level, or always does
 NEGLIGIBLE = 1e-18  # smaller probabilities are dropped, before their products become slow subnormal numbers
 
@@ -75,67 +79,89 @@ class Loading:
     def survival(self) -> Array:
         """S = P(the waves' response in a storm > r), as (cell, level)."""
         hs, t2 = self.density.grid.sea_states
-        hazard = np.empty((len(hs), len(self.levels)), np.float32)
+        table = np.empty((len(hs), len(self.levels)), np.float32)
 
         def fill(cells: slice) -> None:
-            np.clip(
-                self.response.log_hazard(self.levels, hs[cells], t2[cells]), *LOG_HAZARDS, out=hazard[cells]
-            )
-            np.exp(hazard[cells], out=hazard[cells])
+            log_hazard = self.response.log_hazard(self.levels, hs[cells], t2[cells])
+            hazard = np.exp(np.clip(log_hazard, *LOG_HAZARDS, out=table[cells]))
+            table[cells] = hazard if self.shapes else _survival_of(hazard)
 
         step = max(1, 200_000 // len(self.levels))
         in_threads(fill, [slice(start, start + step) for start in range(0, len(hs), step)])
         if self.shapes is None:
-            survival = np.where(
-                hazard < 0.01, hazard * (1 - hazard / 2), 1 - np.exp(-hazard)
-            )  # far faster than expm1
-        else:
-            survival = self.shapes.survival(hazard, self.response.duration)
-        survival *= survival > NEGLIGIBLE
-        return survival
+            return table
+        survival = self.shapes.survival(table, self.response.duration)
+        return survival * (survival > NEGLIGIBLE)
+
+    @cached_property
+    def _bands(self) -> list[tuple[slice, slice]]:
+        """Runs of cells, each with the levels that they may or may not pass. They surely pass all below."""
+        bands = []
+        for start in range(0, len(self.survival), BAND_CELLS):
+            cells = slice(start, start + BAND_CELLS)
+            sure = int(np.cumprod(self.survival[cells].min(axis=0) > SURE).sum())
+            possible = np.flatnonzero(self.survival[cells].any(axis=0)).max(initial=-1) + 1
+            bands.append((cells, slice(sure, possible)))
+        return bands
 
     @cached_property
     def slope(self) -> Array:
         """−dS/d log r, as (level, cell)."""
-        survival, at = self.survival.T, np.log(self.levels)
-        slope = np.zeros(survival.shape, np.float32)
-        np.subtract(survival[:-2], survival[2:], out=slope[1:-1])
-        slope[1:-1] /= (at[2:] - at[:-2])[:, None].astype(np.float32)
-        slope[slope < NEGLIGIBLE] = 0
-        return slope
+        return _slopes(self.survival, np.log(self.levels))
 
     @cached_property
     def curves(self) -> Array:
         """Storms a year whose response exceeds each level, as (draw, sector, level)."""
-        _ = self.response.versions() or self.survival
+        if not self.response.versions():
+            _ = self._bands  # once, and not by each thread
         return np.concatenate(in_threads(self.curves_of, self.density.blocks))
 
     def curves_of(self, draws: Indices) -> Array:
         """`curves` of these draws, each through its own version of the response."""
         rates = self.density.rates(draws)
-        if not self.response.versions():
-            return self._curves(rates)
         curves = np.empty((*rates.shape[:2], len(self.levels)), np.float32)
-        for rows, version in self.response.by_version(draws, self._draws):
-            curves[rows] = replace(self, response=version)._curves(rates[rows])
+        for rows, loading in self._by_version(draws):
+            curves[rows] = loading._curves(rates[rows])
         return curves
 
-    @property
-    def _draws(self) -> int:
-        return int(self.density.blocks[-1][-1]) + 1
+    def _by_version(self, draws: Indices, levels: Array | None = None) -> Iterator[tuple[Any, "Loading"]]:
+        """The loading of each version of the response, after its places in `draws`.
+
+        Given the draws' `levels`, a version's table need only be valid close to them.
+        """
+        if not self.response.versions():
+            yield slice(None), self
+            return
+        count = int(self.density.blocks[-1][-1]) + 1
+        for rows, version in self.response.by_version(draws, count):
+            yield (
+                rows,
+                replace(self, response=version) if levels is None else self.near(version, levels[rows]),
+            )
 
     def _curves(self, rates: Array) -> Array:
-        waves = rates.reshape(-1, len(self.survival)) @ self.survival
-        waves = np.log(np.maximum(waves, 1e-30)).reshape(*rates.shape[:3], -1)
-        result = np.zeros((*rates.shape[:2], len(self.levels)))
+        """Λ(r) = Σ rate × S(r), over the cells."""
+        by_cell = rates.reshape(-1, len(self.survival))
+        waves = np.zeros((len(by_cell), len(self.levels)), np.float32)
+        for cells, unsure in self._bands:
+            waves[:, : unsure.start] += by_cell[:, cells].sum(axis=1, keepdims=True)
+            waves[:, unsure] += by_cell[:, cells] @ self.survival[cells, unsure]
+        waves = np.maximum(waves, 1e-30).reshape(*rates.shape[:3], -1)
+        if (self.factors.values == 1).all() and not self.wind_loads.any():
+            return waves.sum(axis=2)
+        return self._with_factors_and_wind(np.log(waves))
+
+    def _with_factors_and_wind(self, log_waves: Array) -> Array:
+        """The curves of the whole response, from the waves' as (draw, sector, wind, level)."""
+        result = np.zeros((*log_waves.shape[:2], len(self.levels)))
         for sector, (factors, weights) in enumerate(zip(*self.factors, strict=True)):
             for wind, load in enumerate(self.wind_loads):
+                log_rates = log_waves[:, sector, wind]
                 for factor, weight in zip(factors, weights, strict=True):
                     index, part = self.locate((self.levels - load) / factor)
-                    log_rates = waves[:, sector, wind]
                     log_rate = log_rates[:, index] * (1 - part) + log_rates[:, index + 1] * part
                     result[:, sector] += weight * np.exp(log_rate)
-        return result.astype(np.float32)
+        return result
 
     def locate(self, levels: Array) -> tuple[Indices, Array]:
         """The tabulated level below each of these, and how far it is to the next, in logs."""
@@ -160,37 +186,80 @@ class Loading:
         return self.levels[index] ** (1 - part) * self.levels[index + 1] ** part
 
     def cde(self, draws: Indices, levels: Array) -> Array:
-        """P(cell | the storm's response = the draw's level), as (draw, sector, wind, Hs, steepness)."""
-        joint = self.rates_at(draws, levels)
-        joint /= np.maximum(joint.sum(axis=(1, 2, 3, 4), keepdims=True), 1e-35)
-        return joint
+        """P(cell | the storm's response = the draw's level), as (draw, sector, wind, Hs, steepness).
+
+        The paper's definition of the CDE, which is Bayes' rule: f(x | r) = f(r | x) f(x) / f(r).
+        """
+        return self._joint(draws, levels, normalised=True)
 
     def rates_at(self, draws: Indices, levels: Array) -> Array:
         """Storms a year in each cell whose response is the draw's level, per unit of its log."""
-        rates = self.density.rates(draws)
-        if not self.response.versions():
-            return self._rates_at(rates, levels)
-        joint = np.empty_like(rates)
-        for rows, version in self.response.by_version(draws, self._draws):
-            joint[rows] = self.near(version, levels[rows])._rates_at(rates[rows], levels[rows])
-        return joint
+        return self._joint(draws, levels, normalised=False)
 
-    def _rates_at(self, rates: Array, levels: Array) -> Array:
-        slope = self.slope
-        waves = levels[:, None, None] - self.wind_loads
+    def _joint(self, draws: Indices, levels: Array, *, normalised: bool) -> Array:
+        rates = self.density.rates(draws)
+        by_cell = rates.reshape(*rates.shape[:3], -1)
+        joint = np.empty_like(by_cell)
+        for rows, loading in self._by_version(draws, levels):
+            index, weight = loading._likelihood_terms(levels[rows])
+            _prior_times_likelihood(
+                by_cell, np.arange(len(draws))[rows], loading.slope, index, weight, normalised, joint
+            )
+        return joint.reshape(rates.shape)
+
+    def _likelihood_terms(self, levels: Array) -> tuple[Indices, Array]:
+        """The rows of `slope`, and their weights, that add up to f(level | cell): (draw, sector, wind, term)."""
+        levels = levels[:, None, None, None]
+        waves = levels - self.wind_loads[:, None]
         # The slopes are in the log of the waves' response; this turns them to the log of the whole.
-        stretch = np.where(
-            waves > self.levels[0], levels[:, None, None] / np.maximum(waves, self.levels[0]), 0
-        )
-        likelihood = 0.0
-        for factors, weights in zip(self.factors.values.T, self.factors.weights.T, strict=True):
-            index, part = self.locate(waves / factors[:, None])
-            for step, share in enumerate((1 - part, part)):
-                weight = stretch * share * weights[:, None]
-                likelihood += slope[index + step] * weight[..., None].astype(np.float32)
-        joint = np.reshape(likelihood, rates.shape)
-        joint *= rates
-        return joint
+        stretch = np.where(waves > self.levels[0], levels / np.maximum(waves, self.levels[0]), 0)
+        index, part = self.locate(waves / self.factors.values[:, None])
+        weight = stretch * self.factors.weights[:, None]
+        weights = np.concatenate([weight * (1 - part), weight * part], axis=-1)
+        return np.concatenate([index, index + 1], axis=-1), weights.astype(np.float32)
+
+
+def _survival_of(hazard: Array) -> Array:
+    survival = np.where(
+        hazard < 0.01, hazard * (1 - hazard / 2), 1 - np.exp(-hazard)
+    )  # far faster than expm1
+    return survival * (survival > NEGLIGIBLE)
+
+
+@kernel
+def _slopes(survival: Array, log_levels: Array) -> Array:
+    slope = np.zeros((survival.shape[1], survival.shape[0]), np.float32)
+    for first in range(0, len(survival), 16):  # a cache line of cells at a time
+        for level in range(1, len(log_levels) - 1):
+            per_step = 1 / (log_levels[level + 1] - log_levels[level - 1])
+            for cell in range(first, min(first + 16, len(survival))):
+                fall = (survival[cell, level - 1] - survival[cell, level + 1]) * per_step
+                if fall >= NEGLIGIBLE:
+                    slope[level, cell] = fall
+    return slope
+
+
+@fast_kernel
+def _prior_times_likelihood(
+    rates: Array, draws: Indices, slope: Array, index: Indices, weight: Array, normalised: bool, joint: Array
+) -> None:
+    """Fill these `draws` of `joint` with their `rates` (draw, sector, wind, cell) times their likelihood."""
+    for place, draw in enumerate(draws):
+        total = 0.0
+        for sector, wind in np.ndindex(rates.shape[1], rates.shape[2]):
+            cells, prior = joint[draw, sector, wind], rates[draw, sector, wind]
+            cells[:] = 0
+            for term, row in enumerate(index[place, sector, wind]):
+                share, likelihood = weight[place, sector, wind, term], slope[row]
+                for cell in range(len(cells)):
+                    cells[cell] += share * likelihood[cell]
+            for cell in range(len(cells)):
+                cells[cell] *= prior[cell]
+                total += cells[cell]
+        if normalised:
+            whole, factor = joint[draw].reshape(-1), np.float32(1 / max(total, 1e-35))
+            for cell in range(len(whole)):
+                whole[cell] *= factor
 
 
 def _wind_loads(grid: Grid, response: ResponseModel) -> Array:

@@ -1,16 +1,22 @@
 """Storm peaks: the sample that every model is fitted to."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Self
+from functools import cached_property
+from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
+from bayescde.cautions import gathered
 from bayescde.errors import InputError
+from bayescde.records.coverage import even_years, month_numbers
+from bayescde.records.hindcast import HindcastCalibration
 from bayescde.records.record import SourceFile, account, dates_of
-from bayescde.seastate import Array
+from bayescde.records.stationarity import ClimateTests, climate_tests
+from bayescde.seastate import Array, Indices
 
 FORMAT_VERSION = 1
 SHORTEST_YEARS = 10  # fewer do not sample the variation from year to year
@@ -19,12 +25,28 @@ LONGEST_REACH = 100  # return period over years observed
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StormPeaks:
-    """One row of `data` a storm: `hs`, `t2`, `steepness`, and `time`, `direction`, `wind` where known.
+    """The highest sea state of each storm: the sample that every model is fitted to.
 
-    `years` is the time observed, less gaps. `evolution` holds the sea states of each storm, one a
-    row: `storm` (its row in `data`), `hs`, `t2` and `hours`, the time that the sea state stands for.
-    `monthly_years` splits `years` by calendar month. `threshold` (m) and `separation` (hours) defined the
-    storms. `rows_read`, `dropped` and `files` are those of the record.
+    Attributes
+    ----------
+    data
+        A row for each storm: `hs` (m), `t2` (s), `steepness`, and where known `time`, `direction` (degrees,
+        coming from) and `wind` (m/s).
+    years
+        The time observed, less gaps.
+    evolution
+        A row for each sea state of each storm: `storm` (its row in `data`), `hs`, `t2`, and the `hours` that
+        it stands for. Ready-made peaks have none.
+    notes, warnings
+        What was assumed, and what is doubtful.
+    monthly_years, observed
+        `years` by month of the year; and by each month of the record, counted from January 1970.
+    threshold, separation
+        What defined the storms, in metres and hours.
+    rows_read, dropped, files
+        Those of the record.
+    calibration
+        For the peaks of `calibrate_hindcast`: the paired storms, and the `factors` on Hs and T2.
     """
 
     data: pd.DataFrame
@@ -38,6 +60,8 @@ class StormPeaks:
     rows_read: int = 0
     dropped: Mapping[str, int] = field(default_factory=dict)
     files: tuple[SourceFile, ...] = ()
+    observed: pd.Series | None = None
+    calibration: HindcastCalibration | None = None
 
     def __len__(self) -> int:
         return len(self.data)
@@ -56,7 +80,35 @@ class StormPeaks:
 
     @property
     def storms_per_year(self) -> float:
-        return len(self) / self.years
+        """Corrected for gaps that favour a season."""
+        return len(self) / self.even_years()
+
+    def even_years(self, storms: Any = slice(None), months: Sequence[int] = range(12)) -> float:
+        """The whole years that would bring as many as these `storms`, which lie in these `months`, from 0."""
+        if self.monthly_years is None or not self.dated:
+            return self.years
+        return even_years(self.monthly_years, self.months[storms], months)
+
+    @property
+    def dated(self) -> bool:
+        """Whether every storm has a time."""
+        return "time" in self.data and bool(self.data["time"].notna().all())
+
+    @property
+    def months(self) -> Indices:
+        """Each storm's month, counted from January 1970."""
+        return month_numbers(self.data["time"].to_numpy())
+
+    @cached_property
+    def climate(self) -> ClimateTests:
+        """The tests for a trend and a step. They need dates, and to know the record's gaps."""
+        if not self.dated or (self.observed is None and self.monthly_years is not None):
+            return ClimateTests()
+        observed = self.observed
+        if observed is None:  # Ready-made peaks do not say where their gaps are, so a year with none is one.
+            months = np.arange(self.months.min(), self.months.max() + 1)
+            observed = pd.Series(1 / 12, months[np.isin(months // 12, self.months // 12)])
+        return climate_tests(self.hs, self.months, observed)
 
     def warnings_for(self, return_period: float) -> tuple[str, ...]:
         """`warnings`, and one more if the record is short for this return period in years."""
@@ -91,6 +143,12 @@ class StormPeaks:
         if self.monthly_years is not None:
             root["monthly_years"] = ("month", self.monthly_years)
         groups = {"/": root}
+        if self.observed is not None:
+            groups["observed"] = xr.Dataset(
+                {"years": ("number", self.observed)}, {"number": self.observed.index}
+            )
+        if self.calibration is not None:
+            groups["calibration"] = self.calibration.to_dataset()
         if self.evolution is not None:
             # A variable may not share its name with the parent's dimension.
             states = self.evolution.rename(columns={"storm": "storm_index"})
@@ -111,6 +169,10 @@ class StormPeaks:
         if "evolution" in tree.children:
             states = {name: array.to_numpy() for name, array in tree.children["evolution"].data_vars.items()}
             evolution = pd.DataFrame(states).rename(columns={"storm_index": "storm"})
+        if "observed" in tree.children:
+            about["observed"] = tree.children["observed"]["years"].to_series()
+        if "calibration" in tree.children:
+            about["calibration"] = HindcastCalibration.from_dataset(tree.children["calibration"].to_dataset())
         about |= {name: tuple(about[name]) for name in ("notes", "warnings")}
         about["files"] = tuple(SourceFile(*file) for file in about["files"])
         return cls(
@@ -124,4 +186,4 @@ class StormPeaks:
             f"({self.storms_per_year:.3g} a year){dates_of(self.data)}, "
             f"highest Hs {self.data['hs'].max():.4g} m"
         )
-        return account(title, self.dropped, self.notes, self.warnings)
+        return account(title, self.dropped, self.notes, gathered(self.warnings, self.climate.warnings))

@@ -1,11 +1,14 @@
 """Storms and their peaks, out of a record of sea states."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from bayescde.errors import InputError, require
 from bayescde.files.tables.wording import counted
-from bayescde.records.coverage import coverage_warnings, thinned
+from bayescde.records.coverage import note_coverage, thinned, years_in_each_month
 from bayescde.records.log import Log, highest
 from bayescde.records.peaks import StormPeaks
 from bayescde.records.record import Record
@@ -26,60 +29,102 @@ def storm_peaks(record: Record, *, threshold: float | None = None, separation: f
     The default threshold is the highest of the quantiles 0.5, 0.52, …, 0.98 of Hs that gives 600 storms and
     35 a year or, if none does, the one that gives most. Ready-made peaks are all kept, or those above a
     stated threshold.
+
+    Parameters
+    ----------
+    record
+        The result of `read_record`.
+    threshold
+        Of Hs, in metres. By default it is chosen from the record.
+    separation
+        In hours.
+
+    Returns
+    -------
+    StormPeaks
+        A row for each storm, with the years observed and any warnings.
+
+    Examples
+    --------
+    >>> record = bc.read_record("data/sea-states.csv.gz")
+    >>> print(bc.storm_peaks(record, threshold=4).storms_per_year)
     """
     require(record, Record, "the result of read_record")
     settings = StormSettings(threshold=threshold, separation=separation)
-    threshold, separation = settings.threshold, settings.separation
     log = Log(notes=list(record.notes), warnings=list(record.warnings))
-    states, hs = record.data, record.data["hs"].to_numpy()
-    evolution, monthly_years = None, record.monthly_years
-    if monthly_years is None:  # ready-made peaks
-        peaks = _exceedances(hs, threshold or 0)
-        t2 = _from_similar_storms(states, peaks, states["t2"].to_numpy()[peaks], log)
-    else:
-        time, hours = states["time"].to_numpy("datetime64[s]"), states["hours"].to_numpy()
-        seconds = time.view(np.int64)
-        if (interval := np.median(thinned(hours))) > separation:
-            raise InputError(
-                f"a separation of {separation:g} hours would make a storm of every sea state, since they are "
-                f"{interval:.3g} hours apart: raise --separation"
-            )
-        if threshold is None:
-            threshold = _default_threshold(seconds, hs, record.years, separation)
-            log.note(f"Chose a storm threshold of {threshold:g} m from the record; --threshold sets another.")
-        above = _exceedances(hs, threshold)
-        begins = np.append(True, np.diff(seconds[above]) > separation * 3600)
-        storm = np.cumsum(begins) - 1
-        at_top = np.flatnonzero(hs[above] == np.maximum.reduceat(hs[above], np.flatnonzero(begins))[storm])
-        tops = at_top[np.append(True, np.diff(storm[at_top]) > 0)]
-        peaks = above[tops]
-        periods = _from_nearby_states(seconds, hs, states["t2"].to_numpy(), above)
-        if borrowed := int((np.isnan(states["t2"].to_numpy()[peaks]) & ~np.isnan(periods[tops])).sum()):
-            log.warn(
-                f"The period is missing at {counted(borrowed, 'storm peak')}: each takes the steepness of "
-                "the nearest sea state within six hours."
-            )
-        t2 = _from_similar_storms(states, peaks, periods[tops], log)
-        periods = np.where(np.isnan(periods), t2[storm] * np.sqrt(hs[above] / hs[peaks][storm]), periods)
-        evolution = pd.DataFrame({"storm": storm, "hs": hs[above], "t2": periods, "hours": hours[above]})
-        log.warnings += coverage_warnings(time, hours, monthly_years, time[peaks])
-    at_peak = {name: states[name].to_numpy()[peaks] for name in states}
-    at_peak |= {"t2": t2, "steepness": steepness_of(hs[peaks], t2)}
-    data = pd.DataFrame({name: at_peak[name] for name in COLUMNS if name in at_peak}, copy=False)
-    _check_peaks(data, log)
+    peaks = _ready_made(record, settings, log) if record.stated_years else _declustered(record, settings, log)
+    _check_peaks(peaks.data, log)
+    account: dict[str, Any] = {
+        "rows_read": record.rows_read,
+        "dropped": record.dropped,
+        "files": record.files,
+    }
+    return replace(peaks, notes=tuple(log.notes), warnings=tuple(log.warnings), **account)
+
+
+def _ready_made(record: Record, settings: StormSettings, log: Log) -> StormPeaks:
+    states = record.data
+    peaks = _exceedances(states["hs"].to_numpy(), settings.threshold or 0)
+    t2 = _from_similar_storms(states, peaks, states["t2"].to_numpy()[peaks], log)
+    return StormPeaks(_at_peaks(states, peaks, t2), record.years, threshold=settings.threshold)
+
+
+def _declustered(record: Record, settings: StormSettings, log: Log) -> StormPeaks:
+    states = record.data
+    hs, periods, hours = (states[name].to_numpy() for name in ("hs", "t2", "hours"))
+    time = states["time"].to_numpy("datetime64[s]")
+    seconds = time.view(np.int64)
+    threshold = _threshold(record, seconds, settings, log)
+
+    above = _exceedances(hs, threshold)
+    begins = np.append(True, np.diff(seconds[above]) > settings.separation * 3600)
+    storm = np.cumsum(begins) - 1
+    highest_of_storm = np.maximum.reduceat(hs[above], np.flatnonzero(begins))
+    at_top = np.flatnonzero(hs[above] == highest_of_storm[storm])
+    tops = at_top[np.append(True, np.diff(storm[at_top]) > 0)]
+    peaks = above[tops]
+
+    filled = _from_nearby_states(seconds, hs, periods, above)
+    if borrowed := int((np.isnan(periods[peaks]) & ~np.isnan(filled[tops])).sum()):
+        log.warn(
+            f"The period is missing at {counted(borrowed, 'storm peak')}: each takes the steepness of "
+            "the nearest sea state within six hours."
+        )
+    t2 = _from_similar_storms(states, peaks, filled[tops], log)
+    filled = np.where(np.isnan(filled), t2[storm] * np.sqrt(hs[above] / hs[peaks][storm]), filled)
+
+    observed = years_in_each_month(time, hours)
+    monthly = np.bincount(observed.index % 12, observed, 12)
+    note_coverage(time, hours, monthly, peaks, hs[peaks], log)
     return StormPeaks(
-        data,
+        _at_peaks(states, peaks, t2),
         record.years,
-        evolution,
-        tuple(log.notes),
-        tuple(log.warnings),
-        monthly_years=monthly_years,
+        pd.DataFrame({"storm": storm, "hs": hs[above], "t2": filled, "hours": hours[above]}),
+        monthly_years=monthly,
         threshold=threshold,
-        separation=None if record.stated_years else separation,
-        rows_read=record.rows_read,
-        dropped=record.dropped,
-        files=record.files,
+        separation=settings.separation,
+        observed=observed,
     )
+
+
+def _threshold(record: Record, seconds: Indices, settings: StormSettings, log: Log) -> float:
+    separation = settings.separation
+    if (interval := np.median(thinned(record.data["hours"].to_numpy()))) > separation:
+        raise InputError(
+            f"a separation of {separation:g} hours would make a storm of every sea state, since they are "
+            f"{interval:.3g} hours apart: raise --separation"
+        )
+    if settings.threshold is not None:
+        return settings.threshold
+    threshold = _default_threshold(seconds, record.data["hs"].to_numpy(), record.years, separation)
+    log.note(f"Chose a storm threshold of {threshold:g} m from the record; --threshold sets another.")
+    return threshold
+
+
+def _at_peaks(states: pd.DataFrame, peaks: Indices, t2: Array) -> pd.DataFrame:
+    columns = {name: states[name].to_numpy()[peaks] for name in states}
+    columns |= {"t2": t2, "steepness": steepness_of(columns["hs"], t2)}
+    return pd.DataFrame({name: columns[name] for name in COLUMNS if name in columns}, copy=False)
 
 
 def _exceedances(hs: Array, threshold: float) -> Indices:

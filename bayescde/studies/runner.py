@@ -1,28 +1,22 @@
 """Running many independent tasks, here or on Dask, and keeping those that finish."""
 
-import hashlib
 import json
 import os
 import uuid
 from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
-from functools import cache, cached_property
-from importlib.metadata import version
+from functools import cached_property
 from importlib.util import find_spec
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pandas as pd
-from pydantic import BaseModel
 from threadpoolctl import threadpool_limits
 
-from bayescde.analysis.run import LIBRARIES
+from bayescde.caching import digest, software
 from bayescde.errors import InputError
 from bayescde.files.writing import check_folder
-from bayescde.records.peaks import StormPeaks
 from bayescde.runtime import Progress, silent, threads
 
 FORMAT_VERSION = 1
@@ -46,28 +40,7 @@ class Task:
     @cached_property
     def key(self) -> str:
         """A digest of all that the result depends on, which includes the package's code."""
-        facts = [self.function.__module__, self.function.__qualname__, self.arguments, _software()]
-        return hashlib.sha256(json.dumps(facts, sort_keys=True, default=_plain).encode()).hexdigest()[:32]
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, BaseModel):
-        return value.model_dump(mode="json")
-    if isinstance(value, StormPeaks):
-        return vars(value)
-    if isinstance(value, np.ndarray | np.generic):
-        return value.tolist()
-    if isinstance(value, pd.DataFrame):
-        return [list(value), pd.util.hash_pandas_object(value).to_numpy().tobytes()]
-    return hashlib.sha256(value).hexdigest()
-
-
-@cache
-def _software() -> dict[str, str]:
-    digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        digest.update(path.read_text(encoding="utf-8").encode())
-    return {"code": digest.hexdigest()} | {name: version(name) for name in LIBRARIES}
+        return digest(self.function.__module__, self.function.__qualname__, self.arguments)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -127,7 +100,7 @@ class Runner:
             run = uuid.uuid4().hex[:8]
             keys = {f"bayescde-{run}-{task.key}": task for task in tasks}
             futures = [
-                client.submit(_on_worker, task, _software(), key=name, priority=-place)
+                client.submit(_on_worker, task, software(), key=name, priority=-place)
                 for place, (name, task) in enumerate(keys.items())
             ]
             for future in as_completed(futures, loop=client.loop):
@@ -139,10 +112,8 @@ class Runner:
                     )
                 except InputError:
                     raise
-                except (
-                    Exception,
-                    CancelledError,
-                ) as error:  # `_attempt` catches the task's own, so this is the cluster's.
+                except (Exception, CancelledError) as error:
+                    # `_attempt` catches the task's own errors, so this one is the cluster's.
                     raise InputError(
                         f"the cluster could not finish ({reason_of(error)}): check its scheduler and "
                         "that the workers have bayescde, then run again to resume"
@@ -205,8 +176,8 @@ def _attempt(task: Task) -> str:
         return json.dumps({"failure": reason_of(error)})
 
 
-def _on_worker(task: Task, software: dict[str, str]) -> str:
-    if differing := [name for name, own in _software().items() if software.get(name) != own]:
+def _on_worker(task: Task, wanted: dict[str, str]) -> str:
+    if differing := [name for name, installed in software().items() if wanted.get(name) != installed]:
         raise InputError(
             f"a worker differs from this machine in {', '.join(differing)}: install the same versions on both"
         )

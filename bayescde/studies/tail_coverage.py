@@ -10,7 +10,7 @@ import pandas as pd
 from bayescde.environment.average import TailAverage
 from bayescde.environment.families import GPD, families_named
 from bayescde.environment.members import fit_members
-from bayescde.environment.preparation import prepare
+from bayescde.environment.request import FitRequest
 from bayescde.environment.tails import Tail
 from bayescde.errors import InputError
 from bayescde.records.peaks import StormPeaks
@@ -77,7 +77,7 @@ def _both_tails(*, truth: str, years: float, number: int, study: Study) -> Resul
     )
     settings = study.environment
     families = families_named(settings.hs_tails, settings.priors)
-    members, convergence = fit_members(prepare(peaks, settings), settings, families, int(rng.integers(2**31)))
+    members, convergence, _ = fit_members(FitRequest.of(peaks, settings, int(rng.integers(2**31))), families)
     single = next(
         each for each in members if (each.family.name, each.quantile) == (GPD.name, settings.quantile("hs"))
     )

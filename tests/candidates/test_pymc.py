@@ -8,6 +8,7 @@ import pytest
 import xarray as xr
 from scipy import stats
 
+from bayescde.caching import Cache
 from bayescde.candidates.candidate import Candidate
 from bayescde.candidates.checkpoint import Checkpoint
 from bayescde.candidates.curves import Curve
@@ -58,7 +59,7 @@ def test_a_users_family_and_curve_fit_save_and_open(short_record, tmp_path):
     handed_in = CandidateRanking.from_datatree(tree, [MINE])["normal-root"]
     np.testing.assert_array_equal(handed_in.steepness_at(*points), medians)
 
-    store = Checkpoint(tmp_path, ranking.storms, CandidateSettings(), 0)
+    store = Checkpoint(Cache(tmp_path), ranking.storms, CandidateSettings(), 0)
     edited = Candidate(NORMAL, [Curve("root", lambda u, c, math: u ** (1 / 3))])
     assert store.load(MINE) is not None and store.load(edited) is None
 

@@ -24,8 +24,7 @@ def storm_density(environment: Environment) -> Figure:
     first = np.searchsorted(grid.hs, environment.sample.dependence_thresholds["hs"].max() * (1 - 1e-9))
     blocks = [draws for draws in density.blocks if draws[0] < DENSITY_DRAWS]
     rates = np.concatenate([density.rates(draws).sum(axis=(1, 2)) for draws in blocks]).astype(float)
-    area = np.outer(np.diff(grid.hs), np.diff(grid.steepness))
-    cells = (rates / rates.sum(axis=(1, 2), keepdims=True) / area)[:, first:] + 1e-30
+    cells = (rates / rates.sum(axis=(1, 2), keepdims=True) / grid.areas)[:, first:] + 1e-30
 
     figure, (axes,) = style.column(size=style.HALF, scale=True)
     mean = np.log10(cells.mean(axis=0)).T

@@ -22,9 +22,10 @@ SOURCES = {
     "storm_rate": "Storm rate",
     "candidate": "Choice of candidate",
     "response": "Fitted response",
+    "calibration": "Calibration of the hindcast",
     "monte_carlo": "Monte Carlo error",
 }
-HATCHES = ("\\\\", "", "//", "", "..", "", "xx")
+HATCHES = ("\\\\", "", "//", "", "..", "", "xx", "")
 
 
 def periods_around(return_period: float) -> Array:

@@ -1,6 +1,5 @@
 """The PyMC model of a Gumbel surface, and its posterior."""
 
-import threading
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,22 +10,19 @@ import xarray as xr
 from bayescde.convergence import Convergence
 from bayescde.response.seeds.basis import Basis
 from bayescde.response.seeds.gumbel import Terms
-from bayescde.sampling import SHORTEST_CHAIN, Care, CompiledModel
+from bayescde.sampling import SHORTEST_CHAIN, Care, CompiledModel, compiled_once
 from bayescde.seastate import Array
 
 ATTEMPTS = (Care(tune=200, acceptance=0.8, surplus=1.0), Care(tune=600, acceptance=0.95, surplus=3.0))
 CHECKED = 15  # of the runs' parameters must have converged
 
-_compiled: list[CompiledModel] = []
-_compiling = threading.Lock()
 
-
-class Posterior(NamedTuple):
+class SurfaceDraws(NamedTuple):
     coefficients: Array  # (draw, coefficient), with the chains interleaved
     convergence: Convergence
 
 
-def sample_surface(bases: tuple[Basis, Basis], hs: Array, t2: Array, maxima: Array) -> Posterior:
+def sample_surface(bases: tuple[Basis, Basis], hs: Array, t2: Array, maxima: Array) -> SurfaceDraws:
     """The same runs always give the same draws."""
     terms, unit = Terms.of(bases, hs, t2), float(np.exp(np.log(maxima).mean()))
     prior_mean, prior_sd = _priors(bases)
@@ -45,8 +41,9 @@ def sample_surface(bases: tuple[Basis, Basis], hs: Array, t2: Array, maxima: Arr
         "maxima": maxima / unit,
     }
     checked = data["terms"][np.linspace(0, 3 * len(hs) - 1, CHECKED).astype(int)]
+    compiled = compiled_once("Gumbel surface", lambda: CompiledModel(_model(data)))
     for attempt, care in enumerate(ATTEMPTS):
-        trace = _model(data).sample(data, draws=round(SHORTEST_CHAIN * care.surplus), care=care, seed=attempt)
+        trace = compiled.sample(data, draws=round(SHORTEST_CHAIN * care.surplus), care=care, seed=attempt)
         draws = trace["posterior"]["coordinates"].to_numpy()
         trace["posterior"]["fitted"] = xr.DataArray(draws @ checked.T, dims=("chain", "draw", "checked"))
         convergence = Convergence.of(trace, ["fitted"])
@@ -54,24 +51,21 @@ def sample_surface(bases: tuple[Basis, Basis], hs: Array, t2: Array, maxima: Arr
             break
     coefficients = start + draws.swapaxes(0, 1).reshape(-1, len(start)) @ axes.T
     coefficients[:, 0] += np.log(unit)
-    return Posterior(coefficients, convergence)
+    return SurfaceDraws(coefficients, convergence)
 
 
-def _model(data: dict[str, Array]) -> CompiledModel:
-    with _compiling:
-        if not _compiled:
-            count = len(data["prior_sd"])
-            with pm.Model() as model:
-                held = {name: pm.Data(name, values) for name, values in data.items()}
-                coordinates = pm.Normal(
-                    "coordinates", held["prior_mean"], held["prior_sd"], shape=count, initval=np.zeros(count)
-                )
-                of_runs = pt.exp(held["start"] + held["terms"] @ coordinates).reshape((3, -1))
-                pm.CustomDist(
-                    "maximum", of_runs[0], of_runs[1], of_runs[2], logp=_log_density, observed=held["maxima"]
-                )
-            _compiled.append(CompiledModel(model))
-    return _compiled[0]
+def _model(data: dict[str, Array]) -> pm.Model:
+    count = len(data["prior_sd"])
+    with pm.Model() as model:
+        held = {name: pm.Data(name, values) for name, values in data.items()}
+        coordinates = pm.Normal(
+            "coordinates", held["prior_mean"], held["prior_sd"], shape=count, initval=np.zeros(count)
+        )
+        of_runs = pt.exp(held["start"] + held["terms"] @ coordinates).reshape((3, -1))
+        pm.CustomDist(
+            "maximum", of_runs[0], of_runs[1], of_runs[2], logp=_log_density, observed=held["maxima"]
+        )
+    return model
 
 
 def _log_density(maximum: Any, location: Any, scale: Any, power: Any) -> Any:

@@ -1,0 +1,81 @@
+"""Fitting the environment and the candidates of an analysis, or reusing the fits of an earlier one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from bayescde.caching import Cache
+from bayescde.candidates.candidate import Candidate
+from bayescde.candidates.fit import fit_candidates
+from bayescde.candidates.ranking import CandidateRanking
+from bayescde.environment import fit
+from bayescde.environment.families import TailFamily
+from bayescde.environment.posterior import Environment
+from bayescde.environment.request import FitRequest
+from bayescde.jit import beside
+from bayescde.records.peaks import StormPeaks
+from bayescde.runtime import Progress, cache_folder
+from bayescde.study import Study
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fitting:
+    """The arguments of `analyse` that the posteriors rest on."""
+
+    peaks: StormPeaks
+    study: Study
+    candidates: Sequence[Candidate]
+    tails: Sequence[TailFamily | str] | None
+    model: Any
+    checkpoint: Path | None
+
+    def run(self, progress: Progress) -> tuple[Environment, CandidateRanking]:
+        request = FitRequest.of(self.peaks, self.study.environment, self.study.seed)
+        if request.settings.fit == "joint":
+            from bayescde.candidates.joint_fit import fit_jointly
+
+            cache = self._cache if self._built_in_candidates else Cache()
+            return fit_jointly(request, self._ranking(progress), self.model, cache, progress)
+        if kept := fit.kept_fit(self._cache, request):
+            progress("Reusing the environment of an earlier run")
+            return kept, self._ranking(progress)
+
+        # The candidates are sampled while the environment compiles. Two threads must not load PyMC at once.
+        for module in ("candidates.compiled_models", "environment.sampler"):
+            import_module(f"bayescde.{module}")
+        with beside(self._ranking, progress) as ranking:
+            environment = fit.reused(self._cache, request, lambda: self._environment(progress))
+            return environment, ranking()
+
+    def _environment(self, progress: Progress) -> Environment:
+        return fit.fit_environment(
+            self.peaks,
+            settings=self.study.environment,
+            seed=self.study.seed,
+            model=self.model,
+            tails=self.tails,
+            progress=progress,
+        )
+
+    def _ranking(self, progress: Progress) -> CandidateRanking:
+        unasked = cache_folder("fits") if self._built_in_candidates else None
+        return fit_candidates(
+            self.peaks,
+            self.candidates,
+            settings=self.study.candidates,
+            seed=self.study.seed,
+            checkpoint=self.checkpoint or unasked,
+            progress=progress,
+        )
+
+    @property
+    def _built_in_candidates(self) -> bool:
+        return all(candidate.built_in for candidate in self.candidates)
+
+    @property
+    def _cache(self) -> Cache:
+        """A script's own code could change unseen, so nothing that rests on it is kept."""
+        scripted = self.model is not None or any(isinstance(tail, TailFamily) for tail in self.tails or ())
+        return Cache() if scripted else Cache(Path(self.checkpoint or cache_folder("fits")))

@@ -1,0 +1,160 @@
+"""Fitting a hindcast's bias on the storms that a buoy also saw."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import pymc as pm
+
+from bayescde.cautions import Cause, Gravity
+from bayescde.convergence import Convergence
+from bayescde.errors import require
+from bayescde.records.hindcast import HindcastCalibration, Stretch
+from bayescde.records.log import Log
+from bayescde.records.pairing import LEAST_PAIRS, paired_storms
+from bayescde.records.peaks import StormPeaks
+from bayescde.records.record import Record
+from bayescde.records.storms import storm_peaks
+from bayescde.sampling import ATTEMPTS, SHORTEST_CHAIN, CompiledModel, compiled_once
+from bayescde.seastate import Array, Indices, steepness_of
+
+SPELLS = 10  # the overlap's years are gathered into at most this many, each with its own bias
+POWER_SD = 0.2  # of the prior of the log of the map's power
+SPELL_SD = 0.03  # the scale of the prior of the spread between spells, in logs
+LARGE_FACTOR = 1.5
+NOT_CONVERGED = Cause(
+    Gravity.UNSOUND,
+    "The calibration of the hindcast did not converge",
+    "Look for faulty storms among the pairs.",
+)
+
+
+class Line(NamedTuple):
+    stretch: Stretch
+    convergence: Convergence
+
+
+def calibrate_hindcast(
+    hindcast: Record,
+    measured: Record,
+    *,
+    threshold: float | None = None,
+    separation: float = 24,
+    seed: int = 0,
+) -> StormPeaks:
+    """The storm peaks of a long hindcast, corrected for its bias against a buoy at the same site.
+
+    The peaks have the middle correction. Whatever is fitted to them gives each draw its own.
+
+    Parameters
+    ----------
+    hindcast, measured
+        Results of `read_record` that overlap for a year or more. Their sampling intervals, kinds of period
+        and time zones may differ.
+    threshold, separation
+        As for `storm_peaks`, in metres of the uncorrected hindcast, and hours.
+    seed
+        The same seed gives the same draws.
+
+    Returns
+    -------
+    StormPeaks
+        Its `calibration` has the paired storms and the `factors` on Hs and T2.
+
+    Examples
+    --------
+    >>> hindcast, buoy = bc.read_record("hindcast.csv"), bc.read_record("buoy.csv")  # doctest: +SKIP
+    >>> environment = bc.fit_environment(bc.calibrate_hindcast(hindcast, buoy))  # doctest: +SKIP
+    """
+    peaks = storm_peaks(hindcast, threshold=threshold, separation=separation)
+    require(measured, Record, "the result of read_record")
+    log = Log()
+    pairs, years = paired_storms(hindcast, measured, log)
+    lines = _lines(pairs, np.random.default_rng([seed, 9]), log)
+    calibration = HindcastCalibration(pairs, lines["hs"].stretch, lines["steepness"].stretch, years)
+    if not (convergence := Convergence.worst([line.convergence for line in lines.values()])).converged:
+        log.warn(NOT_CONVERGED.touching("it has", str(convergence)))
+    if abs(np.log(factor := calibration.factors.loc["median", "hs"].median)) > np.log(LARGE_FACTOR):
+        log.warn(
+            f"The buoy's storms are {factor:.2f} times the hindcast's: check the units and sites of both."
+        )
+    assert peaks.evolution is not None and peaks.threshold is not None  # the pairing needs sea states
+    return replace(
+        peaks,
+        data=calibration.corrected(peaks.data),
+        evolution=calibration.corrected(peaks.evolution),
+        threshold=round(float(calibration.hs.middle.applied(peaks.threshold)), 2),
+        notes=(*peaks.notes, *_of_the_buoy(measured.notes), *log.notes, repr(calibration)),
+        warnings=(*peaks.warnings, *_of_the_buoy(measured.warnings), *log.warnings),
+        files=(*peaks.files, *measured.files),
+        calibration=calibration,
+    )
+
+
+def _of_the_buoy(sentences: tuple[str, ...]) -> list[str]:
+    return [f"In the measured record: {sentence}" for sentence in sentences]
+
+
+def _lines(pairs: pd.DataFrame, rng: np.random.Generator, log: Log) -> dict[str, Line]:
+    years = (pairs["time"] - pairs["time"].iloc[0]).dt.days.to_numpy() // 365
+    _, spell = np.unique(years, return_inverse=True)
+    count = int(spell.max()) + 1
+    spell = spell * min(SPELLS, count) // count
+    lines = {"hs": fit_line(pairs["hs"].to_numpy(), pairs["measured_hs"].to_numpy(), spell, rng)}
+    steepness = steepness_of(pairs["hs"], pairs["t2"].to_numpy())
+    measured = steepness_of(pairs["measured_hs"], pairs["measured_t2"].to_numpy())
+    known = np.isfinite(measured)
+    if known.sum() >= LEAST_PAIRS:
+        return lines | {"steepness": fit_line(steepness[known], measured[known], spell[known], rng)}
+    log.warn(
+        f"The buoy has a period in only {known.sum()} of the paired storms, so the hindcast's steepness is "
+        "not calibrated: name a fuller period column under [measured]."
+    )
+    return lines | {"steepness": Line(Stretch(np.zeros((1, 1)), np.ones((1, 1))), Convergence.worst([]))}
+
+
+def fit_line(hindcast: Array, measured: Array, spell: Indices, rng: np.random.Generator) -> Line:
+    """The power law that gives the hindcast's values the distribution of the measured ones.
+
+    Both have errors, so regressing one on the other would flatten the line. In logs, and with the hindcast
+    scaled to the buoy's spread, their difference is regressed on their mean instead.
+    """
+    x, y = np.log(hindcast), np.log(measured)
+    rough_power = float(np.clip(y.std() / x.std(), 0.3, 3))
+    difference, mean = y - rough_power * x, (y + rough_power * x) / 2
+    data = {
+        "difference": difference - difference.mean(),
+        "mean": mean - mean.mean(),
+        "log_rough_power": np.asarray(np.log(rough_power)),
+        "spell": spell.astype(np.int32),
+    }
+    compiled = compiled_once("hindcast bias", lambda: CompiledModel(_model(data)))
+    for care in ATTEMPTS:
+        draws = round(SHORTEST_CHAIN * care.surplus)
+        trace = compiled.sample(data, draws=draws, care=care, seed=int(rng.integers(2**31)))
+        convergence = Convergence.of(trace, ["level", "log_power", "scatter"])
+        if convergence.converged:
+            break
+    level, log_power = (
+        trace["posterior"][name].to_numpy().T.reshape(-1, 1) for name in ("level", "log_power")
+    )
+    slope = 2 * np.tanh((log_power - data["log_rough_power"]) / 2)
+    log_factor = (level + difference.mean() - slope * mean.mean()) / (1 - slope / 2)
+    return Line(Stretch(log_factor, np.exp(log_power)), convergence)
+
+
+def _model(data: dict[str, Array]) -> pm.Model:
+    with pm.Model() as model:
+        held = {name: pm.Data(name, values) for name, values in data.items()}
+        level = pm.Normal("level", 0, 0.5)
+        log_power = pm.Normal("log_power", 0, POWER_SD)
+        slope = 2 * pm.math.tanh((log_power - held["log_rough_power"]) / 2)
+        # A buoy's hull and a hindcast's winds change over the years, so a year's storms err together.
+        between_spells = pm.HalfNormal("between_spells", SPELL_SD)
+        of_spell = pm.Normal("of_spell", shape=SPELLS)
+        expected = level + slope * held["mean"] + between_spells * of_spell[held["spell"]]
+        scatter = pm.LogNormal("scatter", np.log(0.1), 1)
+        # No record is exact, and the floor keeps a copy of the hindcast from seeming so.
+        pm.StudentT("pairs", nu=8, mu=expected, sigma=scatter + 0.005, observed=held["difference"])
+    return model

@@ -1,0 +1,66 @@
+"""What a region says of the shape of a site's tail, as a study names it."""
+
+import tomllib
+from os import PathLike
+from pathlib import Path
+
+import tomli_w
+from pydantic import Field, field_validator
+
+from bayescde.errors import InputError
+from bayescde.settings import Settings
+
+FORMAT_VERSION = 1
+
+
+class RegionalShape(Settings):
+    """The shape of one `family` above one `quantile`: the region's `mean`, its standard `error`, and the
+    standard deviation `between_sites`."""
+
+    family: str
+    quantile: float
+    mean: float
+    error: float = Field(gt=0)
+    between_sites: float = Field(default=0.0, ge=0)
+
+
+class RegionalPrior(Settings):
+    """`influence` has what each month's storms added to the region's error, from `first_month` on, as numbers
+    between spaces. By it a later site finds how far it shares those storms. Months count from January 1970.
+    """
+
+    format_version: int = FORMAT_VERSION
+    sites: tuple[str, ...] = Field(min_length=1)
+    shapes: tuple[RegionalShape, ...] = Field(min_length=1)
+    first_month: int = 0
+    influence: str = Field(default="", pattern=r"^(-?\d+(\.\d+)? ?)*$")
+
+    @field_validator("format_version")
+    @classmethod
+    def _readable(cls, version: int) -> int:
+        if version != FORMAT_VERSION:
+            raise ValueError(f"it is {version}, and this release reads {FORMAT_VERSION}: upgrade bayescde")
+        return version
+
+    @classmethod
+    def read(cls, path: str | PathLike[str]) -> "RegionalPrior":
+        """From the `regional_prior.toml` that `sites --pool` wrote."""
+        try:
+            return cls(**tomllib.loads(Path(path).read_text(encoding="utf-8-sig")))
+        except OSError as error:
+            raise InputError(
+                f"cannot read the regional prior {path} ({error.strerror}): check its path"
+            ) from None
+        except ValueError as error:
+            raise InputError(
+                f"{path} is not a regional prior ({error}): name the regional_prior.toml of `sites --pool`"
+            ) from None
+
+    def to_toml(self) -> str:
+        """The file that a study names as its `regional_prior`."""
+        return tomli_w.dumps(self.model_dump(mode="json"))
+
+    def shape_of(self, family: str, quantile: float) -> RegionalShape | None:
+        return next(
+            (shape for shape in self.shapes if (shape.family, shape.quantile) == (family, quantile)), None
+        )
