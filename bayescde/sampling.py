@@ -2,19 +2,16 @@
 
 import threading
 import warnings
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
-from unittest.mock import patch
 
-import numba
-import numpy as np
 import nutpie
 import pymc as pm
 import pytensor
 import xarray as xr
-from nutpie import compile_pymc
 
+from bayescde.entry_points import quick_entry_points
 from bayescde.runtime import threads
 from bayescde.seastate import Array
 
@@ -90,30 +87,9 @@ def compile_model(model: pm.Model, **options: Any) -> Any:
         compiling(),
         # This mode is left to the starting points, which are drawn too seldom to repay machine code.
         pytensor.config.change_flags(mode="FAST_COMPILE"),
-        patch.object(compile_pymc, "make_extraction_fn", _with_data),
+        quick_entry_points(),
     ):
         return nutpie.compile_pymc_model(model, **options)
-
-
-def _with_data(function: Any, data: Mapping[str, Array], keys: Sequence[str], layout: np.dtype) -> Any:
-    """`function` of a point, with its other arguments taken from nutpie's record of the model's data.
-
-    nutpie's own version takes half a second to compile for each `pm.Data`, in every process.
-    """
-    if not keys:
-        return numba.njit(lambda point, record: function(point), inline="always")
-    names = {"carray": numba.carray, "pointer": compile_pymc.address_as_void_pointer}
-    names |= {"function": function, "layout": layout, "int64": np.int64}
-    arguments = ["point"]
-    for number, key in enumerate(keys):
-        names[f"kind_{number}"] = data[key].dtype
-        shape = "".join(f"int64(held['shape']['{key}'][{axis}]), " for axis in range(data[key].ndim))
-        arguments.append(f"carray(pointer(held['data']['{key}'][()]), ({shape}), kind_{number})")
-    source = f"""def with_data(point, record):
-        held = carray(record, (), layout)['shared']
-        return function({", ".join(arguments)})"""
-    exec(source, names)
-    return numba.njit(names["with_data"], inline="always")
 
 
 def run_sampler(compiled: Any, **options: Any) -> Any:

@@ -15,7 +15,7 @@ ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "bayescde"
 SHARED = {
     *("errors", "seastate", "spectrum", "runtime", "jit", "estimate", "convergence", "protocols", "sampling"),
-    *("cautions", "ceiling", "cells", "numerics", "settings", "files", "caching", "log_sums"),
+    *("cautions", "ceiling", "cells", "numerics", "settings", "files", "caching", "log_sums", "entry_points"),
 }
 # Each part may import the shared modules and those before it. `response` stands apart, on the shared alone.
 FLOW = [
@@ -27,7 +27,7 @@ LIBRARIES = {
     "jinja2": {"report"},
     "pymc": {"sampling", "environment", "candidates", "response"},
     "pytensor": {"sampling", "environment", "candidates", "response"},
-    "nutpie": {"sampling", "environment", "candidates"},
+    "nutpie": {"sampling", "entry_points", "environment", "candidates"},
     "distributed": {"studies"},
     "typer": {"cli"},
     "pickle": set(),

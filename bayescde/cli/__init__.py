@@ -48,6 +48,7 @@ def _about(
 def main() -> None:
     os.environ["MPLBACKEND"] = "Agg"  # ArviZ draws through pyplot, which would load a desktop's toolkit
     gc.set_threshold(200_000, 30, 30)  # loading and compiling make millions of objects that all stay alive
+    sys.setswitchinterval(5e-4)  # so that a thread of NumPy is not starved by one that compiles
     atexit.register(gc.freeze)  # and leaving need not look through them
     try:
         with interruptible():

@@ -105,8 +105,10 @@ class Chains:
 
     def _length(self, care: Care, earlier: _Run | None) -> tuple[int, int]:
         """How many draws of each chain to use, and how many to sample for each one that is used."""
+        if self._self_mending:  # none will be discarded, so only those that are kept need a second stage
+            return self._wanted, int(np.ceil(max(self._wanted, SHORTEST_CHAIN) * care.surplus / self._wanted))
         valid_share = keef_share = 1.0
-        if earlier is not None and not self._self_mending:
+        if earlier is not None:
             valid_share = max(earlier.fewest_valid, 1) / earlier.valid.shape[1]
             keef_share = max(earlier.keef_share, 1e-6)
         used = round(max(self._wanted, SHORTEST_CHAIN) * care.surplus / valid_share)

@@ -25,6 +25,7 @@ from bayescde.spectrum import period_ratio
 
 LONGEST_EDGE = 0.02  # of a fixed contour's extent: its worst sea state may lie between its corners
 LEVELS_AT_ONCE = 16
+SEVERE, SEVERE_HS = 0.4, 0.7  # of the median ring's greatest response and Hs
 WORST_ON_THE_CUT = Cause(
     Gravity.CONTOUR,
     "The polygon's worst sea state lies where it is cut off, at the edge of the seas that can occur",
@@ -141,6 +142,10 @@ def matching_quantile(extremes: LongTermResponse, contour: Any) -> Estimate:
     contour, model = as_contour(contour), extremes.response
     truth = _return_values(extremes, contour) / _worst_direction(model)
     hs, t2 = _sea_states(contour)
+    if contour.draws > 1:  # Only the severe part of the rings can hold their worst sea state.
+        along = model.quantile(0.999, np.median(hs, axis=0), np.median(t2, axis=0))
+        severe = (along >= SEVERE * along.max()) | (hs.mean(axis=0) >= SEVERE_HS * hs.mean(axis=0).max())
+        hs, t2 = hs[:, severe], t2[:, severe]
     log_hazard = np.empty(len(truth))
     for rows, version in model.by_version(np.arange(len(truth)), len(extremes.levels)):
         # Each draw needs only its own level, but one call for several wastes less than a call for each.
