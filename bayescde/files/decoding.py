@@ -48,12 +48,12 @@ def check_size(size: int) -> None:
         )
 
 
-class Member(NamedTuple):
+class UnpackedFile(NamedTuple):
     name: str  # within its archive; empty for a file that is no archive
     content: bytes
 
 
-def members_of(content: bytes) -> list[Member]:
+def members_of(content: bytes) -> list[UnpackedFile]:
     """The files in a zip or tar archive, or else the one file, out of gzip, bzip2 or xz.
 
     A workbook stays the zip that it is.
@@ -61,7 +61,7 @@ def members_of(content: bytes) -> list[Member]:
     members, size = [], 0
     try:
         for name, packed in _archived(_decompressed(content)):
-            members.append(Member(name, _decompressed(packed)))
+            members.append(UnpackedFile(name, _decompressed(packed)))
             size += len(members[-1].content)
             check_size(size)
     except (
@@ -86,7 +86,7 @@ def _decompressed(content: bytes) -> bytes:
     return content
 
 
-def _archived(content: bytes) -> Iterator[Member]:
+def _archived(content: bytes) -> Iterator[UnpackedFile]:
     if content.startswith(b"PK\x03\x04"):
         archive = zipfile.ZipFile(io.BytesIO(content))
         check_size(sum(entry.file_size for entry in archive.infolist()))
@@ -94,15 +94,15 @@ def _archived(content: bytes) -> Iterator[Member]:
         if "[Content_Types].xml" not in names and "mimetype" not in names:  # Excel's mark, and LibreOffice's
             for entry in archive.infolist():
                 if not entry.is_dir() and not _HIDDEN.search(entry.filename):
-                    yield Member(entry.filename, within_limit(archive.open(entry)))
+                    yield UnpackedFile(entry.filename, within_limit(archive.open(entry)))
             return
     elif content[257:262] == b"ustar":
         with tarfile.open(fileobj=io.BytesIO(content)) as tar:
             for item in tar:
                 if item.isfile() and not _HIDDEN.search(item.name) and (stream := tar.extractfile(item)):
-                    yield Member(item.name, within_limit(stream))
+                    yield UnpackedFile(item.name, within_limit(stream))
         return
-    yield Member("", content)
+    yield UnpackedFile("", content)
 
 
 def within_limit(stream: IO[bytes], expected: int = 0) -> bytes:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from bayescde.errors import InputError
 from bayescde.files.tables.lookup import flags_of, is_flag, positions_of
 from bayescde.files.tables.names import ANY_PERIOD, TIME_ROLES, WINDS, Meaning, meaning, meaning_of
-from bayescde.files.tables.table import Column, Heading, Request, Table
+from bayescde.files.tables.table import Column, Heading, Table, TableRequest
 from bayescde.files.tables.wording import some
 from bayescde.records.log import Log
 from bayescde.records.settings import ReadSettings
@@ -24,20 +24,20 @@ _ESSENTIAL = {"hs": "Hs", "time": "the time", "period": "a wave period"}
 type Positions = dict[str, list[int]]
 
 
-class Candidate(NamedTuple):
+class EligibleColumn(NamedTuple):
     column: Column
     meaning: Meaning
     flags: list[Column]  # those of this column alone
 
 
-type Choice = dict[str, list[Candidate]]  # by role, the preferred first
+type Choice = dict[str, list[EligibleColumn]]  # by role, the preferred first
 
 
-def request_of(settings: ReadSettings) -> Request:
+def request_of(settings: ReadSettings) -> TableRequest:
     """The columns and the sheet that a table's reader must find, whatever they are called."""
     named = (settings.period_column, settings.direction_column, settings.wind_column, settings.flag_column)
     others = tuple(name for name in named if name and name != "none")
-    return Request(settings.hs_column, settings.time_column, others, settings.sheet)
+    return TableRequest(settings.hs_column, settings.time_column, others, settings.sheet)
 
 
 def choose_columns(table: Table, settings: ReadSettings, log: Log) -> Choice:
@@ -71,8 +71,8 @@ def choose_columns(table: Table, settings: ReadSettings, log: Log) -> Choice:
             is_flagged = settings.flag_column != "none" and not (role == "hs" and settings.flag_column)
             flags = flags_of(headings[position], headings) if is_flagged else []
             found = meanings[position]._replace(role=role)
-            candidate = Candidate(table.columns[position], found, [table.columns[at] for at in flags])
-            choice.setdefault(role, []).append(candidate)
+            eligible = EligibleColumn(table.columns[position], found, [table.columns[at] for at in flags])
+            choice.setdefault(role, []).append(eligible)
     if settings.flag_column is None:
         _note_stray_flags(table, chosen.get("flag", []), log)
     return choice

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from bayescde.files.tables.names import meaning
-from bayescde.records.columns import Candidate
+from bayescde.records.columns import EligibleColumn
 from bayescde.records.log import Log
 from bayescde.records.settings import ReadSettings
 from bayescde.seastate import Array
@@ -36,14 +36,14 @@ _FROM_EAST = re.compile(
 
 
 def coming_from(
-    degrees: Array, candidate: Candidate, preamble: list[str], settings: ReadSettings, log: Log
+    degrees: Array, eligible: EligibleColumn, preamble: list[str], settings: ReadSettings, log: Log
 ) -> Array:
     """The directions that waves come from, in degrees clockwise from north, from 0 up to 360."""
-    label = candidate.column.label
+    label = eligible.column.label
     if settings.direction_convention:
         convention, reason = str(settings.direction_convention), "as --direction-convention says"
     else:
-        convention, reason = _convention_of(candidate, preamble, log)
+        convention, reason = _convention_of(eligible, preamble, log)
         reason += "; --direction-convention changes this"
     sign, offset, wording = _CONVENTIONS[convention]
     log.options.add("direction_convention")
@@ -54,10 +54,10 @@ def coming_from(
     return np.remainder(degrees, 360, out=degrees.copy(), where=outside) if outside.any() else degrees
 
 
-def _convention_of(candidate: Candidate, preamble: list[str], log: Log) -> tuple[str, str]:
+def _convention_of(eligible: EligibleColumn, preamble: list[str], log: Log) -> tuple[str, str]:
     """The convention of the most trusted statement, and the reason for it in words."""
-    label = candidate.column.label
-    statements = _statements(candidate, preamble)
+    label = eligible.column.label
+    statements = _statements(eligible, preamble)
     senses = []
     for source, words in statements:
         senses += [(sense, source) for sense, pattern in _SENSES.items() if pattern.search(words)]
@@ -79,9 +79,9 @@ def _convention_of(candidate: Candidate, preamble: list[str], log: Log) -> tuple
     return sense, f"by {source}"
 
 
-def _statements(candidate: Candidate, preamble: list[str]) -> list[tuple[str, str]]:
+def _statements(eligible: EligibleColumn, preamble: list[str]) -> list[tuple[str, str]]:
     """All that is said of the column, the most trusted first, as its source and its words."""
-    heading = candidate.column.heading
+    heading = eligible.column.heading
     texts = {"its standard_name": heading.attributes.get("standard_name", "")}
     texts |= {"its name": heading.label, "its unit": heading.unit}
     texts |= {f"its {key}": text for key, text in heading.attributes.items() if key != "doubt"}

@@ -9,7 +9,7 @@ from bayescde.errors import InputError
 from bayescde.files.tables.names import PERIODS, WINDS
 from bayescde.files.tables.table import Column, Table
 from bayescde.files.tables.wording import counted
-from bayescde.records.columns import Candidate, Choice
+from bayescde.records.columns import Choice, EligibleColumn
 from bayescde.records.directions import coming_from
 from bayescde.records.flags import Mask, flag_labels, flag_name
 from bayescde.records.log import Log
@@ -33,10 +33,10 @@ class Quantities:
 
     def read(self) -> dict[str, Any]:
         """An array for each role, in SI units or degrees, and one for each quality flag that applies."""
-        for candidate in self.choice.get("hs", ()):
+        for eligible in self.choice.get("hs", ()):
             if "hs" in self.rows and not np.isnan(self.rows["hs"]).any():
                 break
-            self._fill("hs", candidate, is_essential=not self._has("hs"))
+            self._fill("hs", eligible, is_essential=not self._has("hs"))
         self._read_periods()
         self._read_fullest("direction")
         self._read_fullest("wind")
@@ -61,45 +61,45 @@ class Quantities:
         gaps = self._sea_states
         for role in (*PERIODS, "fp"):
             kind = "tp" if role == "fp" else role
-            for candidate in self.choice.get(role, ()):
+            for eligible in self.choice.get(role, ()):
                 if gaps.any() or not self.rows.keys() & PERIODS:
-                    self._fill(kind, candidate, is_essential=not self._has(*PERIODS))
-                if kind in self.rows and not candidate.flags:  # else its flags may yet open gaps
+                    self._fill(kind, eligible, is_essential=not self._has(*PERIODS))
+                if kind in self.rows and not eligible.flags:  # else its flags may yet open gaps
                     gaps = gaps & np.isnan(self.rows[kind])
         for role in ("steepness", "period"):
-            for candidate in self.choice.get(role, ()):
+            for eligible in self.choice.get(role, ()):
                 if not self._has(*PERIODS, "steepness", "period"):
-                    self._fill(role, candidate, is_essential=True)
+                    self._fill(role, eligible, is_essential=True)
                 elif role == "period" and (gaps.any() or not self._has("t2")):
                     self.log.note(
-                        f"Passed over '{candidate.column.label}', which does not say what kind of period it "
+                        f"Passed over '{eligible.column.label}', which does not say what kind of period it "
                         "is; --period-column with --period-kind uses it."
                     )
 
-    def _measure(self, candidate: Candidate, log: Log, is_essential: bool) -> Array | None:
+    def _measure(self, eligible: EligibleColumn, log: Log, is_essential: bool) -> Array | None:
         """None, with a warning, for a faulty column that the record can do without."""
         try:
-            return measurements(candidate, self.preamble, self.settings, log)
+            return measurements(eligible, self.preamble, self.settings, log)
         except InputError as error:
             if is_essential:
                 raise
             self.log.warn(f"Passed over a column, because {error}.")
             return None
 
-    def _fill(self, role: str, candidate: Candidate, is_essential: bool) -> None:
+    def _fill(self, role: str, eligible: EligibleColumn, is_essential: bool) -> None:
         """Put the column's values into the role's gaps, unless it is seen to be another quantity."""
-        log, label = self.log.branch(), candidate.column.label
-        if (values := self._measure(candidate, log, is_essential)) is None:
+        log, label = self.log.branch(), eligible.column.label
+        if (values := self._measure(eligible, log, is_essential)) is None:
             return
         held = self.rows.setdefault(role, values)
         used = ~np.isnan(values) if held is values else np.isnan(held) & ~np.isnan(values)
         if not used.any():
             return
         if held is not values:
-            earlier = self.choice.get(role, [candidate])[0].column.label
+            earlier = self.choice.get(role, [eligible])[0].column.label
             gaps = f"{counted(int(used.sum()), 'gap')} in '{earlier}'"
             # NORA10 has HS three times: for the whole sea, the wind sea and the swell.
-            is_suspect = label == earlier or candidate.meaning.conflict
+            is_suspect = label == earlier or eligible.meaning.conflict
             if _is_another_quantity(held, values) or is_suspect:
                 self.log.warn(
                     f"Did not fill {gaps} from a second column, '{label}', which may be another quantity: "
@@ -111,38 +111,38 @@ class Quantities:
             for name, labels in self.rows.items():
                 if name.startswith(flag_name(role, "")):  # they speak of the values that were missing
                     labels[used] = None
-        self._accept(role, candidate, used, log)
+        self._accept(role, eligible, used, log)
 
     def _read_fullest(self, role: str) -> None:
         """Mean and peak directions, or winds at two heights, differ too much to fill each other's gaps."""
         is_stated = getattr(self.settings, f"{role}_column", None) is not None
         readings = []
-        for candidate in self.choice.get(role, ()):
+        for eligible in self.choice.get(role, ()):
             log = self.log.branch()
-            if (values := self._measure(candidate, log, is_stated)) is not None:
+            if (values := self._measure(eligible, log, is_stated)) is not None:
                 count = np.count_nonzero(self._sea_states & ~np.isnan(values))
-                readings.append((count, candidate, values, log))
+                readings.append((count, eligible, values, log))
                 if count >= len(values) / 2:
                     break
         most = max((reading[0] for reading in readings), default=0)
-        for count, candidate, values, log in readings if most else ():
+        for count, eligible, values, log in readings if most else ():
             if count < most / 2:
-                self.log.note(f"Passed over '{candidate.column.label}', which is mostly empty.")
+                self.log.note(f"Passed over '{eligible.column.label}', which is mostly empty.")
                 continue
             if role == "direction":
-                values = coming_from(values, candidate, self.preamble, self.settings, log)
+                values = coming_from(values, eligible, self.preamble, self.settings, log)
             self.rows[role] = values
-            self._accept(role, candidate, ~np.isnan(values), log)
+            self._accept(role, eligible, ~np.isnan(values), log)
             return
 
-    def _accept(self, role: str, candidate: Candidate, used: Mask, log: Log) -> None:
+    def _accept(self, role: str, eligible: EligibleColumn, used: Mask, log: Log) -> None:
         """Account for a column whose values are used in these rows, and take its flags along."""
-        label, found = candidate.column.label, candidate.meaning
+        label, found = eligible.column.label, eligible.meaning
         self._filled.add(role)
         self.log.columns.setdefault(role, {})[label] = None
         self.log.options.add(f"{role}_column")
         is_settled = self.settings.direction_convention if role == "direction" else self.settings.period_kind
-        if (doubt := candidate.column.heading.attributes.get("doubt")) and not is_settled:
+        if (doubt := eligible.column.heading.attributes.get("doubt")) and not is_settled:
             log.warn(str(doubt))
         if found.conflict and not (role in PERIODS and is_settled):
             log.warn(
@@ -150,7 +150,7 @@ class Quantities:
             )
         for warning in log.warnings:
             self.log.warn(warning)
-        for flag in candidate.flags:
+        for flag in eligible.flags:
             self._take_flag(role, flag, used)
 
     def _take_flag(self, role: str, flag: Column, used: Mask) -> None:

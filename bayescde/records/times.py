@@ -64,7 +64,7 @@ def times_of(
 
 def _filled_columns(choice: Choice) -> dict[str, Column]:
     """The first column of each role that has a value. Columns that an option lists are made into one."""
-    parts = [candidate.column for candidate in choice.get("time part", ())]
+    parts = [eligible.column for eligible in choice.get("time part", ())]
     if parts and not any(part.fault for part in parts):
         text = _as_text(parts[0].values)
         for part in parts[1:]:
@@ -73,9 +73,9 @@ def _filled_columns(choice: Choice) -> dict[str, Column]:
         return {"time": Column(heading, pd.Series(text, dtype=object))}
     columns = {}
     for role in TIME_ROLES:
-        for candidate in choice.get(role, ()):
-            if role not in columns and _sample(candidate.column):
-                columns[role] = candidate.column
+        for eligible in choice.get(role, ()):
+            if role not in columns and _sample(eligible.column):
+                columns[role] = eligible.column
     return columns
 
 

@@ -11,7 +11,7 @@ from bayescde.files.tables.names import ANY_PERIOD, PERIODS, WINDS, is_unit, mea
 from bayescde.files.tables.numerals import plain_numeral
 from bayescde.files.tables.table import Column
 from bayescde.files.tables.wording import counted
-from bayescde.records.columns import Candidate
+from bayescde.records.columns import EligibleColumn
 from bayescde.records.log import Log
 from bayescde.records.settings import ReadSettings, listed
 from bayescde.seastate import Array
@@ -74,15 +74,15 @@ def labels_of(values: pd.Series) -> NDArray[np.object_]:
     return np.array([*(item.strip().removesuffix(".0") for item in text), ""], object)[codes]
 
 
-def measurements(candidate: Candidate, preamble: list[str], settings: ReadSettings, log: Log) -> Array:
+def measurements(eligible: EligibleColumn, preamble: list[str], settings: ReadSettings, log: Log) -> Array:
     """The column in SI units or degrees, with NaN for each missing value. A frequency becomes a period."""
-    column, role = candidate.column, candidate.meaning.role
+    column, role = eligible.column, eligible.meaning.role
     if column.fault:
         raise InputError(f"{column.fault}: select one with xarray, and pass the Dataset to read_record")
     raw = numbers(column, settings, log, strict=role not in ("direction", *WINDS))
     if role == "direction" and column.values.dtype.kind == "O" and np.isnan(raw).all():
         raw = column.values.astype(str).str.strip().str.upper().map(_COMPASS).to_numpy(float)
-    factor = _unit_factor(role, candidate, settings, log)
+    factor = _unit_factor(role, eligible, settings, log)
     if role == "hs" and factor < 0.1:
         _check_no_thousands(raw, column)
     values = raw if factor == 1 else (raw * factor).round(6)
@@ -128,8 +128,8 @@ def _codes_in_range(raw: Array, factor: float, column: Column, log: Log) -> list
     return found
 
 
-def _unit_factor(role: str, candidate: Candidate, settings: ReadSettings, log: Log) -> float:
-    label, unit = candidate.column.label, candidate.meaning.unit
+def _unit_factor(role: str, eligible: EligibleColumn, settings: ReadSettings, log: Log) -> float:
+    label, unit = eligible.column.label, eligible.meaning.unit
     if role in WINDS:
         log.options.add("wind_units")
         unit = settings.wind_units or unit

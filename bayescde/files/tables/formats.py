@@ -18,7 +18,7 @@ from bayescde.errors import InputError
 from bayescde.files.decoding import check_rows, plain_text
 from bayescde.files.tables.lookup import key_position
 from bayescde.files.tables.names import meaning_of, with_provider_attributes
-from bayescde.files.tables.table import Column, Heading, NoTable, Request, Table
+from bayescde.files.tables.table import Column, Heading, NoTable, Table, TableRequest
 from bayescde.files.tables.text import read_text
 from bayescde.files.tables.wording import some
 
@@ -26,7 +26,7 @@ _MOST_MATRIX_COLUMNS = 100  # a wider matrix is a spectrum or a grid
 _DATE_VECTOR = ("year", "month", "day", "hour", "minute", "second")
 
 
-def read_content(content: bytes, request: Request) -> Table:
+def read_content(content: bytes, request: TableRequest) -> Table:
     """The table in a file that is not compressed. The content tells the format."""
     if content.startswith(b"PK\x03\x04"):
         return _read_workbook(content, request)
@@ -81,7 +81,7 @@ def _read_matlab(content: bytes) -> Table:
             "save vectors, with the time as a datenum, or use writetable"
         )
     table = Table(columns)
-    key = key_position(table.headings, Request())
+    key = key_position(table.headings, TableRequest())
     lengths = Counter(len(column.values) for column in columns)
     length = lengths.most_common(1)[0][0] if key is None else len(columns[key].values)
     check_rows(length)
@@ -109,7 +109,7 @@ def _matlab_vectors(name: str, item: Any) -> Iterator[tuple[str, np.ndarray]]:
             yield from _matlab_vectors(label, vector)
 
 
-def _read_workbook(content: bytes, request: Request) -> Table:
+def _read_workbook(content: bytes, request: TableRequest) -> Table:
     """The one sheet that holds wave data, read as text so that titles and units are found as in a CSV."""
     import openpyxl
 
@@ -141,7 +141,7 @@ def _read_workbook(content: bytes, request: Request) -> Table:
     return replace(tables[name], sheet=name if len(names) > 1 or request.sheet else "")
 
 
-def _has_heights(table: Table, request: Request) -> bool:
+def _has_heights(table: Table, request: TableRequest) -> bool:
     key = key_position(table.headings, request)
     roles = [meaning_of(heading).role for heading in table.headings]
     if key is None or len(table.columns[key].values) < 2:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from bayescde.files.tables.lines import SEPARATORS, fits, is_row, labels_in, separator_of, split, values_in
 from bayescde.files.tables.lookup import positions_of
 from bayescde.files.tables.names import MEASURED, is_unit, meaning
-from bayescde.files.tables.table import Heading, NoTable, Request
+from bayescde.files.tables.table import Heading, NoTable, TableRequest
 
 _MOST_METADATA_ROWS = 2  # under a line of names, such as the site's latitude and longitude
 _MOST_TITLE_ROWS = 30  # lines with numbers, under a title that happens to name Hs
@@ -21,7 +21,7 @@ class Header(NamedTuple):
     roles: frozenset[str] = frozenset()  # of the labels that are recognised or that an option names
 
 
-def find_header(lines: list[str], request: Request) -> tuple[Header, int]:
+def find_header(lines: list[str], request: TableRequest) -> tuple[Header, int]:
     """The header, and the index of the first row of data. Known names lead to it, or else the rows' shape."""
     candidates: list[Header] = []
     for number, line in enumerate(lines):
@@ -38,7 +38,7 @@ def find_header(lines: list[str], request: Request) -> tuple[Header, int]:
     return _header_by_shape(lines)
 
 
-def as_header(number: int, line: str, request: Request) -> Header | None:
+def as_header(number: int, line: str, request: TableRequest) -> Header | None:
     """The line as a header that names a measurement, under the separator that makes most labels known."""
     best = None
     for separator, labels in _readings(line):
@@ -63,7 +63,7 @@ def _readings(line: str) -> list[tuple[str, list[str]]]:
     return readings
 
 
-def _roles_of(labels: list[str], request: Request) -> frozenset[str]:
+def _roles_of(labels: list[str], request: TableRequest) -> frozenset[str]:
     words = [label.strip() for label in labels[:2000] if len(label) < 200 and not values_in([label])]
     roles = {meaning(word).role for word in words} - {""}
     headings = [Heading(word) for word in words]
@@ -115,7 +115,7 @@ def _is_too_narrow(header: Header, row: str) -> bool:
     return is_wider and not fits(header.labels, row, header.separator)
 
 
-def _is_metadata(header: Header, first_row: int, lines: list[str], request: Request) -> bool:
+def _is_metadata(header: Header, first_row: int, lines: list[str], request: TableRequest) -> bool:
     """Whether the supposed header and its few rows only describe a table that begins further down."""
     is_fitting = fits(header.labels, lines[first_row], header.separator)
     if is_fitting and _has_time(header.roles) and re.search(r"\d{4}|\d[-/:]\d", lines[first_row]):

@@ -7,12 +7,12 @@ import pandas as pd
 from bayescde.files.tables.lines import values_in
 from bayescde.files.tables.lookup import flags_of, positions_of
 from bayescde.files.tables.names import TIME_ROLES, meaning, meaning_of
-from bayescde.files.tables.table import Column, Heading, Request, Table
+from bayescde.files.tables.table import Column, Heading, Table, TableRequest
 
 _PLACE = ("station", "latitude", "longitude")
 
 
-def widened(table: Table, request: Request) -> Table:
+def widened(table: Table, request: TableRequest) -> Table:
     """The table with one row for each time and place. Any other kind of table is returned as it is."""
     headings = table.headings
     roles = [meaning_of(heading).role for heading in headings]

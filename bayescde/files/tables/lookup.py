@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 from bayescde.files.tables.names import ANY_PERIOD, MEASURED, meaning, meaning_of, squeezed, without_brackets
-from bayescde.files.tables.table import Heading, Request
+from bayescde.files.tables.table import Heading, TableRequest
 
 _FLAG_WORD = r"(?:qcflags?|qc|qf|qualityflags?|qualitycontrol|qualitycode|quality|flags?|qcagg)"
 _FLAG_OF = re.compile(rf"(.+?){_FLAG_WORD}|{_FLAG_WORD}(.+)")
@@ -73,7 +73,7 @@ def flags_of(owner: Heading, headings: list[Heading]) -> list[int]:
     return positions
 
 
-def wanted_positions(headings: list[Heading], request: Request) -> list[int]:
+def wanted_positions(headings: list[Heading], request: TableRequest) -> list[int]:
     """The columns that are recognised or asked for, and any that may be flags."""
     if request.verbatim:
         return list(range(len(headings)))
@@ -83,7 +83,7 @@ def wanted_positions(headings: list[Heading], request: Request) -> list[int]:
     return sorted(wanted)
 
 
-def key_position(headings: list[Heading], request: Request) -> int | None:
+def key_position(headings: list[Heading], request: TableRequest) -> int | None:
     """The column that the table is about: its Hs, or else the first that it has of the measurements."""
     if stated := positions_of(request.hs, headings):
         return stated[0]

@@ -10,7 +10,7 @@ from bayescde.files.decoding import check_size, members_of
 from bayescde.files.tables.formats import read_content
 from bayescde.files.tables.names import meaning, squeezed, unit_size, without_brackets
 from bayescde.files.tables.numerals import decimal_marks, plain_numeral
-from bayescde.files.tables.table import Request, Table
+from bayescde.files.tables.table import Table, TableRequest
 
 _STANDARD_NAMES = ("hs", "t2", "tp", "steepness")
 
@@ -34,7 +34,7 @@ def read_table(path: str | PathLike[str]) -> pd.DataFrame:
         members = members_of(Path(path).read_bytes())
         if len(members) > 1:
             raise InputError(f"the archive holds {len(members)} files: unpack it and name one")
-        return _as_frame(read_content(members[0].content, Request(verbatim=True)))
+        return _as_frame(read_content(members[0].content, TableRequest(verbatim=True)))
     except OSError as error:
         raise InputError(f"cannot read {path} ({error.strerror}): give the path of a CSV file") from None
     except InputError as error:

@@ -71,7 +71,7 @@ class Table:
         return [column.heading for column in self.columns]
 
 
-class Request(NamedTuple):
+class TableRequest(NamedTuple):
     """What the user has said of a table. Columns are given by name, or by number from 1."""
 
     hs: str | None = None

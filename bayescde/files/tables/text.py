@@ -19,7 +19,7 @@ from bayescde.files.tables.long import with_long_hints
 from bayescde.files.tables.lookup import key_position, positions_of, wanted_positions
 from bayescde.files.tables.names import meaning_of, squeezed
 from bayescde.files.tables.preamble import headings_of, statements_in
-from bayescde.files.tables.table import Column, NoTable, Request, Table
+from bayescde.files.tables.table import Column, NoTable, Table, TableRequest
 from bayescde.files.tables.wording import counted
 
 HEADER_LINES = 1000  # the header must be among this many first lines
@@ -35,7 +35,7 @@ class _Layout(NamedTuple):
     key: int  # the position of the column that should hold a number in every row
 
 
-def read_text(content: bytes, request: Request) -> Table:
+def read_text(content: bytes, request: TableRequest) -> Table:
     """The table in UTF-8 text. Only the columns that are recognised or asked for are given values."""
     end = len(content)
     while end and content[end - 1] == ord("\n"):
@@ -51,7 +51,7 @@ def read_text(content: bytes, request: Request) -> Table:
     between = lines[header.line + 1 : first]
     preamble = statements_in(above + [line for line in between if is_comment(line)])
     headings = headings_of(header, between, lines[first], preamble)
-    if key_position(headings, Request()) is None:
+    if key_position(headings, TableRequest()) is None:
         headings = with_long_hints(headings, [split(line, header.separator) for line in lines[first:]])
     used = wanted_positions(headings, request) or [0]
     key = key_position(headings, request)
@@ -123,7 +123,7 @@ def _read_regular(content: bytes, start: int, layout: _Layout, texts: set[int]) 
     return frame if frame[layout.key].dtype.kind in "fi" else None
 
 
-def _read_line_by_line(body: bytes, layout: _Layout, request: Request, table: Table) -> pd.DataFrame:
+def _read_line_by_line(body: bytes, layout: _Layout, request: TableRequest, table: Table) -> pd.DataFrame:
     """The careful way, which never shifts a ragged row. The lines that are amiss are listed in `table`."""
     lines = body.decode(errors="replace").split("\n")
     width, used, is_spaced = layout.width, layout.used, layout.header.separator == " "
@@ -155,7 +155,7 @@ def _read_line_by_line(body: bytes, layout: _Layout, request: Request, table: Ta
 
 
 def _data_lines(
-    lines: list[str], layout: _Layout, request: Request, table: Table
+    lines: list[str], layout: _Layout, request: TableRequest, table: Table
 ) -> Iterator[tuple[int, str, list[str]]]:
     """Each line that is not empty, a comment or a header again, with its number and its fields."""
     header, key = layout.header, layout.key
