@@ -1,10 +1,12 @@
 """Which way a file counts its directions, and turning them into bearings that waves come from."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
 from bayescde.files.tables.names import meaning
+from bayescde.files.tables.table import Heading
 from bayescde.records.columns import EligibleColumn
 from bayescde.records.log import Log
 from bayescde.records.settings import ReadSettings
@@ -35,13 +37,19 @@ _FROM_EAST = re.compile(
 )
 
 
+class _Statement(NamedTuple):
+    source: str  # as a message names it, such as "its standard_name"
+    words: str
+
+
 def coming_from(
     degrees: Array, eligible: EligibleColumn, preamble: list[str], settings: ReadSettings, log: Log
 ) -> Array:
     """The directions that waves come from, in degrees clockwise from north, from 0 up to 360."""
     label = eligible.column.label
     if settings.direction_convention:
-        convention, reason = str(settings.direction_convention), "as --direction-convention says"
+        convention = str(settings.direction_convention)
+        reason = "as --direction-convention says"
     else:
         convention, reason = _convention_of(eligible, preamble, log)
         reason += "; --direction-convention changes this"
@@ -51,54 +59,77 @@ def coming_from(
     if offset:
         degrees = offset + sign * degrees
     outside = (degrees < 0) | (degrees >= 360)
-    return np.remainder(degrees, 360, out=degrees.copy(), where=outside) if outside.any() else degrees
+    if not outside.any():
+        return degrees
+    return np.remainder(degrees, 360, out=degrees.copy(), where=outside)
 
 
 def _convention_of(eligible: EligibleColumn, preamble: list[str], log: Log) -> tuple[str, str]:
     """The convention of the most trusted statement, and the reason for it in words."""
     label = eligible.column.label
-    statements = _statements(eligible, preamble)
-    senses = []
-    for source, words in statements:
-        senses += [(sense, source) for sense, pattern in _SENSES.items() if pattern.search(words)]
-    axes = [source for source, words in statements if _FROM_EAST.search(words)]
-    if not axes and any(_ANTICLOCKWISE.search(words) for _, words in statements):
+    statements = _statements(eligible.column.heading, preamble)
+    from_east = _sources_that_say(_FROM_EAST, statements)
+    if not from_east and _sources_that_say(_ANTICLOCKWISE, statements):
         log.warn(f"'{label}' is said to run anticlockwise, but not from east: check --direction-convention.")
-    if not senses and axes:
-        return "cartesian", f"by {axes[0]}"
-    if not senses:
-        return "from", "as is usual where a file does not say"
-    sense, source = senses[0]
-    if against := [f"{other} says '{contrary}'" for contrary, other in senses if contrary != sense]:
+    sense, source = _sense_of(label, statements, log)
+    if from_east:
+        convention = "cartesian-from" if sense == "from" else "cartesian"
+        return convention, f"by {from_east[0]}"
+    if sense:
+        return sense, f"by {source}"
+    return "from", "as is usual where a file does not say"
+
+
+def _sources_that_say(pattern: re.Pattern[str], statements: list[_Statement]) -> list[str]:
+    return [source for source, words in statements if pattern.search(words)]
+
+
+def _sense_of(label: str, statements: list[_Statement], log: Log) -> tuple[str, str]:
+    """'from' or 'to' by the first statement that says either, and its source. Empty if none does."""
+    said = []
+    for source, words in statements:
+        said += [(sense, source) for sense, pattern in _SENSES.items() if pattern.search(words)]
+    if not said:
+        return "", ""
+    sense, source = said[0]
+    if against := [f"{other} says '{contrary}'" for contrary, other in said if contrary != sense]:
         log.warn(
             f"For '{label}', {source} says '{sense}', but {against[0]}. Took '{sense}': if that is wrong, "
             "every direction is 180° out, and --direction-convention corrects it."
         )
-    if axes:
-        return ("cartesian" if sense == "to" else "cartesian-from"), f"by {axes[0]}"
-    return sense, f"by {source}"
+    return sense, source
 
 
-def _statements(eligible: EligibleColumn, preamble: list[str]) -> list[tuple[str, str]]:
-    """All that is said of the column, the most trusted first, as its source and its words."""
-    heading = eligible.column.heading
-    texts = {"its standard_name": heading.attributes.get("standard_name", "")}
-    texts |= {"its name": heading.label, "its unit": heading.unit}
-    texts |= {f"its {key}": text for key, text in heading.attributes.items() if key != "doubt"}
-    if "doubt" in heading.attributes:
-        texts["what is known of its provider"] = texts.pop("its comment", "")
-    statements = [(source, _words(str(text))) for source, text in texts.items()]
+def _statements(heading: Heading, preamble: list[str]) -> list[_Statement]:
+    """All that is said of the column, the most trusted first."""
+    statements = _statements_in(heading)
     for line in preamble:
         words = _words(line)
-        if re.search(r"\bdirection", words) and ("wave" in words or not re.search("wind|current", words)):
-            statements.append(("the file's metadata", words))
+        is_of_waves = "wave" in words or not re.search("wind|current", words)
+        if is_of_waves and re.search(r"\bdirection", words):
+            statements.append(_Statement("the file's metadata", words))
     provider = meaning(heading.label).provider or {}
-    has_axes = any(_FROM_EAST.search(words) for _, words in statements)
-    if "convention" in provider and not has_axes:
-        statements.append((f"the use of this name in {provider['name']}", f"{provider['convention']} ,"))
-        if provider.get("mislabelled"):
+    if "convention" in provider and not _sources_that_say(_FROM_EAST, statements):
+        custom = _Statement(f"the use of this name in {provider['name']}", f"{provider['convention']} ,")
+        statements.append(custom)
+        if provider.get("mislabelled"):  # then the standard_name is trusted least
             statements.append(statements.pop(0))
     return statements
+
+
+def _statements_in(heading: Heading) -> list[_Statement]:
+    """The standard_name, and then the label, the unit and the other attributes."""
+    texts = {
+        "its standard_name": heading.attributes.get("standard_name", ""),
+        "its name": heading.label,
+        "its unit": heading.unit,
+    }
+    for key, text in heading.attributes.items():
+        if key != "doubt":
+            texts[f"its {key}"] = text
+    if "doubt" in heading.attributes:  # then the comment comes from the vocabulary, and not from the file
+        texts["what is known of its provider"] = texts.pop("its comment", "")
+    return [_Statement(source, _words(str(text))) for source, text in texts.items()]
 
 
 def _words(text: str) -> str:

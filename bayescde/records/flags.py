@@ -9,7 +9,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from bayescde.errors import InputError
-from bayescde.files.tables.names import squeezed
+from bayescde.files.tables.names import PERIODS, squeezed
 from bayescde.files.tables.table import Column
 from bayescde.files.tables.wording import counted, some
 from bayescde.records.log import Log
@@ -53,9 +53,8 @@ def flag_labels(column: Column, log: Log) -> NDArray[np.object_]:
 def _meanings(codes: list[str], attributes: dict[str, Any]) -> dict[str, str]:
     import cf_xarray  # noqa: F401 (it gives a DataArray its `cf`)
 
-    described: dict[str, Any] = {
-        "flag_meanings": " ".join(re.findall(r"[^\s,]+", _text(attributes["flag_meanings"])))
-    }
+    words = _text(attributes["flag_meanings"]).replace(",", " ").split()
+    described: dict[str, Any] = {"flag_meanings": " ".join(words)}
     for key in ("flag_values", "flag_masks"):
         if key in attributes:  # providers write these as text too, such as '1b, 2b'
             described[key] = [int(code) for code in re.findall(r"(-?\d+)(?:\.0*)?", _text(attributes[key]))]
@@ -64,7 +63,8 @@ def _meanings(codes: list[str], attributes: dict[str, Any]) -> dict[str, str]:
     none_set = "good" if "flag_masks" in described else ""
     meanings = {}
     for position, code in enumerate(whole):
-        meanings[code] = "+".join(name for name in matches if matches[name].values[position]) or none_set
+        names = [name for name in matches if matches[name].values[position]]
+        meanings[code] = "+".join(names) or none_set
     return meanings
 
 
@@ -76,13 +76,13 @@ def apply_flags(rows: pd.DataFrame, settings: ReadSettings, log: Log) -> tuple[p
     """The rows with each condemned period, direction or wind blanked, and which rows are condemned whole."""
     condemned = np.zeros(len(rows), bool)
     names = [name for name in rows if _SEPARATOR in name]
+    best_period = next((kind for kind in PERIODS if kind in rows), None)
     for name in names:
         role, _, label = name.partition(_SEPARATOR)
         try:
             failed = _failed(rows[name], label, settings, log)
         except InputError as error:
-            is_best_period = role == next((kind for kind in ("t2", "tm01", "te", "tp") if kind in rows), "")
-            if role == "hs" or is_best_period:
+            if role in ("hs", best_period):
                 raise
             log.warn(f"Left the flags of the {role} unapplied, because {error}.")
             continue
@@ -91,7 +91,9 @@ def apply_flags(rows: pd.DataFrame, settings: ReadSettings, log: Log) -> tuple[p
         elif failed.any():
             rows = rows.assign(**{role: rows[role].mask(failed)})
             log.note(f"Took {counted(int(failed.sum()), 'value')} as missing by the flags in '{label}'.")
-    return rows.drop(columns=names) if names else rows, condemned
+    if names:
+        rows = rows.drop(columns=names)
+    return rows, condemned
 
 
 def _failed(flags: pd.Series, label: str, settings: ReadSettings, log: Log) -> Mask:
@@ -101,18 +103,11 @@ def _failed(flags: pd.Series, label: str, settings: ReadSettings, log: Log) -> M
         return np.zeros(len(flags), bool)
     log.options.update(("good_flags", "flag_column"))
     tally = some(f"{flag} ({count:,})" for flag, count in sorted(counts.items()))
-    if stated := {flag.lower().removesuffix(".0") for flag in listed(settings.good_flags)}:
+    stated = {flag.lower().removesuffix(".0") for flag in listed(settings.good_flags)}
+    if stated:
         bad = [flag for flag in counts.index if stated.isdisjoint(flag.lower().split("="))]
     else:
-        bad = [flag for flag in counts.index if _BAD.search(squeezed(flag))]
-        unknown = [flag for flag in counts.index if flag not in bad and not _GOOD.search(_word(flag))]
-        if unclear := [flag for flag in unknown if "=" in flag]:
-            log.warn(
-                f"Kept the values that '{label}' flags as {some(unclear)}: --good-flags drops any it omits."
-            )
-        if codes := [flag for flag in unknown if "=" not in flag]:
-            good = _good_by_custom(counts, len(given), f"in '{label}' among {tally}", log)
-            bad += [code for code in codes if code not in good]
+        bad = _bad_flags(counts, len(given), label, tally, log)
     if bad:
         log.note(
             f"Quality flags were {tally}; {some(sorted(bad))} counted as bad. --good-flags changes this."
@@ -120,18 +115,35 @@ def _failed(flags: pd.Series, label: str, settings: ReadSettings, log: Log) -> M
     return flags.isin(bad).to_numpy()
 
 
-def _word(flag: str) -> str:
-    return squeezed(flag.rpartition("=")[2])
+def _bad_flags(counts: pd.Series, rows: int, label: str, tally: str, log: Log) -> list[str]:
+    """The flags that mark bad data: by their words, or else by the custom of their codes."""
+    bad = [flag for flag in counts.index if _BAD.search(squeezed(flag))]
+    unknown = [flag for flag in counts.index if flag not in bad and not _is_called_good(flag)]
+    if unclear := [flag for flag in unknown if "=" in flag]:
+        log.warn(f"Kept the values that '{label}' flags as {some(unclear)}: --good-flags drops any it omits.")
+    if codes := [flag for flag in unknown if "=" not in flag]:
+        good = _good_by_custom(counts, rows, f"in '{label}' among {tally}", log)
+        bad += [code for code in codes if code not in good]
+    return bad
+
+
+def _is_called_good(flag: str) -> bool:
+    words = flag.rpartition("=")[2]
+    return _GOOD.search(squeezed(words)) is not None
 
 
 def _good_by_custom(counts: pd.Series, rows: int, where: str, log: Log) -> set[str]:
     """Providers mark good data by 0, or by 1 and 2, and the other may mean bad or only unchecked."""
     commonest = str(counts.index[0])
-    if counts.sum() <= rows / 2 or _GOOD.search(_word(commonest)):  # only the faults have codes
+    only_faults_have_codes = counts.sum() <= rows / 2 or _is_called_good(commonest)
+    if only_faults_have_codes or commonest == "0":
         usual = {"0"}
+    elif commonest in ("1", "2"):
+        usual = {"1", "2"}
     else:
-        usual = {"0": {"0"}, "1": {"1", "2"}, "2": {"1", "2"}}.get(commonest, set())
-    if not usual or min(counts.get("0", 0), counts.get("1", 0)) > 0.2 * counts.sum():
+        usual = set()
+    both_are_common = min(counts.get("0", 0), counts.get("1", 0)) > 0.2 * counts.sum()
+    if not usual or both_are_common:
         raise InputError(
             f"it is not clear which quality flags mark good data {where}: list them with --good-flags, or "
             "ignore them with --flag-column none"

@@ -1,5 +1,6 @@
 """Several files as one record: those with Hs one after another, and the rest beside them by time."""
 
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -39,22 +40,21 @@ def joined(parts: list[Part], settings: ReadSettings, log: Log) -> pd.DataFrame:
 
 
 def _refusal(part: Part, option: str, addition: str = "") -> InputError:
-    return InputError(f"{part.name}{': ' * bool(part.name)}{addition}{part.lacks[option]}")
+    message = addition + part.lacks[option]
+    return InputError(f"{part.name}: {message}" if part.name else message)
 
 
 def _check_place(part: Part, main: Part) -> None:
-    if part.place and main.place and (apart := float(kilometres(*part.place, main.place))) > _SAME_SITE:
+    if part.place is None or main.place is None:
+        return
+    apart = float(kilometres(*part.place, main.place))
+    if apart > _SAME_SITE:
         raise InputError(f"{part.name} is for a point {apart:.0f} km from {main.name}: give one site's files")
 
 
 def _with_variables_of(part: Part, rows: pd.DataFrame, settings: ReadSettings, log: Log) -> pd.DataFrame:
     """The rows with their gaps filled from a file that has no Hs."""
-    uncounted = replace(log, dropped=type(log.dropped)())  # its rows are not rows of the record
-    other, condemned = apply_flags(one_site(part.rows, settings, uncounted), settings, log)
-    other = other[~condemned & other["time"].notna()].drop_duplicates()
-    if other["time"].duplicated().mean() > 0.05:
-        raise InputError(f"{part.name} has several values at a time: choose a site with --station or --point")
-    other = other.drop_duplicates("time").set_index("time")
+    other = _by_time(part, settings, log)
     shared = other.index.isin(rows["time"])
     if not shared.any():
         raise _refusal(part, "hs", "it shares no time with the files that have Hs, and ")
@@ -69,7 +69,18 @@ def _with_variables_of(part: Part, rows: pd.DataFrame, settings: ReadSettings, l
     aligned = other.reindex(rows["time"])
     for role in roles:
         values = aligned[role].to_numpy()
-        rows = rows.assign(
-            **{role: np.where(rows[role].isna(), values, rows[role]) if role in rows else values}
-        )
+        if role in rows:
+            values = np.where(rows[role].isna(), values, rows[role])
+        rows = rows.assign(**{role: values})
     return rows
+
+
+def _by_time(part: Part, settings: ReadSettings, log: Log) -> pd.DataFrame:
+    """The good rows of one site in a file that has no Hs, one for each time."""
+    uncounted = replace(log, dropped=Counter())  # its rows are not rows of the record
+    rows = one_site(part.rows, settings, uncounted)
+    rows, condemned = apply_flags(rows, settings, log)
+    rows = rows[~condemned & rows["time"].notna()].drop_duplicates()
+    if rows["time"].duplicated().mean() > 0.05:
+        raise InputError(f"{part.name} has several values at a time: choose a site with --station or --point")
+    return rows.drop_duplicates("time").set_index("time")

@@ -1,23 +1,30 @@
 """Each measured quantity of a table, from the best of the columns that offer it."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bayescde.errors import InputError
-from bayescde.files.tables.names import PERIODS, WINDS
+from bayescde.files.tables.names import PERIODS, WIND_COMPONENTS
 from bayescde.files.tables.table import Column, Table
 from bayescde.files.tables.wording import counted
-from bayescde.records.columns import Choice, EligibleColumn
+from bayescde.records.columns import Choice, EligibleColumn, stated_column
 from bayescde.records.directions import coming_from
 from bayescde.records.flags import Mask, flag_labels, flag_name
 from bayescde.records.log import Log
+from bayescde.records.measurements import measurements
 from bayescde.records.settings import ReadSettings
-from bayescde.records.values import measurements
 from bayescde.seastate import Array
 
 _AGREEMENT = 0.1  # two columns are one quantity if their typical ratio is this near to 1
+
+
+class _Reading(NamedTuple):
+    eligible: EligibleColumn
+    values: Array
+    filled: int  # how many of the sea states have a value
+    log: Log  # its warnings count only if the column is used
 
 
 class Quantities:
@@ -33,20 +40,14 @@ class Quantities:
 
     def read(self) -> dict[str, Any]:
         """An array for each role, in SI units or degrees, and one for each quality flag that applies."""
-        for eligible in self.choice.get("hs", ()):
-            if "hs" in self.rows and not np.isnan(self.rows["hs"]).any():
-                break
-            self._fill("hs", eligible, is_essential=not self._has("hs"))
+        self._read_heights()
         self._read_periods()
         self._read_fullest("direction")
         self._read_fullest("wind")
         if not self._has("wind"):
-            for component in WINDS[1:]:
+            for component in WIND_COMPONENTS:
                 self._read_fullest(component)
-        for flag, _, _ in self.choice.get("flag", ()):
-            if flag.fault or flag.values.count():
-                self._take_flag("hs", flag, np.ones(len(flag.values), bool))
-                break
+        self._read_general_flag()
         return self.rows
 
     def _has(self, *roles: str) -> bool:
@@ -56,6 +57,20 @@ class Quantities:
     def _sea_states(self) -> Mask | np.bool_:
         """The rows that need the other quantities. In a file without Hs, they all do."""
         return ~np.isnan(self.rows["hs"]) if "hs" in self.rows else np.True_
+
+    def _read_heights(self) -> None:
+        for eligible in self.choice.get("hs", ()):
+            if "hs" in self.rows and not np.isnan(self.rows["hs"]).any():
+                return
+            self._fill("hs", eligible, is_essential=not self._has("hs"))
+
+    def _read_general_flag(self) -> None:
+        """The first flag of the whole row that is not empty."""
+        for eligible in self.choice.get("flag", ()):
+            flag = eligible.column
+            if flag.fault or flag.values.count():
+                self._take_flag("hs", flag, np.ones(len(flag.values), bool))
+                return
 
     def _read_periods(self) -> None:
         gaps = self._sea_states
@@ -87,46 +102,50 @@ class Quantities:
             return None
 
     def _fill(self, role: str, eligible: EligibleColumn, is_essential: bool) -> None:
-        """Put the column's values into the role's gaps, unless it is seen to be another quantity."""
-        log, label = self.log.branch(), eligible.column.label
-        if (values := self._measure(eligible, log, is_essential)) is None:
+        """Take the column's values for the role, or for its gaps if it has a column already."""
+        log = self.log.branch()
+        values = self._measure(eligible, log, is_essential)
+        if values is None:
             return
-        held = self.rows.setdefault(role, values)
-        used = ~np.isnan(values) if held is values else np.isnan(held) & ~np.isnan(values)
-        if not used.any():
-            return
-        if held is not values:
-            earlier = self.choice.get(role, [eligible])[0].column.label
-            gaps = f"{counted(int(used.sum()), 'gap')} in '{earlier}'"
-            # NORA10 has HS three times: for the whole sea, the wind sea and the swell.
-            is_suspect = label == earlier or eligible.meaning.conflict
-            if _is_another_quantity(held, values) or is_suspect:
-                self.log.warn(
-                    f"Did not fill {gaps} from a second column, '{label}', which may be another quantity: "
-                    f"--{'hs' if role == 'hs' else 'period'}-column chooses one."
-                )
-                return
-            self.log.note(f"Filled {gaps} from '{label}'.")
-            self.rows[role] = np.where(used, values, held)
-            for name, labels in self.rows.items():
-                if name.startswith(flag_name(role, "")):  # they speak of the values that were missing
-                    labels[used] = None
-        self._accept(role, eligible, used, log)
+        used = ~np.isnan(values)
+        if role in self.rows:
+            used &= np.isnan(self.rows[role])
+            is_used = used.any() and self._fill_gaps(role, eligible, values, used)
+        else:
+            self.rows[role] = values
+            is_used = used.any()
+        if is_used:
+            self._accept(role, eligible, used, log)
+
+    def _fill_gaps(self, role: str, eligible: EligibleColumn, values: Array, gaps: Mask) -> bool:
+        """False, with a warning and nothing filled, if the column may be another quantity."""
+        label = eligible.column.label
+        earlier = self.choice.get(role, [eligible])[0].column.label
+        where = f"{counted(int(gaps.sum()), 'gap')} in '{earlier}'"
+        # NORA10 has HS three times: for the whole sea, the wind sea and the swell.
+        is_suspect = label == earlier or eligible.meaning.conflict
+        if is_suspect or _is_another_quantity(self.rows[role], values):
+            option = "--hs-column" if role == "hs" else "--period-column"
+            self.log.warn(
+                f"Did not fill {where} from a second column, '{label}', which may be another quantity: "
+                f"{option} chooses one."
+            )
+            return False
+        self.log.note(f"Filled {where} from '{label}'.")
+        self.rows[role] = np.where(gaps, values, self.rows[role])
+        for name, flags in self.rows.items():
+            if name.startswith(flag_name(role, "")):  # they speak of the values that were missing
+                flags[gaps] = None
+        return True
 
     def _read_fullest(self, role: str) -> None:
         """Mean and peak directions, or winds at two heights, differ too much to fill each other's gaps."""
-        is_stated = getattr(self.settings, f"{role}_column", None) is not None
-        readings = []
-        for eligible in self.choice.get(role, ()):
-            log = self.log.branch()
-            if (values := self._measure(eligible, log, is_stated)) is not None:
-                count = np.count_nonzero(self._sea_states & ~np.isnan(values))
-                readings.append((count, eligible, values, log))
-                if count >= len(values) / 2:
-                    break
-        most = max((reading[0] for reading in readings), default=0)
-        for count, eligible, values, log in readings if most else ():
-            if count < most / 2:
+        readings = self._readings(role)
+        most = max((reading.filled for reading in readings), default=0)
+        if not most:
+            return
+        for eligible, values, filled, log in readings:
+            if filled < most / 2:
                 self.log.note(f"Passed over '{eligible.column.label}', which is mostly empty.")
                 continue
             if role == "direction":
@@ -135,14 +154,31 @@ class Quantities:
             self._accept(role, eligible, ~np.isnan(values), log)
             return
 
+    def _readings(self, role: str) -> list[_Reading]:
+        """The role's columns in order of preference, up to the first that is half full."""
+        is_stated = stated_column(self.settings, role) is not None
+        readings = []
+        for eligible in self.choice.get(role, ()):
+            log = self.log.branch()
+            values = self._measure(eligible, log, is_essential=is_stated)
+            if values is None:
+                continue
+            filled = int(np.count_nonzero(self._sea_states & ~np.isnan(values)))
+            readings.append(_Reading(eligible, values, filled, log))
+            if filled >= len(values) / 2:
+                break
+        return readings
+
     def _accept(self, role: str, eligible: EligibleColumn, used: Mask, log: Log) -> None:
         """Account for a column whose values are used in these rows, and take its flags along."""
-        label, found = eligible.column.label, eligible.meaning
+        label = eligible.column.label
+        found = eligible.meaning
         self._filled.add(role)
         self.log.columns.setdefault(role, {})[label] = None
         self.log.options.add(f"{role}_column")
         is_settled = self.settings.direction_convention if role == "direction" else self.settings.period_kind
-        if (doubt := eligible.column.heading.attributes.get("doubt")) and not is_settled:
+        doubt = eligible.column.heading.attributes.get("doubt")
+        if doubt and not is_settled:
             log.warn(str(doubt))
         if found.conflict and not (role in PERIODS and is_settled):
             log.warn(

@@ -58,7 +58,8 @@ class Record:
                 "these storm peaks have no times, so they cannot be split by year: add a time column"
             )
         time = self.data["time"]
-        start, end = time.iloc[0], time.iloc[-1]
+        start = time.iloc[0]
+        end = time.iloc[-1]
         first = start.year if first_year is None else first_year
         last = end.year if last_year is None else last_year
         inside = time.dt.year.between(first, last)
@@ -89,17 +90,18 @@ class Record:
 
 
 def dates_of(data: pd.DataFrame) -> str:
-    return (
-        f", {data['time'].min():%Y-%m-%d} to {data['time'].max():%Y-%m-%d}"
-        if "time" in data and len(data)
-        else ""
-    )
+    """The end of a title, such as ', 2001-01-01 to 2012-12-31'. Empty if there are no times."""
+    if "time" not in data or data.empty:
+        return ""
+    return f", {data['time'].min():%Y-%m-%d} to {data['time'].max():%Y-%m-%d}"
 
 
 def account(title: str, dropped: Mapping[str, int], notes: tuple[str, ...], warnings: tuple[str, ...]) -> str:
-    reasons = ", ".join(f"{count:,} {reason}" for reason, count in dropped.items())
-    lines = [f"Rows dropped: {reasons}"] * bool(dropped) + [
-        *notes,
-        *(f"Warning: {text}" for text in warnings),
-    ]
-    return "\n  ".join([title, *lines])
+    """The title, with the rows dropped, the notes and the warnings on indented lines below it."""
+    lines = [title]
+    if dropped:
+        reasons = ", ".join(f"{count:,} {reason}" for reason, count in dropped.items())
+        lines.append(f"Rows dropped: {reasons}")
+    lines += notes
+    lines += [f"Warning: {text}" for text in warnings]
+    return "\n  ".join(lines)

@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 
 import pandas as pd
+from numpy.typing import NDArray
 
 from bayescde.errors import InputError
 from bayescde.files.tables.long import widened
+from bayescde.files.tables.names import PLACE_ROLES
 from bayescde.files.tables.table import Table
 from bayescde.files.tables.wording import counted
-from bayescde.records.columns import ROLES_OF_OPTION, choose_columns, request_of, why_absent
+from bayescde.records.columns import Choice, choose_columns, request_of
+from bayescde.records.lacking import lacks_of
 from bayescde.records.log import SYNTHETIC, Log
 from bayescde.records.quantities import Quantities
 from bayescde.records.settings import ReadSettings
@@ -30,27 +33,32 @@ def part_of(name: str, table: Table, settings: ReadSettings, log: Log) -> Part:
     """One column a role, in SI units and UTC, and one for each quality flag that applies."""
     _report_text(table, log)
     table = widened(table, request_of(settings))
-    if not any(len(column.values) or column.fault for column in table.columns):
+    if not any(column.is_read for column in table.columns):
         raise InputError("it holds no rows of data: check that the download or export finished")
     choice = choose_columns(table, settings, log)
     rows = Quantities(choice, table, settings, log).read()
-    for role in ("latitude", "longitude", "station"):
-        if role in choice and len((column := choice[role][0].column).values):
-            rows[role] = labels_of(column.values) if role == "station" else numbers(column, settings, log)
-    if (times := times_of(choice, rows.get("hs"), table, settings, log)) is not None:
+    rows |= _places(choice, settings, log)
+    times = times_of(choice, rows.get("hs"), table, settings, log)
+    has_times = times is not None
+    if has_times:
         rows["time"] = times
 
-    absent = []
-    for option, roles in ROLES_OF_OPTION.items():
-        is_needed = option in ("hs", "period") or (option == "time" and settings.years is None)
-        is_stated = getattr(settings, f"{option}_column") not in (None, "none")
-        is_found = "time" in rows if option == "time" else choice.keys() & roles
-        if (is_needed or is_stated) and not is_found:
-            absent.append(option)
-    lacks = {option: why_absent(absent[at:], table, settings) for at, option in enumerate(absent)}
-    if "time" in lacks or ("hs" in lacks and "time" not in rows):  # then no other file can make up for it
-        raise InputError(lacks[absent[0]])
+    lacks = lacks_of(table, choice.keys(), has_times, settings)
+    if "time" in lacks or ("hs" in lacks and not has_times):  # then no other file can make up for it
+        raise InputError(lacks.get("hs") or lacks["time"])
     return Part(name, pd.DataFrame(rows, copy=False), lacks, table.place)
+
+
+def _places(choice: Choice, settings: ReadSettings, log: Log) -> dict[str, NDArray]:
+    """The latitude, the longitude and the station of each row, where the table has them."""
+    places: dict[str, NDArray] = {}
+    for role in PLACE_ROLES:
+        if role not in choice:
+            continue
+        column = choice[role][0].column
+        if len(column.values):
+            places[role] = labels_of(column.values) if role == "station" else numbers(column, settings, log)
+    return places
 
 
 def _report_text(table: Table, log: Log) -> None:
@@ -64,6 +72,5 @@ def _report_text(table: Table, log: Log) -> None:
         cause = f"line {ragged[0]} does not have the header's {len(table.columns)} fields"
         log.warn(f"Dropped {counted(len(ragged), 'ragged line')}: {cause}.")
     if short := table.short:
-        log.warn(
-            f"Took the last cells as empty in {counted(len(short), 'short line')}, first line {short[0]}."
-        )
+        lines = counted(len(short), "short line")
+        log.warn(f"Took the last cells as empty in {lines}, first line {short[0]}.")

@@ -8,6 +8,7 @@ from pydantic import Field, field_validator
 from bayescde.settings import Settings
 
 _COLUMN = "by name or by number from 1"
+_COLUMN_FIELDS = [f"{option}_column" for option in ("time", "hs", "period", "direction", "wind", "flag")]
 
 
 class ReadSettings(Settings):
@@ -20,23 +21,28 @@ class ReadSettings(Settings):
     hs_column: str | None = Field(default=None, description=f"The column of Hs, {_COLUMN}.")
     period_column: str | None = Field(default=None, description=f"The column of wave periods, {_COLUMN}.")
     direction_column: str | None = Field(
-        default=None, description=f"The column of wave directions, {_COLUMN}, or 'none'."
+        default=None,
+        description=f"The column of wave directions, {_COLUMN}, or 'none'.",
     )
     wind_column: str | None = Field(
-        default=None, description=f"The column of wind speeds, {_COLUMN}, or 'none'."
+        default=None,
+        description=f"The column of wind speeds, {_COLUMN}, or 'none'.",
     )
     flag_column: str | None = Field(
-        default=None, description=f"The column of quality flags, {_COLUMN}, or 'none' to ignore flags."
+        default=None,
+        description=f"The column of quality flags, {_COLUMN}, or 'none' to ignore flags.",
     )
     period_kind: Literal["t2", "tz", "tm01", "te", "tp", "fp"] | None = Field(
         default=None,
         description="The kind of period: t2 or tz (zero-crossing), tm01, te (energy), tp (peak), fp (1/tp).",
     )
     hs_units: Literal["m", "cm", "mm", "ft"] | None = Field(
-        default=None, description="The units of Hs. Default: those in the file, else metres."
+        default=None,
+        description="The units of Hs. Default: those in the file, else metres.",
     )
     wind_units: Literal["m/s", "knots", "km/h", "mph"] | None = Field(
-        default=None, description="The units of wind speed. Default: those in the file, else m/s."
+        default=None,
+        description="The units of wind speed. Default: those in the file, else m/s.",
     )
     direction_convention: Literal["from", "to", "cartesian", "cartesian-from"] | None = Field(
         default=None,
@@ -45,24 +51,30 @@ class ReadSettings(Settings):
     )
     station: str | None = Field(default=None, description="The station to read, where a file has several.")
     point: str | None = Field(
-        default=None, description="LATITUDE,LONGITUDE in degrees north and east: read the nearest grid point."
+        default=None,
+        description="LATITUDE,LONGITUDE in degrees north and east: read the nearest grid point.",
     )
     sheet: str | None = Field(default=None, description="The sheet to read, where a workbook has several.")
     date_order: Literal["day-first", "month-first", "year-first"] | None = Field(
-        default=None, description="How to read a date such as 01/02/2003."
+        default=None,
+        description="How to read a date such as 01/02/2003.",
     )
     time_zone: str | None = Field(
-        default=None, description="The zone of times that state none, such as Europe/Oslo. Default: UTC."
+        default=None,
+        description="The zone of times that state none, such as Europe/Oslo. Default: UTC.",
     )
     time_units: str | None = Field(
-        default=None, description="What a time that is a number counts, such as 'hours since 1990-01-01'."
+        default=None,
+        description="What a time that is a number counts, such as 'hours since 1990-01-01'.",
     )
     good_flags: str | None = Field(default=None, description="The quality flags to keep, such as 0,2.")
     missing_values: str | None = Field(
-        default=None, description="Further codes for a missing value, such as 9.99,absent."
+        default=None,
+        description="Further codes for a missing value, such as 9.99,absent.",
     )
     drop_spikes: bool = Field(
-        default=False, description="Drop unflagged spikes in Hs; by default, only warn."
+        default=False,
+        description="Drop unflagged spikes in Hs; by default, only warn.",
     )
     years: float | None = Field(
         default=None,
@@ -71,9 +83,7 @@ class ReadSettings(Settings):
     )
 
     @field_validator(
-        *("time_column", "hs_column", "period_column", "direction_column", "wind_column", "flag_column"),
-        *("station", "point", "sheet", "good_flags", "missing_values"),
-        mode="before",
+        *_COLUMN_FIELDS, "station", "point", "sheet", "good_flags", "missing_values", mode="before"
     )
     @classmethod
     def _as_text(cls, value: Any) -> Any:

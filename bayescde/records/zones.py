@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from bayescde.files.tables.table import Table
-from bayescde.records.dates import ZONES, Times
+from bayescde.records.date_order import Times
+from bayescde.records.date_shapes import ZONES
 from bayescde.records.log import Log
 from bayescde.records.settings import ReadSettings
 
@@ -22,12 +23,15 @@ _ABOUT_THE_EXPORT = re.compile(
     r"(?i:generat|creat|export|download|print|issu|local.time.?zone)|\d{4}.*\d:\d\d"
 )
 _UNCLEAR = re.compile(r"(?i:(?<![a-z])(local|lst|cst|ist|ast)(?![a-z]))")
+_UNCLEAR_IN_A_SENTENCE = re.compile(r"(?i:local (standard )?time)|\b[ACIL]ST\b")
+_LOWER_CASE_WORD = re.compile(r"(?<![\w/])[a-z]+\b")
 
 
 def to_utc(times: Times, heading: str, table: Table, settings: ReadSettings, log: Log) -> Times:
     """Times that state no zone are in that of the option, else of their heading or the preamble, else UTC."""
     log.options.add("time_zone")
-    zone, source = settings.time_zone or _zone_in(f": {heading}"), "their heading"
+    zone = settings.time_zone or _zone_in(f": {heading}")  # the colon keeps a heading '7' from being UTC+7
+    source = "their heading"
     unclear = heading.strip() if _UNCLEAR.search(heading) else ""
     if zone is None:
         source = "the file's metadata"
@@ -42,22 +46,31 @@ def to_utc(times: Times, heading: str, table: Table, settings: ReadSettings, log
     if not isinstance(zone, str):
         log.note(f"Converted times to UTC from the zone in {source}, {zone:+g} hours.")
         return times - np.timedelta64(round(60 * zone), "m")
+    log.note(f"Converted times from {zone} to UTC.")
+    return _from_named_zone(times, zone)
+
+
+def _from_named_zone(times: Times, zone: str) -> Times:
     local = pd.DatetimeIndex(times)
     # When the clocks go back, the earlier of two equal times is summer time.
     summer = ~local.duplicated(keep="last" if times[0] > times[-1] else "first")
     aware = local.tz_localize(zone, ambiguous=summer, nonexistent="shift_forward")
-    log.note(f"Converted times from {zone} to UTC.")
     return aware.tz_convert(None).to_numpy("datetime64[s]")
 
 
 def _zone_in(text: str) -> Zone | None:
     """The zone in text such as 'time (UTC+05:30)', '-5', 'AEST' or 'Europe/Oslo'."""
     if (offset := _OFFSET.search(text)) and float(offset[2]) <= 14:
-        return float(f"{offset[1]}1") * (float(offset[2]) + int(offset[3] or 0) / 60)
+        sign, hours, minutes = offset.groups()
+        size = float(hours) + int(minutes or 0) / 60
+        return -size if sign == "-" else size
     for name in re.findall(r"[A-Z][a-z]+/[A-Z][\w/-]+", text):
         if name != "Date/Time" and name in available_timezones():
             return str(name)
-    return next((ZONES[word] for word in re.findall("[a-z]+", text.lower()) if word in ZONES), None)
+    for word in re.findall("[a-z]+", text.lower()):
+        if word in ZONES:
+            return ZONES[word]
+    return None
 
 
 def _zone_in_preamble(preamble: list[str]) -> tuple[Zone | None, str]:
@@ -74,9 +87,9 @@ def _zone_in_preamble(preamble: list[str]) -> tuple[Zone | None, str]:
     for line in preamble:
         if _ABOUT_TIMES.search(line) and not _ABOUT_THE_EXPORT.search(line):
             # In a sentence, 'wet' and 'est' are words.
-            if (zone := _zone_in(": " + re.sub(r"(?<![\w/])[a-z]+\b", "", line))) is not None:
+            capitalised = _LOWER_CASE_WORD.sub("", line)
+            if (zone := _zone_in(f": {capitalised}")) is not None:
                 return zone, line
-            unclear = unclear or (
-                line if re.search(r"(?i:local (standard )?time)|\b[ACIL]ST\b", line) else ""
-            )
+            if _UNCLEAR_IN_A_SENTENCE.search(line):
+                unclear = unclear or line
     return None, unclear

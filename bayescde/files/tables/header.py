@@ -5,13 +5,25 @@ from collections import Counter
 from itertools import groupby
 from typing import NamedTuple
 
-from bayescde.files.tables.lines import SEPARATORS, fits, is_row, labels_in, separator_of, split, values_in
+from bayescde.files.tables.lines import (
+    SEPARATORS,
+    fits,
+    is_blank,
+    is_row,
+    labels_in,
+    separator_of,
+    split,
+    values_in,
+)
 from bayescde.files.tables.lookup import positions_of
 from bayescde.files.tables.names import MEASURED, is_unit, meaning
 from bayescde.files.tables.table import Heading, NoTable, TableRequest
 
 _MOST_METADATA_ROWS = 2  # under a line of names, such as the site's latitude and longitude
 _MOST_TITLE_ROWS = 30  # lines with numbers, under a title that happens to name Hs
+_SPACE_BEFORE_UNIT = re.compile(r" +(?=[(\[])")
+
+type Shape = tuple[str, int]  # the separator of a row, and its number of fields
 
 
 class Header(NamedTuple):
@@ -42,23 +54,32 @@ def as_header(number: int, line: str, request: TableRequest) -> Header | None:
     """The line as a header that names a measurement, under the separator that makes most labels known."""
     best = None
     for separator, labels in _readings(line):
-        roles = _roles_of(labels, request)
-        is_measured = roles & {*MEASURED, "stated"} or {"variable", "value"} <= roles
-        # A row of a table with one variable a row has the name of a measurement too.
-        if not is_measured or (len(values_in(labels)) > 1 and not _has_time(roles)):
-            continue
-        # Splitting 'time, wind wave height, Tp' at spaces would find names that are not there.
-        may_replace = best is None or separator != " " or best.separator == " " or len(best.roles) < 2
-        if may_replace and (best is None or len(roles) > len(best.roles)):
-            best = Header(number, separator, labels, roles)
+        header = Header(number, separator, labels, _roles_of(labels, request))
+        if _names_a_measurement(header) and (best is None or _is_better_reading(header, best)):
+            best = header
     return best
 
 
+def _names_a_measurement(header: Header) -> bool:
+    # A row of a table with one variable a row has the name of a measurement too.
+    if len(values_in(header.labels)) > 1 and not _has_time(header.roles):
+        return False
+    return bool(header.roles & {*MEASURED, "stated"}) or {"variable", "value"} <= header.roles
+
+
+def _is_better_reading(header: Header, best: Header) -> bool:
+    # Splitting 'time, wind wave height, Tp' at spaces would find names that are not there.
+    if header.separator == " " and best.separator != " " and len(best.roles) >= 2:
+        return False
+    return len(header.roles) > len(best.roles)
+
+
 def _readings(line: str) -> list[tuple[str, list[str]]]:
+    """Each separator that the line may have, with the labels that it gives."""
     readings = [(separator, labels_in(line, separator)) for separator in SEPARATORS[:-1] if separator in line]
     if " " in line:
         # A unit belongs to the name before it, and names of several words stand two spaces apart.
-        readings.append((" ", labels_in(re.sub(r" +(?=[(\[])", "", line), " ")))
+        readings.append((" ", labels_in(_SPACE_BEFORE_UNIT.sub("", line), " ")))
         readings.append((" ", re.split(r"\s{2,}", line.lstrip(" #%/!").rstrip())))
     return readings
 
@@ -82,16 +103,25 @@ def _has_time(roles: frozenset[str]) -> bool:
 def _header_of_row(line: str, candidates: list[Header]) -> Header | None:
     """The candidate that the line is a row of. Titles may name Hs too, so of equals the last wins."""
     above = [_with_commas_mended(header, line) for header in candidates if is_row(line, header.separator)]
-    above.sort(key=lambda header: ("stated" in header.roles, "hs" in header.roles, len(header.roles) > 1))
+    if not above:
+        return None
+    above.sort(key=_merit)
     for header in reversed(above):
         if len(header.labels) > 1 and fits(header.labels, line, header.separator):
             return header
-    for header in above[-1:]:  # its rows may be short or ragged
-        fields = split(line, header.separator)
-        has_separator = header.separator == separator_of(line).replace("\t", header.separator)
-        if has_separator and len(values_in(fields)) > 1 and len(fields) >= len(header.roles) - 1 > 0:
-            return header
-    return None
+    return above[-1] if _is_ragged_row(above[-1], line) else None
+
+
+def _merit(header: Header) -> tuple[bool, bool, bool]:
+    return "stated" in header.roles, "hs" in header.roles, len(header.roles) > 1
+
+
+def _is_ragged_row(header: Header, line: str) -> bool:
+    """Whether the line could be a row under the header, though it has too few fields or too many."""
+    if separator_of(line) not in (header.separator, "\t") or len(header.roles) < 2:
+        return False
+    fields = split(line, header.separator)
+    return len(values_in(fields)) > 1 and len(fields) >= len(header.roles) - 1
 
 
 def _with_commas_mended(header: Header, row: str) -> Header:
@@ -120,24 +150,33 @@ def _is_metadata(header: Header, first_row: int, lines: list[str], request: Tabl
     is_fitting = fits(header.labels, lines[first_row], header.separator)
     if is_fitting and _has_time(header.roles) and re.search(r"\d{4}|\d[-/:]\d", lines[first_row]):
         return False
+    start = first_row if is_fitting else header.line + 1
     rows = 0
-    words: list[str] = []  # the lines since the last row
-    for line in filter(str.strip, lines[first_row if is_fitting else header.line + 1 :]):
-        separator = separator_of(line)
-        if not is_row(line, separator):
-            words.append(line)
+    since_last_row: list[str] = []
+    for line in filter(str.strip, lines[start:]):
+        if not is_row(line, separator_of(line)):
+            since_last_row.append(line)
             continue
-        for text in words:
-            labels, named = labels_in(text, separator), as_header(0, text, request)
-            is_header = (named or not any(map(is_unit, labels))) and _could_head(labels, line, separator)
-            is_better = named and _has_time(named.roles) and not _has_time(header.roles)
-            is_soon = rows <= _MOST_METADATA_ROWS or not is_fitting
-            if is_header and labels != header.labels and (is_better or is_soon):
-                return True
-        rows, words = rows + 1, []
+        is_soon = rows <= _MOST_METADATA_ROWS or not is_fitting
+        if any(_supersedes(header, text, line, is_soon, request) for text in since_last_row):
+            return True
+        since_last_row.clear()
+        rows += 1
         if rows > _MOST_TITLE_ROWS:
             break
     return False
+
+
+def _supersedes(header: Header, text: str, row: str, is_soon: bool, request: TableRequest) -> bool:
+    """Whether a later line of text is another header of the row, which comes soon or alone names a time."""
+    separator = separator_of(row)
+    labels = labels_in(text, separator)
+    named = as_header(0, text, request)
+    is_units = named is None and any(map(is_unit, labels))
+    if is_units or labels == header.labels or not _could_head(labels, row, separator):
+        return False
+    adds_time = named is not None and _has_time(named.roles) and not _has_time(header.roles)
+    return is_soon or adds_time
 
 
 def _could_head(labels: list[str], row: str, separator: str) -> bool:
@@ -147,31 +186,49 @@ def _could_head(labels: list[str], row: str, separator: str) -> bool:
 
 def _header_by_shape(lines: list[str]) -> tuple[Header, int]:
     """The rows are the first run of lines of the commonest shape. The header is above them, and as wide."""
-    shapes: dict[int, tuple[str, int] | None] = {}  # None for a line of words
+    shapes = _shapes_of(lines)
+    counts = Counter(shape for shape in reversed(shapes.values()) if shape)
+    if not counts:
+        raise NoTable("it holds no rows of data: check that the download or export finished")
+    commonest = counts.most_common(1)[0][0]
+    separator, _ = commonest
+    runs = [list(run) for shape, run in groupby(shapes, shapes.get) if shape == commonest]
+    first = _first_row(runs, lines, separator)
+    headers = _headers_between(0, first, lines, separator)
+    if not headers:
+        return Header(first - 1, separator, []), first
+    without_units = [header for header in headers if sum(map(is_unit, header.labels)) < 2]
+    return (without_units or headers)[-1], first
+
+
+def _shapes_of(lines: list[str]) -> dict[int, Shape | None]:
+    """The shape of each line that is not blank, by its index. None for a line of words."""
+    shapes: dict[int, Shape | None] = {}
     for number, line in enumerate(lines):
         separator = separator_of(line)
         width = len(split(line, separator))
         if width > 1 and is_row(line, separator):
             shapes[number] = separator, width
-        elif line.strip(' \t;,|"'):
+        elif not is_blank(line):
             shapes[number] = None
-    counts = Counter(shape for shape in reversed(shapes.values()) if shape)
-    if not counts:
-        raise NoTable("it holds no rows of data: check that the download or export finished")
-    separator, width = counts.most_common(1)[0][0]
-    runs = [list(run) for shape, run in groupby(shapes, shapes.get) if shape == (separator, width)]
-    first = next((run for run in runs if len(run) > _MOST_METADATA_ROWS), runs[-1])[0]
-    if first != runs[0][0] and not _headers_between(runs[0][0], first, lines, separator):
-        first = runs[0][0]  # the earlier rows were cut off by a bad line, and are no metadata
-    headers = _headers_between(0, first, lines, separator)
-    named = [header for header in headers if sum(map(is_unit, header.labels)) < 2] or headers
-    return named[-1] if named else Header(first - 1, separator, []), first
+    return shapes
+
+
+def _first_row(runs: list[list[int]], lines: list[str], separator: str) -> int:
+    """Where the data begin, among runs of rows. A short run that another header follows is metadata."""
+    long_runs = [run for run in runs if len(run) > _MOST_METADATA_ROWS]
+    main_run = long_runs[0] if long_runs else runs[-1]
+    earliest = runs[0][0]
+    if _headers_between(earliest, main_run[0], lines, separator):
+        return main_run[0]
+    return earliest  # any earlier rows were cut off by a bad line
 
 
 def _headers_between(start: int, row: int, lines: list[str], separator: str) -> list[Header]:
+    before_unit = "" if separator == " " else " "  # a unit stays with its name
     headers = []
     for number in range(start, row):
-        labels = labels_in(re.sub(r" +(?=[(\[])", " " * (separator != " "), lines[number]), separator)
+        labels = labels_in(_SPACE_BEFORE_UNIT.sub(before_unit, lines[number]), separator)
         if _could_head(labels, lines[row], separator):
             headers.append(Header(number, separator, labels))
     return headers

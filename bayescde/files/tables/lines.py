@@ -10,24 +10,30 @@ _WORD = re.compile(r'"[^"]*"|\S+')
 _NUMBER = re.compile(r"""(?!.*[a-zA-Z]{4})[\s"'=]*[-+]?[.,]?\d""")  # '2.5 m', and not '10 m height'
 _MOMENT = re.compile(r"(?!.*(since|UTC ?[-+]|GMT ?[-+])).*\d:\d\d")
 _CLOCK = re.compile(r"\d\d?:\d\d")
+_SPACED_DECIMAL_COMMAS = re.compile(r"\d,\d+ +-?\d+,\d")
 
 
 def is_comment(line: str) -> bool:
     return _COMMENT.match(line) is not None
 
 
+def is_blank(line: str) -> bool:
+    """Whether the line is empty, or a row of empty cells."""
+    return not line.strip(' \t;,|"')
+
+
 def separator_of(line: str) -> str:
     """The likeliest separator of a row of values."""
-    if re.search(r"\d,\d+ +-?\d+,\d", line) and not re.search(r"[\t;|]", line):  # decimal commas
+    if _SPACED_DECIMAL_COMMAS.search(line) and not re.search(r"[\t;|]", line):
         return " "
     return next((separator for separator in SEPARATORS if separator in line), ",")
 
 
 def split(line: str, separator: str) -> list[str]:
-    if separator == " ":
-        return [word.strip('"') for word in _WORD.findall(line)] if '"' in line else line.split()
     if '"' not in line:
-        return line.split(separator)
+        return line.split() if separator == " " else line.split(separator)
+    if separator == " ":
+        return [word.strip('"') for word in _WORD.findall(line)]
     try:
         return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     except csv.Error:
@@ -65,7 +71,10 @@ def is_row(line: str, separator: str) -> bool:
 
 def clock_position(fields: list[str]) -> int | None:
     """Where a time of day such as 04:00 stands by itself, after a date."""
-    return next((at for at, field in enumerate(fields) if at and _CLOCK.match(field)), None)
+    for at in range(1, len(fields)):
+        if _CLOCK.match(fields[at]):
+            return at
+    return None
 
 
 def fits(labels: list[str], row: str, separator: str) -> bool:

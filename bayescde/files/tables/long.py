@@ -6,10 +6,10 @@ import pandas as pd
 
 from bayescde.files.tables.lines import values_in
 from bayescde.files.tables.lookup import flags_of, positions_of
-from bayescde.files.tables.names import TIME_ROLES, meaning, meaning_of
+from bayescde.files.tables.names import PLACE_ROLES, TIME_ROLES, meaning, meaning_of
 from bayescde.files.tables.table import Column, Heading, Table, TableRequest
 
-_PLACE = ("station", "latitude", "longitude")
+_KEY_ROLES = (*TIME_ROLES, "month or minute", *PLACE_ROLES)
 
 
 def widened(table: Table, request: TableRequest) -> Table:
@@ -22,38 +22,45 @@ def widened(table: Table, request: TableRequest) -> Table:
     if positions_of(request.hs, headings) == [at_value]:
         return table
     times = positions_of(request.time, headings)
-    keys = [
-        at
-        for at, role in enumerate(roles)
-        if role in (*TIME_ROLES, "month or minute", *_PLACE) or at in times
-    ]
+    keys = [at for at, role in enumerate(roles) if role in _KEY_ROLES or at in times]
     flags = flags_of(headings[at_value], headings) or [at for at, role in enumerate(roles) if role == "flag"]
-    cells = pd.DataFrame({at: table.columns[at].values for at in (*keys, *flags, at_value)})
-    cells["name"] = _text(table.columns[roles.index("variable")])
-    cells["unit"] = _text(table.columns[roles.index("unit")]) if "unit" in roles else ""
-    cells = cells[_text(table.columns[at_value]) != ""]  # such as the depths at which nothing is measured
-    # A repeated time stays a row of its own, to be judged like any other.
-    cells["repeat"] = cells.groupby([*keys, "name"], dropna=False, sort=False).cumcount()
-    cells["row"] = cells.groupby([*keys, "repeat"], dropna=False, sort=False).ngroup()
+    cells = _cells(table, roles, keys, flags)
     rows = cells.drop_duplicates("row").set_index("row")
 
     # The file's own columns keep their positions, so that their numbers hold.
     columns = [Column(Heading(f"({heading.label})")) for heading in headings]
     for at in keys:
         columns[at] = Column(headings[at], rows[at])
-    for (name, unit), series in cells.groupby(["name", "unit"], sort=False):
+    for (name, unit), variable in cells.groupby(["name", "unit"], sort=False):
         has_two_units = any(column.label == name for column in columns)
         label = f"{name} ({unit})" if has_two_units else str(name)
         is_asked_for = {label, str(len(columns) + 1)} & {request.hs, *request.others}
         if not (meaning(label).role or is_asked_for):
             columns.append(Column(Heading(label)))
             continue
-        series = series.set_index("row").reindex(rows.index)
+        aligned = variable.set_index("row").reindex(rows.index)
         flag_labels = [f"{label}_{headings[at].label}".replace(" ", "_") for at in flags]
         heading = Heading(label, str(unit), {"ancillary_variables": " ".join(flag_labels)})
-        columns.append(Column(heading, series[at_value]))
-        columns += [Column(Heading(flag), series[at]) for flag, at in zip(flag_labels, flags, strict=True)]
+        columns.append(Column(heading, aligned[at_value]))
+        for at, flag_label in zip(flags, flag_labels, strict=True):
+            columns.append(Column(Heading(flag_label), aligned[at]))
     return replace(table, columns=columns)
+
+
+def _cells(table: Table, roles: list[str], keys: list[int], flags: list[int]) -> pd.DataFrame:
+    """Each value with its variable's `name` and `unit`, and the `row` that it takes in the wide table.
+
+    The keys (the time and the place), the flags and the value are under their positions in the table.
+    """
+    at_value = roles.index("value")
+    cells = pd.DataFrame({at: table.columns[at].values for at in (*keys, *flags, at_value)})
+    cells["name"] = table.columns[roles.index("variable")].as_text()
+    cells["unit"] = table.columns[roles.index("unit")].as_text() if "unit" in roles else ""
+    cells = cells[table.columns[at_value].as_text() != ""]  # such as the depths at which nothing is measured
+    # A repeated time stays a row of its own, to be judged like any other.
+    cells["repeat"] = cells.groupby([*keys, "name"], dropna=False, sort=False).cumcount()
+    cells["row"] = cells.groupby([*keys, "repeat"], dropna=False, sort=False).ngroup()
+    return cells
 
 
 def with_long_hints(headings: list[Heading], rows: list[list[str]]) -> list[Heading]:
@@ -64,11 +71,10 @@ def with_long_hints(headings: list[Heading], rows: list[list[str]]) -> list[Head
     if len(numeric) != 1:  # it would be a guess which holds the values
         return headings
     for at in set(unknown) - set(numeric):
-        if any(meaning(cell).role == "hs" for cell in {row[at] for row in rows}):
-            hints = {at: "variable", numeric[0]: "value"}
-            return [replace(heading, hint=hints.get(i, heading.hint)) for i, heading in enumerate(headings)]
+        names = {row[at] for row in rows}
+        if any(meaning(name).role == "hs" for name in names):
+            hinted = list(headings)
+            hinted[at] = replace(headings[at], hint="variable")
+            hinted[numeric[0]] = replace(headings[numeric[0]], hint="value")
+            return hinted
     return headings
-
-
-def _text(column: Column) -> pd.Series:
-    return column.values.astype(str).fillna("").str.strip()

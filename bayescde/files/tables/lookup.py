@@ -10,15 +10,17 @@ _FLAG_WORD = r"(?:qcflags?|qc|qf|qualityflags?|qualitycontrol|qualitycode|qualit
 _FLAG_OF = re.compile(rf"(.+?){_FLAG_WORD}|{_FLAG_WORD}(.+)")
 
 
-def position_of(wanted: str, headings: list[Heading]) -> int | None:
+def _position_of(wanted: str, headings: list[Heading]) -> int | None:
     """The column that an option names: by its label, its label less brackets, or its number."""
     labels = [heading.label for heading in headings]
     if wanted.strip().isdecimal() and wanted.strip() not in labels:
-        return int(wanted) - 1 if 1 <= int(wanted) <= len(labels) else None
+        number = int(wanted)
+        return number - 1 if 1 <= number <= len(labels) else None
     for simplify in (str.strip, squeezed, _stem):
-        simple = [simplify(label) for label in labels]
-        if simplify(wanted) and simplify(wanted) in simple:
-            return simple.index(simplify(wanted))
+        simple_labels = [simplify(label) for label in labels]
+        simple_name = simplify(wanted)
+        if simple_name and simple_name in simple_labels:
+            return simple_labels.index(simple_name)
     return None
 
 
@@ -26,9 +28,9 @@ def positions_of(wanted: str | None, headings: list[Heading]) -> list[int]:
     """The one column of this name, or else the several that it lists with commas. Empty if any is absent."""
     if wanted is None:
         return []
-    if (position := position_of(wanted, headings)) is not None:
+    if (position := _position_of(wanted, headings)) is not None:
         return [position]
-    positions = [position_of(part, headings) for part in wanted.split(",")]
+    positions = [_position_of(part, headings) for part in wanted.split(",")]
     found = [position for position in positions if position is not None]
     return found if len(found) == len(positions) else []
 
@@ -52,25 +54,38 @@ def flags_of(owner: Heading, headings: list[Heading]) -> list[int]:
     """The quality flags of one column: those that its attributes list, and those named after it."""
     if not any(map(is_flag, headings)):
         return []
-    # CF spells it in the plural, and the Australian Ocean Data Network in the singular.
-    listed = " ".join(str(owner.attributes.get(f"ancillary_variable{end}", "")) for end in ("s", ""))
+    listed = _ancillary_labels(owner)
     stems = {_stem(heading.label) for heading in headings}
-    role = meaning_of(owner).role
     positions = []
     for position, heading in enumerate(headings):
-        named = _FLAG_OF.fullmatch(_stem(heading.label))
-        subject = (named[1] or named[2]) if named else ""
-        if heading.label in listed.replace(",", " ").split():
-            belongs = is_flag(heading)
-        elif not subject or subject in stems:
-            belongs = bool(subject) and subject == _stem(owner.label)
-        else:  # such as 'period_flag' beside 'Tz'
-            subject_role = meaning(subject).role
-            belongs = role in MEASURED and subject_role == role
-            belongs |= role in ANY_PERIOD and subject_role == "period"
+        belongs = is_flag(heading) if heading.label in listed else _is_named_after(owner, heading, stems)
         if belongs:
             positions.append(position)
     return positions
+
+
+def _ancillary_labels(owner: Heading) -> list[str]:
+    labels = []
+    # CF spells it in the plural, and the Australian Ocean Data Network in the singular.
+    for key in ("ancillary_variables", "ancillary_variable"):
+        labels += str(owner.attributes.get(key, "")).replace(",", " ").split()
+    return labels
+
+
+def _is_named_after(owner: Heading, flag: Heading, stems: set[str]) -> bool:
+    """Whether a label such as 'VHM0_QC' names the owner. `stems` are those of all the table's labels."""
+    named = _FLAG_OF.fullmatch(_stem(flag.label))
+    if named is None:
+        return False
+    subject = named[1] or named[2]
+    if subject in stems:
+        return subject == _stem(owner.label)
+    # It names no column, but may name a role, as 'period_flag' does beside 'Tz'.
+    role = meaning_of(owner).role
+    subject_role = meaning(subject).role
+    if subject_role == "period":
+        return role in ANY_PERIOD
+    return role in MEASURED and role == subject_role
 
 
 def wanted_positions(headings: list[Heading], request: TableRequest) -> list[int]:

@@ -15,12 +15,22 @@ _VOCABULARY = tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_
 
 PERIODS = ("t2", "tm01", "te", "tp")  # the nearer to T2, the less the conversion assumes
 ANY_PERIOD = (*PERIODS, "fp", "period")
-WINDS = ("wind", "eastward wind", "northward wind")
+WIND_COMPONENTS = ("eastward wind", "northward wind")
+WINDS = ("wind", *WIND_COMPONENTS)
 MEASURED = ("hs", *ANY_PERIOD, "steepness", "direction", *WINDS)
 TIME_ROLES = ("time", "date", "year", "month", "day", "day of year", "clock", "hour", "minute")
+PLACE_ROLES = ("latitude", "longitude", "station")
 
-_DIMENSIONS = {"hs": "length", "fp": "frequency", "direction": "angle"}
-_DIMENSIONS |= dict.fromkeys((*PERIODS, "period"), "duration") | dict.fromkeys(WINDS, "speed")
+_WAVE_ROLES = ("hs", "direction", *ANY_PERIOD)
+_LAST_RANK = len(_VOCABULARY["kinds"])  # behind every known name
+_DIMENSIONS = {
+    "hs": "length",
+    "fp": "frequency",
+    "direction": "angle",
+    **dict.fromkeys((*PERIODS, "period"), "duration"),
+    **dict.fromkeys(WINDS, "speed"),
+}
+_START_AND_ENDING = re.compile(r"(.+?)(?:[\s_,/.-]+(?:in[\s_])?)([^\s_,]+)")
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 _PART_OF_THE_SEA = re.compile(r"swell|wind|max|partition|^sea$")
 _PART_IN_WORDS = re.compile(r"^(?!.*(and|total|combined)).*(swell|wind.?(wave|sea)|maximum.height)")
@@ -91,21 +101,29 @@ def _look_up(text: str) -> Meaning:
 def meaning(label: str) -> Meaning:
     """What a label such as 'Hs (Hm0)(m)', 'wave_height_ft' or 'peak_period_0' names."""
     stem = without_brackets(label)
+    bracketed = _BRACKETS.findall(label)
     found = _look_up(stem)
-    if not found.role and (ending := re.fullmatch(r"(.+?)(?:[\s_,/.-]+(?:in[\s_])?)([^\s_,]+)", stem)):
-        found = _with_ending(stem, ending[1], ending[2])
+    if not found.role and (parts := _START_AND_ENDING.fullmatch(stem)):
+        found = _with_ending(stem, parts[1], parts[2])
     if not found.role and _PART_IN_WORDS.search(stem.lower()):  # 'Swell height (Hm0)'
-        return Meaning(unit=next(filter(is_unit, _BRACKETS.findall(label)), ""))
+        return Meaning(unit=next(filter(is_unit, bracketed), ""))
+    remarks = re.split(r", |;", ";".join(bracketed))
+    return _with_remarks(found, stem, remarks)
+
+
+def _with_remarks(found: Meaning, stem: str, remarks: list[str]) -> Meaning:
+    """The meaning with what the label's brackets add: a unit, a symbol, or a part of the sea."""
     unit = found.unit
-    for remark in re.split(r", |;", ";".join(_BRACKETS.findall(label))):
-        named, word = _look_up(remark), squeezed(remark)
+    for remark in remarks:
+        named = _look_up(remark)
+        word = squeezed(remark)
         if is_unit(word.removeprefix("in")):
             unit = remark.strip().removeprefix("in").strip()
-        elif found.role in ("hs", "direction", *ANY_PERIOD) and _PART_OF_THE_SEA.search(word):
+        elif found.role in _WAVE_ROLES and _PART_OF_THE_SEA.search(word):
             return Meaning()
         elif found.role in ("", "period") and named.role in ("hs", *PERIODS):
             found = named
-        elif found.role == "period" and _look_up(remark + stem).role:
+        elif found.role == "period" and _look_up(remark + stem).role:  # 'Wave period (peak)'
             found = _look_up(remark + stem)
         elif not named.role and word not in ("", "total", "totalsea", "combined"):
             unit = unit or remark.strip()
@@ -136,7 +154,7 @@ def meaning_of(heading: Heading) -> Meaning:
     is_misnamed = found.role in _DIMENSIONS and found.role != "hs" and not unit_size(found.role, unit)
     if is_misnamed and is_unit(unit):
         return Meaning(unit=unit, conflict=f"it is in {unit}")
-    return found if found.role else found._replace(role=heading.hint, rank=len(_VOCABULARY["kinds"]))
+    return found if found.role else found._replace(role=heading.hint, rank=_LAST_RANK)
 
 
 def _with_descriptions(named: Meaning, attributes: Mapping[str, Any]) -> Meaning:
@@ -145,17 +163,15 @@ def _with_descriptions(named: Meaning, attributes: Mapping[str, Any]) -> Meaning
         if key not in attributes:
             continue
         text = str(attributes[key])
-        described, words, conflict = meaning(text), text.lower(), f"its {key} is '{text}'"
+        described = meaning(text)
+        conflict = f"its {key} is '{text}'"
         if described.role in MEASURED and described.role != "period":
-            if described.role == named.role:
-                return named
-            is_refined = named.role == "period" and described.role in PERIODS
-            return described._replace(conflict=conflict if named.role in MEASURED and not is_refined else "")
-        is_wave = named.role in ("hs", "direction", *ANY_PERIOD)
+            return _overruled(named, described, conflict)
+        words = text.lower()
+        is_wave = named.role in _WAVE_ROLES
         if _PART_IN_WORDS.search(words) and (is_wave or not named.role):
             # Some providers describe the whole sea as a part of it, so a known name stays, as a last resort.
-            last = named.rank + len(_VOCABULARY["kinds"])
-            return named._replace(rank=last, conflict=conflict if is_wave else "")
+            return named._replace(rank=named.rank + _LAST_RANK, conflict=conflict if is_wave else "")
         if is_wave and _ANOTHER_THING.search(words) and not re.search("wave|period", words):
             return Meaning(conflict=conflict)
         if not named.role:
@@ -163,16 +179,32 @@ def _with_descriptions(named: Meaning, attributes: Mapping[str, Any]) -> Meaning
     return named
 
 
+def _overruled(named: Meaning, described: Meaning, conflict: str) -> Meaning:
+    """The meaning by the description, with the conflict if the label names another measurement."""
+    if described.role == named.role:
+        return named
+    is_refined = named.role == "period" and described.role in PERIODS
+    disagrees = named.role in MEASURED and not is_refined
+    return described._replace(conflict=conflict if disagrees else "")
+
+
 def with_provider_attributes(headings: list[Heading]) -> list[Heading]:
     """The headings with what the vocabulary knows of their provider, where the file itself says nothing."""
     labels = [squeezed(heading.label) for heading in headings]
     completed = list(headings)
     for provider in _VOCABULARY["provider"]:
-        marks = provider.get("recognised_by", ())
-        if not all(any(re.fullmatch(mark, label) for label in labels) for mark in marks):
+        if not _is_recognised(provider, labels):
             continue
         for pattern, attributes in provider.get("attributes", {}).items():
             for position, heading in enumerate(headings):
                 if re.fullmatch(pattern, labels[position]) and not heading.attributes:
                     completed[position] = replace(heading, attributes=attributes)
     return completed
+
+
+def _is_recognised(provider: dict[str, Any], labels: list[str]) -> bool:
+    """Whether each heading that marks the provider's files is among the labels."""
+    for mark in provider.get("recognised_by", ()):
+        if not any(re.fullmatch(mark, label) for label in labels):
+            return False
+    return True

@@ -17,7 +17,8 @@ def decimal_marks(cells: pd.Series) -> set[str]:
         if _EITHER_WAY.fullmatch(cell) or not _NUMERAL.fullmatch(cell):
             continue
         if grouped := _GROUPED.fullmatch(cell):
-            marks.add(grouped[2] or _OTHER_MARK.get(grouped[1]))
+            thousands, decimal = grouped.groups()
+            marks.add(decimal or _OTHER_MARK.get(thousands))
         elif cell.count(".") + cell.count(",") == 1:
             marks.add("." if "." in cell else ",")
     return {mark for mark in marks if mark}
@@ -34,8 +35,9 @@ def plain_numeral(cell: str, decimal: str) -> str:
     if _EITHER_WAY.fullmatch(cell):
         if not decimal:
             return cell
-        if cell[-4] not in decimal:
-            return cell[:-4] + cell[-3:]
+        mark = cell[-4]
+        if mark not in decimal:
+            return cell.replace(mark, "")
     elif grouped := _GROUPED.fullmatch(cell):
         cell = cell.replace(grouped[1], "")
     return cell.replace(",", ".") if cell.count(",") == 1 and "." not in cell else cell

@@ -6,7 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from bayescde.errors import InputError
-from bayescde.files.decoding import check_size, members_of
+from bayescde.files.archives import unpack
+from bayescde.files.decoding import check_size
 from bayescde.files.tables.formats import read_content
 from bayescde.files.tables.names import meaning, squeezed, unit_size, without_brackets
 from bayescde.files.tables.numerals import decimal_marks, plain_numeral
@@ -31,10 +32,10 @@ def read_table(path: str | PathLike[str]) -> pd.DataFrame:
     """
     try:
         check_size(Path(path).stat().st_size)
-        members = members_of(Path(path).read_bytes())
-        if len(members) > 1:
-            raise InputError(f"the archive holds {len(members)} files: unpack it and name one")
-        return _as_frame(read_content(members[0].content, TableRequest(verbatim=True)))
+        files = unpack(Path(path).read_bytes())
+        if len(files) > 1:
+            raise InputError(f"the archive holds {len(files)} files: unpack it and name one")
+        return _as_frame(read_content(files[0].content, TableRequest(verbatim=True)))
     except OSError as error:
         raise InputError(f"cannot read {path} ({error.strerror}): give the path of a CSV file") from None
     except InputError as error:
@@ -50,7 +51,7 @@ def _as_frame(table: Table) -> pd.DataFrame:
     labels: list[str | int] = []
     texts = []
     for position, column in enumerate(table.columns):
-        cells = column.values.astype(str).fillna("").str.strip()
+        cells = column.as_text()
         if column.label or (cells != "").any():
             unit = column.heading.unit
             label = f"{column.label} ({unit})" if squeezed(unit) else column.label
@@ -58,15 +59,22 @@ def _as_frame(table: Table) -> pd.DataFrame:
             texts.append(cells)
     if twice := [label for label in labels if label != "" and labels.count(label) > 1]:
         raise InputError(f"it has two columns named '{twice[0]}': remove one")
-    marks = [decimal_marks(cells) for cells in texts]
+    columns = _with_plain_numerals(texts, table.separator)
+    return pd.DataFrame(zip(*columns, strict=True), columns=labels, dtype=object)
+
+
+def _with_plain_numerals(columns: list[pd.Series], separator: str) -> list[list[str | None]]:
+    """Each column by the decimal mark that it proves, or else by that of the whole table."""
+    marks = [decimal_marks(cells) for cells in columns]
+    table_marks = set().union(*marks)
     plain = []
-    for cells, column_marks in zip(texts, marks, strict=True):
-        decimal = _decimal_marks(column_marks or set().union(*marks), table.separator)
+    for cells, column_marks in zip(columns, marks, strict=True):
+        decimal = _marks_to_take(column_marks or table_marks, separator)
         plain.append([plain_numeral(cell, decimal) or None for cell in cells])
-    return pd.DataFrame(zip(*plain, strict=True), columns=labels, dtype=object)
+    return plain
 
 
-def _decimal_marks(proved: set[str], separator: str) -> str:
+def _marks_to_take(proved: set[str], separator: str) -> str:
     """The marks to take as decimal in a cell such as 1,234, or none if that would be a guess."""
     if len(proved) == 1:
         return min(proved)
@@ -92,12 +100,15 @@ def with_standard_names(table: pd.DataFrame, source: str) -> tuple[pd.DataFrame,
         The unit that each column states, by its new name.
     """
     labels = [str(label) for label in table.columns]
-    names, units = list(labels), {}
-    for position in sorted(range(len(labels)), key=lambda position: meaning(labels[position]).rank):
+    names = list(labels)
+    units = {}
+    preferred_first = sorted(range(len(labels)), key=lambda position: meaning(labels[position]).rank)
+    for position in preferred_first:
         found = meaning(labels[position])
         name = found.role if found.role in _STANDARD_NAMES else without_brackets(labels[position]).lower()
         if name not in units:
-            names[position], units[name] = name, found.unit
+            names[position] = name
+            units[name] = found.unit
         elif names[position] == name:
             names[position] = f"{name} (again)"
     # Feet taken for metres would give a plausible contour, three times too high and so seemingly safe.

@@ -40,6 +40,15 @@ class Column:
     def label(self) -> str:
         return self.heading.label
 
+    @property
+    def is_read(self) -> bool:
+        """Whether it has values, or a fault that says why not."""
+        return bool(len(self.values) or self.fault)
+
+    def as_text(self) -> pd.Series:
+        """The cells without the spaces around them, and '' for an empty one."""
+        return self.values.astype(str).fillna("").str.strip()
+
 
 @dataclass(frozen=True, eq=False)
 class Table:

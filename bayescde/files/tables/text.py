@@ -14,15 +14,16 @@ from numpy.typing import NDArray
 from bayescde.errors import InputError
 from bayescde.files.decoding import check_rows
 from bayescde.files.tables.header import Header, as_header, find_header
-from bayescde.files.tables.lines import COMMENTS, is_comment, is_row, split, values_in
+from bayescde.files.tables.lines import COMMENTS, is_blank, is_comment, is_row, split, values_in
 from bayescde.files.tables.long import with_long_hints
 from bayescde.files.tables.lookup import key_position, positions_of, wanted_positions
 from bayescde.files.tables.names import meaning_of, squeezed
 from bayescde.files.tables.preamble import headings_of, statements_in
-from bayescde.files.tables.table import Column, NoTable, Table, TableRequest
+from bayescde.files.tables.table import Column, Heading, NoTable, Table, TableRequest
 from bayescde.files.tables.wording import counted
 
-HEADER_LINES = 1000  # the header must be among this many first lines
+_HEADER_LINES = 1000  # the header must be among this many first lines
+_PIECE = 2**18  # bytes that stay in the processor's cache
 _TEXT_ROLES = ("time", "date", "clock", "station", "variable", "unit")
 _ISO_TIME = re.compile(r"\d{4}[-/]\d\d[-/]\d\d[ T]\d\d:\d\d")
 
@@ -37,37 +38,62 @@ class _Layout(NamedTuple):
 
 def read_text(content: bytes, request: TableRequest) -> Table:
     """The table in UTF-8 text. Only the columns that are recognised or asked for are given values."""
+    letters = _without_last_line_feeds(content)
+    line_count = _count(letters, "\n") + 1
+    check_rows(line_count - _HEADER_LINES)
+    table, layout = _read_head(_first_lines(content, _HEADER_LINES), request)
+    headings = table.headings
+
+    start = len(_first_lines(content, layout.first))
+    rows = line_count - layout.first
+    frame = None
+    if not request.verbatim and _is_regular(content, letters, start, rows, layout):
+        frame = _read_regular(content, start, layout, _text_positions(headings, layout, request))
+    if frame is None or len(frame) != rows:
+        frame = _read_line_by_line(content[start:], layout, request, table)
+    for position in layout.used:
+        table.columns[position] = Column(headings[position], frame[position])
+    return table
+
+
+def _without_last_line_feeds(content: bytes) -> NDArray[np.uint8]:
+    """A view of the bytes, where `rstrip` would copy them all."""
     end = len(content)
     while end and content[end - 1] == ord("\n"):
         end -= 1
-    letters = np.frombuffer(content, np.uint8, end)
-    line_count = _count(letters, "\n") + 1
-    check_rows(line_count - HEADER_LINES)
-    lines = b"".join(islice(io.BytesIO(content), HEADER_LINES)).decode(errors="replace").split("\n")
+    return np.frombuffer(content, np.uint8, end)
+
+
+def _first_lines(content: bytes, count: int) -> bytes:
+    return b"".join(islice(io.BytesIO(content), count))
+
+
+def _read_head(head: bytes, request: TableRequest) -> tuple[Table, _Layout]:
+    """From the first lines, the table without its values, and the layout of its rows."""
+    lines = head.decode(errors="replace").split("\n")
     if not any(map(str.strip, lines)):
         raise NoTable("it is empty, with no rows of data: check that the download or export finished")
     header, first = find_header(lines, request)
-    above = lines[: header.line + (not header.labels)]
+    above = lines[: header.line] if header.labels else lines[:first]
     between = lines[header.line + 1 : first]
     preamble = statements_in(above + [line for line in between if is_comment(line)])
     headings = headings_of(header, between, lines[first], preamble)
     if key_position(headings, TableRequest()) is None:
         headings = with_long_hints(headings, [split(line, header.separator) for line in lines[first:]])
+
     used = wanted_positions(headings, request) or [0]
     key = key_position(headings, request)
-    layout = _Layout(header, first, len(headings), used, used[-1] if key is None else key)
-    table = Table([Column(heading) for heading in headings], preamble, bool(header.labels), header.separator)
+    if key is None:
+        key = used[-1]
+    columns = [Column(heading) for heading in headings]
+    table = Table(columns, preamble, has_header=bool(header.labels), separator=header.separator)
+    return table, _Layout(header, first, len(headings), used, key)
 
-    start, rows = sum(map(len, islice(io.BytesIO(content), first))), line_count - first
-    frame = None
-    if not request.verbatim and _is_regular(content, letters, start, rows, layout):
-        texts = {at for at in used if meaning_of(headings[at]).role in _TEXT_ROLES}
-        frame = _read_regular(content, start, layout, texts | set(positions_of(request.time, headings)))
-    if frame is None or len(frame) != rows:
-        frame = _read_line_by_line(content[start:], layout, request, table)
-    for position in used:
-        table.columns[position] = Column(headings[position], frame[position])
-    return table
+
+def _text_positions(headings: list[Heading], layout: _Layout, request: TableRequest) -> set[int]:
+    """The columns that must not be read as numbers, which would lose their leading zeros."""
+    by_role = {at for at in layout.used if meaning_of(headings[at]).role in _TEXT_ROLES}
+    return by_role | set(positions_of(request.time, headings))
 
 
 def _is_regular(content: bytes, letters: NDArray[np.uint8], start: int, rows: int, layout: _Layout) -> bool:
@@ -81,7 +107,7 @@ def _is_regular(content: bytes, letters: NDArray[np.uint8], start: int, rows: in
 
 def _count(letters: NDArray[np.uint8], letter: str) -> int:
     # Several times faster than bytes.count, as long as each piece stays in the processor's cache.
-    pieces = (letters[at : at + 2**18] for at in range(0, len(letters), 2**18))
+    pieces = (letters[at : at + _PIECE] for at in range(0, len(letters), _PIECE))
     return sum(int(np.count_nonzero(piece == ord(letter))) for piece in pieces)
 
 
@@ -89,7 +115,8 @@ def _count_fields(letters: NDArray[np.uint8], separator: str, rows: int) -> int:
     if separator != " ":
         return _count(letters, separator) + rows
     filled = letters > ord(" ")
-    return int(np.count_nonzero(filled[1:] > filled[:-1]) + filled[0])
+    starts_a_word = filled[1:] > filled[:-1]
+    return int(np.count_nonzero(starts_a_word) + filled[0])
 
 
 def _read_regular(content: bytes, start: int, layout: _Layout, texts: set[int]) -> pd.DataFrame | None:
@@ -99,6 +126,7 @@ def _read_regular(content: bytes, start: int, layout: _Layout, texts: set[int]) 
     cells = split(sample.partition("\n")[0], separator)
     # pandas reads ISO times as it parses, which is much faster, and leaves them as text if any is not ISO.
     iso = [i for i in texts if i < len(cells) and _ISO_TIME.match(cells[i])]
+    has_decimal_commas = separator != "," and re.search(r"\d,\d", sample)
     stream = io.BytesIO(content)
     stream.seek(start)
     try:
@@ -113,7 +141,7 @@ def _read_regular(content: bytes, start: int, layout: _Layout, texts: set[int]) 
                 dtype={str(i): object for i in texts - set(iso)},
                 parse_dates=[str(i) for i in iso],
                 date_format="ISO8601",
-                decimal="," if separator != "," and re.search(r"\d,\d", sample) else ".",
+                decimal="," if has_decimal_commas else ".",
                 na_values=["MM"] if "MM" in sample else None,
                 skipinitialspace=f"{separator} " in sample,
             )
@@ -126,8 +154,10 @@ def _read_regular(content: bytes, start: int, layout: _Layout, texts: set[int]) 
 def _read_line_by_line(body: bytes, layout: _Layout, request: TableRequest, table: Table) -> pd.DataFrame:
     """The careful way, which never shifts a ragged row. The lines that are amiss are listed in `table`."""
     lines = body.decode(errors="replace").split("\n")
-    width, used, is_spaced = layout.width, layout.used, layout.header.separator == " "
-    spans = _column_spans(lines, width)[: used[-1] + 1] if is_spaced else []
+    width = layout.width
+    last_used = layout.used[-1]
+    is_spaced = layout.header.separator == " "
+    spans = _column_spans(lines, width)[: last_used + 1] if is_spaced else []
     kept = []
     for number, line, fields in _data_lines(lines, layout, request, table):
         if len(fields) < width and is_spaced:
@@ -135,44 +165,56 @@ def _read_line_by_line(body: bytes, layout: _Layout, request: TableRequest, tabl
         elif len(fields) > width and not "".join(fields[width:]).strip():
             fields = fields[:width]
         elif layout.key < len(fields) < width:  # some exporters leave out empty cells at the end
-            if len(fields) <= used[-1]:
+            if len(fields) <= last_used:
                 table.short.append(number)
             fields += [""] * (width - len(fields))
         if len(fields) == width:
-            kept.append([fields[i] for i in used])
+            kept.append([fields[i] for i in layout.used])
         elif is_row(line, layout.header.separator):
             table.ragged.append(number)
-    if len(table.ragged) > max(2, 0.02 * len(kept)) or (table.ragged and not kept):
-        by_number = (
-            ", or ignore the header by giving numbers to --time-column, --hs-column and --period-column"
-        )
-        raise InputError(
-            f"line {table.ragged[0]} does not have the header's {width} fields "
-            f"({counted(len(table.ragged), 'such line')}): give every row the same number of columns, and "
-            f"quote any decimal commas{'' if request.verbatim else by_number}"
-        )
-    return pd.DataFrame(kept, columns=used, dtype=object)
+    _check_few_ragged(table.ragged, len(kept), width, request)
+    return pd.DataFrame(kept, columns=layout.used, dtype=object)
+
+
+def _check_few_ragged(ragged: list[int], kept: int, width: int, request: TableRequest) -> None:
+    tolerated = max(2, 0.02 * kept) if kept else 0
+    if len(ragged) <= tolerated:
+        return
+    cause = f"line {ragged[0]} does not have the header's {width} fields"
+    cure = "give every row the same number of columns, and quote any decimal commas"
+    if not request.verbatim:
+        cure += ", or ignore the header by giving numbers to --time-column, --hs-column and --period-column"
+    raise InputError(f"{cause} ({counted(len(ragged), 'such line')}): {cure}")
 
 
 def _data_lines(
     lines: list[str], layout: _Layout, request: TableRequest, table: Table
 ) -> Iterator[tuple[int, str, list[str]]]:
     """Each line that is not empty, a comment or a header again, with its number and its fields."""
-    header, key = layout.header, layout.key
+    header = layout.header
+    key = layout.key
     for number, line in enumerate(lines, layout.first + 1):
         fields = split(line, header.separator)
-        if len(fields) > key and fields[key].strip()[:1].isdigit() and not is_comment(line):
+        has_number = len(fields) > key and fields[key].strip()[:1].isdigit()
+        if has_number and not is_comment(line):
             yield number, line, fields
-        elif line.strip(' \t;,|"'):
+        elif not is_blank(line):
             values = [] if is_comment(line) else values_in(fields)
-            again = as_header(number, line, request) if len(values) < 2 else None
-            is_header = again and len(again.roles) >= max(2, len(header.roles) - 1)
-            if again and is_header and squeezed("".join(again.labels)) != squeezed("".join(header.labels)):
-                raise InputError(f"the header changes at line {number}: give the parts as separate files")
+            is_header = len(values) < 2 and _repeats_header(number, line, header, request)
             if values and not is_header:
                 yield number, line, fields
             elif len(fields) == layout.width and not is_comment(line):
                 table.worded.append(number)
+
+
+def _repeats_header(number: int, line: str, header: Header, request: TableRequest) -> bool:
+    """Whether the line is the header again. Another header is refused, as its columns may differ."""
+    again = as_header(number, line, request)
+    if again is None or len(again.roles) < max(2, len(header.roles) - 1):
+        return False
+    if squeezed("".join(again.labels)) != squeezed("".join(header.labels)):
+        raise InputError(f"the header changes at line {number}: give the parts as separate files")
+    return True
 
 
 def _column_spans(lines: list[str], width: int) -> list[tuple[int, int]]:

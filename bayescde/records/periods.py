@@ -1,0 +1,60 @@
+"""T2 from whichever kinds of wave period a record has."""
+
+import numpy as np
+import pandas as pd
+
+from bayescde.errors import InputError
+from bayescde.files.tables.names import PERIODS
+from bayescde.files.tables.wording import counted, some
+from bayescde.records.log import Log
+from bayescde.seastate import Array, period_of
+from bayescde.spectrum import period_ratio
+
+PERIOD_NAMES = {"t2": "T2", "tm01": "Tm01", "te": "the energy period", "tp": "Tp"}
+
+
+def with_t2(rows: pd.DataFrame, gamma: float, log: Log) -> pd.DataFrame:
+    """T2 from the best period that each row has, or else from its steepness."""
+    t2 = _from_known_kinds(rows, gamma, log)
+    if "period" in rows and (np.isnan(t2) & rows["period"].notna()).any():
+        raise InputError(
+            f"column '{some(log.columns['period'])}' does not say what kind of period it is: give "
+            "--period-kind t2 (zero-crossing), tm01, te (energy) or tp (peak)"
+        )
+    log.columns.pop("period", None)
+    if "steepness" in rows:
+        t2 = np.where(np.isnan(t2), period_of(rows["hs"], rows["steepness"]), t2)
+    if np.isnan(t2).all():
+        raise InputError(
+            "the record has no valid wave period: name its column, in seconds, with --period-column"
+        )
+    return rows.assign(t2=pd.Series(t2, rows.index, copy=False))
+
+
+def _from_known_kinds(rows: pd.DataFrame, gamma: float, log: Log) -> Array:
+    """Each kind of period fills the rows that the better kinds left empty."""
+    t2 = np.full(len(rows), np.nan)
+    counts = []  # of the rows that each kind fills
+    for kind in PERIODS:
+        periods = rows[kind].to_numpy() if kind in rows else np.nan
+        used = np.isnan(t2) & ~np.isnan(periods)
+        count = int(np.count_nonzero(used))
+        if not count:
+            log.columns.pop(kind, None)
+            continue
+        counts.append(count)
+        ratio = 1.0
+        if kind != "t2":
+            ratio = period_ratio(kind, gamma)  # type: ignore[arg-type]
+            log.note(
+                f"T2 is {PERIOD_NAMES[kind]} ('{some(log.columns[kind])}') divided by {ratio:.4f}, as in "
+                f"a JONSWAP spectrum with γ = {gamma:g}, for {counted(count, 'row')}."
+            )
+        np.divide(periods, ratio, out=t2, where=used)
+    shares = [count / len(rows) for count in counts]
+    if sum(shares) - max(shares, default=0) > 0.05:
+        log.warn(
+            "The record mixes kinds of period, so steepness may shift where the kind changes: "
+            "--period-kind keeps to one."
+        )
+    return t2
