@@ -46,21 +46,57 @@ _IDLE = {
 def read_record(
     source: FilePath | Iterable[FilePath] | pd.DataFrame | xr.Dataset, *, gamma: float = GAMMA, **options: Any
 ) -> Record:
-    """Read sea states, or ready-made storm peaks if `years` is given. Several files are one record.
+    """Read a record of sea states, or ready-made storm peaks if `years` is given.
+
+    Format, columns and units are found from the content, so most files need no option.
 
     Parameters
     ----------
-    source
-        One or more paths, a DataFrame or a Dataset. Files without Hs are joined to the others by time.
-    gamma
-        The peak enhancement of the JONSWAP spectrum through which another kind of period becomes T2.
+    source : path, list of paths, pandas.DataFrame or xarray.Dataset
+        The data. Several files are one record, and those without Hs are joined to the others by time.
+    gamma : float, default 3.3
+        The peak enhancement, from 1 to 20, of the JONSWAP spectrum through which another kind of period
+        becomes T2.
     **options
-        The fields of `ReadSettings`, such as `hs_column` or `years`.
+        The fields of `ReadSettings`. Each is unset by default, which leaves the matter to the file. A
+        column is given by its name or by its number from 1.
+
+        - `time_column`: the column of times, or several, such as `[1, 2, 3, 4]` for year to hour.
+        - `hs_column`, `period_column`: the column of Hs, and that of the wave period.
+        - `direction_column`, `wind_column`, `flag_column`: the column of wave directions, of wind speeds
+          and of quality flags, or "none" to read none.
+        - `period_kind`: "t2" or "tz" (zero-crossing), "tm01", "te" (energy), "tp" (peak) or "fp" (1/Tp).
+        - `hs_units`: "m", "cm", "mm" or "ft". Metres, if the file does not say.
+        - `wind_units`: "m/s", "knots", "km/h" or "mph". m/s, if the file does not say.
+        - `direction_convention`: "from", "to", "cartesian" or "cartesian-from". "from", if the file does
+          not say.
+        - `station`, `sheet`: the one to read, where a file has several.
+        - `point`: latitude and longitude in degrees north and east. The nearest grid point is read.
+        - `date_order`: "day-first", "month-first" or "year-first", for a date such as 01/02/2003.
+        - `time_zone`: the zone of times that state none, such as "Europe/Oslo". UTC, if the file does not
+          say.
+        - `time_units`: what a time that is a number counts, such as "hours since 1990-01-01".
+        - `good_flags`: the quality flags to keep, such as `[0, 2]`.
+        - `missing_values`: further codes for a missing value, such as `[9.99, "absent"]`.
+        - `drop_spikes`: True to drop unflagged spikes in Hs. By default they only bring a warning.
+        - `years`: the years observed, if the rows are ready-made storm peaks.
 
     Returns
     -------
     Record
-        Times in UTC, Hs in m, T2 in s, wind in m/s, and the direction that waves come from in degrees.
+        Times in UTC, Hs in m, T2 in s, wind in m/s, and the direction that waves come from in degrees. Its
+        `notes` say what was assumed, and its `warnings` what is in doubt.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be read, or is ambiguous. The message names the option that settles it.
+
+    Examples
+    --------
+    >>> record = bc.read_record("data/sea-states.csv.gz")
+    >>> ready_made = bc.read_record("data/storm-peaks.csv", years=20)
+    >>> hindcast = bc.read_record(["era5-waves.nc", "era5-wind.nc"], point=(54, 3))  # doctest: +SKIP
     """
     settings = ReadSettings(**options)
     if not 1 <= gamma <= 20:

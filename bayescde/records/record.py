@@ -18,11 +18,32 @@ class SourceFile(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Record:
-    """One row of `data` a sea state, in order of time.
+    """Clean sea states in order of time, with the account of how `read_record` read them.
 
-    The columns are `time` (UTC), `hs`, `t2` (NaN where missing), `direction` and `wind` where present, and
-    `hours`, the time that the row stands for. `rows_read` is the rows kept plus those `dropped`, by reason.
-    If `stated_years` is set, the rows are ready-made storm peaks, with no `hours` and perhaps no `time`.
+    Attributes
+    ----------
+    data : pandas.DataFrame
+        One row a sea state: `time` (UTC), `hs` (m), `t2` (s, NaN where missing) and `hours`, the time that
+        the row stands for. Where present, also `direction` (that waves come from, in degrees clockwise
+        from north) and `wind` (m/s).
+    stated_years : float or None
+        The years observed, if the rows are ready-made storm peaks. They then have no `hours`, and perhaps
+        no `time`.
+    rows_read : int
+        The rows kept plus those dropped.
+    dropped : mapping of str to int
+        The number of rows dropped for each reason.
+    files : tuple of SourceFile
+        The `name` and the `sha256` checksum of each file.
+    notes : tuple of str
+        Which columns were read, and what was assumed.
+    warnings : tuple of str
+        What is in doubt.
+
+    Examples
+    --------
+    >>> record = bc.read_record("data/sea-states.csv.gz")
+    >>> highest = record.data["hs"].max()
     """
 
     data: pd.DataFrame
@@ -38,7 +59,7 @@ class Record:
 
     @property
     def years(self) -> float:
-        """The time observed, less gaps."""
+        """The time observed in years, less gaps."""
         return self.stated_years or float(self.data["hours"].to_numpy().sum()) / HOURS_PER_YEAR
 
     @property
@@ -52,6 +73,24 @@ class Record:
         """The part from the start of one calendar year to the end of another, as for a hold-out.
 
         Ready-made peaks keep the share of their stated years that the part has of the time they span.
+
+        Parameters
+        ----------
+        first_year : int, optional
+            The first calendar year to keep. By default, the record's first.
+        last_year : int, optional
+            The last calendar year to keep. By default, the record's last.
+
+        Returns
+        -------
+        Record
+            The rows of those years. The others are counted in `dropped`.
+
+        Examples
+        --------
+        >>> record = bc.read_record("data/sea-states.csv.gz")
+        >>> early = record.between(2001, 2008)
+        >>> late = record.between(first_year=2009)
         """
         if "time" not in self.data:
             raise InputError(

@@ -9,10 +9,69 @@ from bayescde.settings import Settings
 
 _COLUMN = "by name or by number from 1"
 _COLUMN_FIELDS = [f"{option}_column" for option in ("time", "hs", "period", "direction", "wind", "flag")]
+_OTHER_TEXT_FIELDS = ["station", "point", "sheet", "good_flags", "missing_values"]
 
 
 class ReadSettings(Settings):
-    """Each option settles something that a file may leave open. Most files need none."""
+    """The options of `read_record`, which are also the keys of a study's `record` table.
+
+    Each settles something that a file may leave open, and most files need none. A column is given by its
+    name or by its number from 1. By default, columns are recognised by their names.
+
+    Parameters
+    ----------
+    time_column : str, int or list, optional
+        The column of times, or several, such as `[1, 2, 3, 4]` for year, month, day and hour.
+    hs_column : str or int, optional
+        The column of significant wave height, Hs.
+    period_column : str or int, optional
+        The column of wave periods.
+    direction_column : str or int, optional
+        The column of wave directions, or "none" to read none.
+    wind_column : str or int, optional
+        The column of wind speeds, or "none" to read none.
+    flag_column : str or int, optional
+        The column of quality flags, or "none" to ignore all flags.
+    period_kind : {"t2", "tz", "tm01", "te", "tp", "fp"}, optional
+        The one kind of period to use: zero-crossing (t2 or tz), spectral mean (tm01), energy (te) or peak
+        (tp), in s, or the peak frequency (fp), in Hz. By default, the best kind that each row has.
+    hs_units : {"m", "cm", "mm", "ft"}, optional
+        The units of Hs. By default, those in the file, else metres.
+    wind_units : {"m/s", "knots", "km/h", "mph"}, optional
+        The units of wind speed. By default, those in the file, else m/s.
+    direction_convention : {"from", "to", "cartesian", "cartesian-from"}, optional
+        Whether directions are those that waves come from or go to, clockwise from north; or those that they
+        go to (cartesian) or come from (cartesian-from), anticlockwise from east. By default, what the file
+        says, else "from".
+    station : str or int, optional
+        The station to read. Needed only where a file has several.
+    point : str or pair of float, optional
+        Latitude and longitude in degrees north and east, such as "54,3". The nearest grid point is read.
+        Needed only where a file has several points.
+    sheet : str, optional
+        The sheet of a workbook to read. By default, the one that holds wave data.
+    date_order : {"day-first", "month-first", "year-first"}, optional
+        How to read a date such as 01/02/2003. By default, the order that the file's dates prove.
+    time_zone : str, optional
+        The zone of times that state none, such as "Europe/Oslo". By default, the zone that the file names,
+        else UTC.
+    time_units : str, optional
+        What a time that is a number counts, such as "hours since 1990-01-01". By default, what the file says.
+    good_flags : str, int or list, optional
+        The quality flags to keep, such as `[0, 2]`. By default, they are judged by their stated meanings or
+        by providers' custom.
+    missing_values : str, float or list, optional
+        Codes for a missing value beyond the usual ones, such as `[9.99, "absent"]`.
+    drop_spikes : bool, default False
+        Whether to drop unflagged spikes in Hs. Otherwise they are kept, with a warning.
+    years : float, optional
+        The years observed, if the rows are ready-made storm peaks. By default, the rows are sea states.
+
+    Examples
+    --------
+    >>> study = bc.Study(record={"hs_units": "ft", "time_zone": "America/New_York"})
+    >>> units = study.record.hs_units
+    """
 
     time_column: str | None = Field(
         default=None,
@@ -82,9 +141,7 @@ class ReadSettings(Settings):
         description="The file holds ready-made storm peaks, from this many years observed.",
     )
 
-    @field_validator(
-        *_COLUMN_FIELDS, "station", "point", "sheet", "good_flags", "missing_values", mode="before"
-    )
+    @field_validator(*_COLUMN_FIELDS, *_OTHER_TEXT_FIELDS, mode="before")
     @classmethod
     def _as_text(cls, value: Any) -> Any:
         """Python and TOML may give numbers and lists where the command line gives text."""
@@ -116,7 +173,21 @@ class ReadSettings(Settings):
 
 
 class StormSettings(Settings):
-    """A storm is a run of Hs above `threshold`; it ends when more than `separation` hours pass below it."""
+    """What counts as one storm: the options of `storm_peaks`, and the keys of a study's `storms` table.
+
+    Parameters
+    ----------
+    threshold : float, optional
+        A storm is a run of Hs above this height, in m. By default, it is chosen from the record to give at
+        least 600 storms and 35 a year, or else as many as it can.
+    separation : float, default 24
+        A storm ends when more hours than this pass before Hs next exceeds the threshold.
+
+    Examples
+    --------
+    >>> study = bc.Study(storms={"threshold": 4, "separation": 48})
+    >>> hours = study.storms.separation
+    """
 
     threshold: float | None = Field(
         default=None, ge=0, description="Storm threshold on Hs, in metres. Default: chosen from the record."

@@ -22,7 +22,29 @@ NOTE = (
 
 
 def synthetic_peaks(*, years: float = 2462 / STORMS_PER_YEAR, seed: int = 0) -> StormPeaks:
-    """Synthetic storm peaks: Hs from the published quantiles and GPD, steepness from the paper's model C1."""
+    """Generate storm peaks like those of the North Sea, to try the package without a record.
+
+    They follow figures in Speers, Randell, Tawn and Jonathan (2024), and describe no real site. Hs comes
+    from the published quantiles and generalised Pareto tail, and steepness from the paper's model C1.
+
+    Parameters
+    ----------
+    years : float, default 33.7
+        The length of the record in years, at 73 storms a year. The default gives the paper's 2,462 storms.
+    seed : int, default 0
+        The seed of the random numbers. The same seed gives the same storms.
+
+    Returns
+    -------
+    StormPeaks
+        One row a storm: `time`, `hs` (m), `t2` (s) and `steepness`. The times are uniform, so the storms
+        have no seasons.
+
+    Examples
+    --------
+    >>> peaks = bc.synthetic_peaks(years=20, seed=1)
+    >>> highest = peaks.hs.max()
+    """
     rng = np.random.default_rng(seed)
     storms = round(years * STORMS_PER_YEAR)
     hs = _draw_heights(storms, rng)
