@@ -18,7 +18,8 @@ def changed(frame, rows, **values):
     "code", ["99.00", "999", "9999.0", "-999", "-9.9", "MM", "NaN", "", "n/a", "9.97e36"]
 )
 def test_missing_value_codes(month, read_content, code):
-    table = changed(changed(month.astype(str), [3, 4], hs=code), [9], t2=code)
+    table = changed(month.astype(str), [3, 4], hs=code)
+    table = changed(table, [9], t2=code)
     record = read_content(table.to_csv(index=False))
     assert record.dropped == {"no Hs": 2}
     assert record.data["t2"].isna().sum() == 1
@@ -34,7 +35,9 @@ def test_unknown_codes_are_named(month, read_content):
 
 def test_a_code_that_is_a_possible_height(month):
     centimetres = month.assign(hs=(month["hs"] * 100).round())
-    record = read_record(changed(changed(centimetres, [5, 50, 51, 99], hs=999), [7], hs=99), hs_units="cm")
+    table = changed(centimetres, [5, 50, 51, 99], hs=999)
+    table = changed(table, [7], hs=99)
+    record = read_record(table, hs_units="cm")
     assert record.dropped == {"no Hs": 4}
     assert 0.99 in record.data["hs"].to_numpy()
 
@@ -104,7 +107,7 @@ def test_unflagged_spike(month, rows):
 
 
 def test_impossible_sea_states_are_dropped_aloud(month):
-    record = read_record(changed(changed(changed(month, [9], hs=26.5), [19], hs=45.0), [29], hs=0.0))
+    record = read_record(changed(month, [9, 19, 29], hs=[26.5, 45.0, 0.0]))
     assert record.dropped == {"zero Hs": 1, "impossible Hs": 1, "impossible steepness": 1}
     assert "45 m" in record.warnings[0]
 

@@ -13,16 +13,20 @@ from bayescde.records.read import read_record
 @pytest.mark.parametrize(
     ("label", "role"),
     [
-        *[("waveTm2", "t2"), ("Average (zero crossing) wave period (s)", "t2"), ("t0m1", "te"), ("fp", "fp")],
-        *[("Dominant (peak) wave direction (degrees)", "direction"), ("waveMeanDirection", "direction")],
-        *[("Altura Signif. del Oleaje(m)", "hs"), ("Periodo de Pico(s)", "tp"), ("Periodo Medio", "period")],
-        *[
-            ("waveHsSwell", ""),
-            ("Swell height (Hm0)", ""),
-            ("windDirection", ""),
-            ("Tp1", ""),
-            ("u10", "eastward wind"),
-        ],
+        ("waveTm2", "t2"),
+        ("Average (zero crossing) wave period (s)", "t2"),
+        ("t0m1", "te"),
+        ("fp", "fp"),
+        ("Dominant (peak) wave direction (degrees)", "direction"),
+        ("waveMeanDirection", "direction"),
+        ("Altura Signif. del Oleaje(m)", "hs"),
+        ("Periodo de Pico(s)", "tp"),
+        ("Periodo Medio", "period"),
+        ("waveHsSwell", ""),
+        ("Swell height (Hm0)", ""),
+        ("windDirection", ""),
+        ("Tp1", ""),
+        ("u10", "eastward wind"),
     ],
 )
 def test_names_of_more_providers(label, role):
@@ -88,9 +92,8 @@ def test_a_standard_name_overrules_the_name_aloud(month, dataset):
 
 def test_the_whole_sea_is_preferred_to_a_swell_named_hs(dataset, assert_is_month):
     dataset["VAVH"] = dataset["hs"].copy()
-    dataset["hs"] = (dataset["hs"] / 2).assign_attrs(
-        standard_name="sea_surface_swell_wave_significant_height"
-    )
+    swell = dataset["hs"] / 2
+    dataset["hs"] = swell.assign_attrs(standard_name="sea_surface_swell_wave_significant_height")
     assert_is_month(read_record(dataset))
     assert "swell" in read_record(dataset.drop_vars("VAVH")).warnings[0]
 
@@ -127,18 +130,22 @@ def test_units_and_codes_above_the_header(month, read_content):
 @pytest.mark.parametrize(
     "option",
     [
-        *[{"station": "A"}, {"point": "54,3"}, {"sheet": "A"}, {"date_order": "day-first"}],
-        *[{"time_zone": "Europe/Oslo"}, {"time_units": "s since 1990-01-01"}],
-        *[{"direction_convention": "to"}, {"wind_units": "knots"}],
+        {"station": "A"},
+        {"point": "54,3"},
+        {"sheet": "A"},
+        {"date_order": "day-first"},
+        {"time_zone": "Europe/Oslo"},
+        {"time_units": "s since 1990-01-01"},
+        {"direction_convention": "to"},
+        {"wind_units": "knots"},
     ],
 )
 def test_an_option_with_nothing_to_act_on_is_reported(month, assert_is_month, option):
     record = read_record(month.assign(time=month["time"].dt.tz_localize("UTC")), **option)
     assert_is_month(record)
     ((name, value),) = option.items()
-    assert [text.partition(", so ")[2] for text in record.warnings] == [
-        f"--{name.replace('_', '-')} {value} has no effect."
-    ]
+    (warning,) = record.warnings
+    assert warning.partition(", so ")[2] == f"--{name.replace('_', '-')} {value} has no effect."
 
 
 def test_spikes_cannot_be_dropped_from_storm_peaks(month):

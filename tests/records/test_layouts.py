@@ -57,10 +57,13 @@ def test_any_dialect_gives_the_same_record(
 ):  # fmt: skip
     table = month.assign(time=month["time"].dt.strftime(spelling), other=-3.5)
     table.columns = [*map(case, labels), "SST (°C)"]
-    table = table.iloc[:, order].sample(frac=1, random_state=1) if shuffled else table.iloc[:, order]
+    table = table.iloc[:, order]
+    if shuffled:
+        table = table.sample(frac=1, random_state=1)
     lines = table.to_csv(sep=separator, decimal=decimal, index=False, quoting=quoting).splitlines()
     if empty_rows:
-        lines[1:1], lines[90:90] = [""], [separator * 3, ""]
+        lines[1:1] = [""]
+        lines[90:90] = [separator * 3, ""]
     text = title + "\n".join(lines) + "\n"
     record = read_content(text.replace("\n", line_end).encode(encoding))
     assert_is_month(record)
@@ -122,8 +125,11 @@ def test_names(label, role):
 )
 @pytest.mark.parametrize("separator", [",", "  "])
 def test_time_in_several_columns(month, read_content, assert_is_month, columns, separator):
-    rows = [[*(t.strftime(f) for f in columns.values()), str(hs), str(t2)] for t, hs, t2 in month.to_numpy()]
-    assert_is_month(read_content("\n".join(map(separator.join, [[*columns, "Hs (m)", "Tz (s)"], *rows]))))
+    lines = [separator.join([*columns, "Hs (m)", "Tz (s)"])]
+    for time, hs, t2 in month.to_numpy():
+        parts = [time.strftime(spelling) for spelling in columns.values()]
+        lines.append(separator.join([*parts, str(hs), str(t2)]))
+    assert_is_month(read_content("\n".join(lines)))
 
 
 @pytest.mark.parametrize(
@@ -185,9 +191,8 @@ def test_limit_on_rows(month, read_content, monkeypatch):
 
 def test_columns_by_name_and_by_number(month, read_content, assert_is_month):
     named = month.to_csv(index=False, header=["Zeit", "Höhe", "Periode"])
-    assert_is_month(
-        read_content(named, time_column="Zeit", hs_column="Höhe", period_column=3, period_kind="t2")
-    )
+    record = read_content(named, time_column="Zeit", hs_column="Höhe", period_column=3, period_kind="t2")
+    assert_is_month(record)
     assert_is_month(read_content(month.set_index("time").rename_axis(None).to_csv()))
     bare = month.to_csv(index=False, header=False)
     assert_is_month(read_content(bare, time_column=1, hs_column=2, period_column=3, period_kind="tz"))

@@ -161,9 +161,8 @@ def test_matlab(month, read_content, assert_is_month):
     moments = month["time"].dt
     days = 730486 + (month["time"] - pd.Timestamp("2000-01-01")).to_numpy() / np.timedelta64(1, "D")
     vectors = {"time": days, "Hs": month["hs"].to_numpy(), "Tz": month["t2"].to_numpy(), "depth": 48.0}
-    date_vectors = np.column_stack(
-        [moments.year, moments.month, moments.day, moments.hour, 0 * days, 0 * days]
-    )
+    zeros = np.zeros(len(month))
+    date_vectors = np.column_stack([moments.year, moments.month, moments.day, moments.hour, zeros, zeros])
     for time in (days, date_vectors, moments.strftime("%d-%b-%Y %H:%M:%S").to_numpy(object)):
         assert_is_month(read_content(saved(vectors | {"time": time})))
     assert_is_month(read_content(saved({"buoy": vectors, "frequencies": np.arange(5.0)})))

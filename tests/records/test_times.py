@@ -135,10 +135,9 @@ def test_half_past_midnight_as_the_number_30(month):
 
 
 def spelt(states, is_day_first):
-    dates = states["time"].dt
-    return states.assign(
-        time=np.where(is_day_first, dates.strftime("%d/%m/%Y %H:%M"), dates.strftime("%m/%d/%Y %H:%M"))
-    )
+    day_first = states["time"].dt.strftime("%d/%m/%Y %H:%M")
+    month_first = states["time"].dt.strftime("%m/%d/%Y %H:%M")
+    return states.assign(time=np.where(is_day_first, day_first, month_first))
 
 
 @pytest.mark.parametrize("last", ["2002-01-12", "2002-02-28"])
