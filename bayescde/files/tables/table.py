@@ -40,6 +40,15 @@ class Column:
     def label(self) -> str:
         return self.heading.label
 
+    @property
+    def is_read(self) -> bool:
+        """Whether it has values, or a fault that says why not."""
+        return bool(len(self.values) or self.fault)
+
+    def as_text(self) -> pd.Series:
+        """The cells without the spaces around them, and '' for an empty one."""
+        return self.values.astype(str).fillna("").str.strip()
+
 
 @dataclass(frozen=True, eq=False)
 class Table:
@@ -71,7 +80,7 @@ class Table:
         return [column.heading for column in self.columns]
 
 
-class Request(NamedTuple):
+class TableRequest(NamedTuple):
     """What the user has said of a table. Columns are given by name, or by number from 1."""
 
     hs: str | None = None
