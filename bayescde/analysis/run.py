@@ -141,7 +141,9 @@ def analyse(
 def _checked(
     study: Study, peaks: StormPeaks, tails: Sequence["TailFamily | str"] | None, *, changed_model: bool
 ) -> Study:
-    """The study that the fit really has. What it cannot do with these storms is refused before any sampling."""
+    """The study that the fit really has. What it cannot do with these storms is refused before
+    any sampling.
+    """
     from bayescde.contours.contour import exceedance_probability
     from bayescde.environment.families import families_named
     from bayescde.environment.preparation import prepare, settled

@@ -25,7 +25,9 @@ class Normal(NamedTuple):
     sd: float
 
     def over(self, other: "Normal", *, widest: float) -> "Normal":
-        """The factor that turns `other` into this one. If that is wider than `widest`, only the mean is met."""
+        """The factor that turns `other` into this one. If that is wider than `widest`, only the
+        mean is met.
+        """
         of_other = other.sd**-2
         precision = max(self.sd**-2 - of_other, widest**-2)
         mean = self.mean + (self.mean - other.mean) * of_other / precision

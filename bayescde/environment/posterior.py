@@ -110,7 +110,9 @@ class Environment:
 
     @cached_property
     def stretches(self) -> dict[str, Stretch]:
-        """For a calibrated hindcast: how each draw's own calibration moves Hs and steepness from the peaks'."""
+        """For a calibrated hindcast: how each draw's own calibration moves Hs and steepness
+        from the peaks'.
+        """
         calibration = self.peaks.calibration
         return {} if calibration is None else calibration.about_the_middle
 

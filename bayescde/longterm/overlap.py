@@ -22,7 +22,9 @@ class Cumulative:
 
     @classmethod
     def of(cls, grid: Grid, probability: Array, by_hs: Array | None = None) -> "Cumulative":
-        """From the probability of each cell as (draw, Hs, steepness), and its sum `by_hs` if that is known."""
+        """From the probability of each cell as (draw, Hs, steepness), and its sum `by_hs` if
+        that is known.
+        """
         by_hs = probability.sum(axis=2) if by_hs is None else by_hs
         matter = np.flatnonzero(by_hs.max(axis=0) > NEGLIGIBLE)
         first, last = (matter[0], matter[-1] + 1) if len(matter) else (0, 1)

@@ -208,7 +208,9 @@ class Loading:
         return joint.reshape(rates.shape)
 
     def _likelihood_terms(self, levels: Array) -> tuple[Indices, Array]:
-        """The rows of `slope`, and their weights, that add up to f(level | cell): (draw, sector, wind, term)."""
+        """The rows of `slope`, and their weights, that add up to f(level | cell): (draw,
+        sector, wind, term).
+        """
         levels = levels[:, None, None, None]
         waves = levels - self.wind_loads[:, None]
         # The slopes are in the log of the waves' response; this turns them to the log of the whole.

@@ -15,7 +15,9 @@ VARIABLES = ("hs", "steepness")
 
 
 class Stretch(NamedTuple):
-    """x ↦ exp(log_factor) x^power, which keeps the order and sign of values. Each is (draw, 1), or a number."""
+    """x ↦ exp(log_factor) x^power, which keeps the order and sign of values. Each is (draw, 1),
+    or a number.
+    """
 
     log_factor: Any
     power: Any
@@ -76,7 +78,9 @@ class HindcastCalibration:
 
     @cached_property
     def factors(self) -> pd.DataFrame:
-        """What multiplies Hs and T2, as an `Estimate`, in the median and in the largest of the paired storms."""
+        """What multiplies Hs and T2, as an `Estimate`, in the median and in the largest of the
+        paired storms.
+        """
         steepness = float(np.median(steepness_of(self.pairs["hs"], self.pairs["t2"])))
         rows = {}
         for storm, hs in (("median", self.pairs["hs"].median()), ("largest", self.pairs["hs"].max())):

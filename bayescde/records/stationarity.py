@@ -80,7 +80,9 @@ class _Series(NamedTuple):
 
 
 def climate_tests(hs: Array, months: Indices, observed: pd.Series) -> ClimateTests:
-    """From each storm's Hs and month, and the years `observed` in each month. Months count from January 1970."""
+    """From each storm's Hs and month, and the years `observed` in each month. Months count from
+    January 1970.
+    """
     storm_month = np.clip(np.searchsorted(observed.index, months), 0, len(observed) - 1)
     large = np.quantile(hs, max(1 - LARGE_A_YEAR * observed.sum() / len(hs), 0.5))
     values = {"storm_rate": np.ones(len(hs)), "large_storms": np.maximum(hs - large, 0)}
