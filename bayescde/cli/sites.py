@@ -11,6 +11,7 @@ from bayescde.cli.terminal import progress_lines, remark, show
 from bayescde.errors import InputError
 
 FORMAT_VERSION = 1
+PRIOR_FILE = "regional_prior.toml"
 
 
 @options.with_record_options
@@ -30,6 +31,9 @@ def sites(
         typer.Option(metavar="N", help="Local processes. Default: one a core, if Dask is installed."),
     ] = None,
     site_depth: options.SiteDepth = None,
+    pool: Annotated[
+        bool, typer.Option("--pool", help="Let the sites' tails borrow from each other, as one region.")
+    ] = False,
     **record: Any,
 ) -> None:
     """Analyse a folder of sites into one table. Run it again to resume."""
@@ -45,21 +49,27 @@ def sites(
     with progress_lines() as progress:
         runner = Runner(workers=workers, scheduler=scheduler, folder=out / "tasks", progress=progress)
 
-        from bayescde.report.studies import sites_page
+        from bayescde.report.sites import sites_page
         from bayescde.studies.sites import analyse_sites
 
-        found = analyse_sites(folder, chosen, runner=runner, skip=[out])
+        found = analyse_sites(folder, chosen, pool=pool, runner=runner, skip=[out])
     remark((), found.warnings)
     if len(found.failures) == len(found.summaries):
         raise InputError(f"no site in {folder} could be analysed: mend them as the warnings say")
     summaries = {"format_version": FORMAT_VERSION, "sites": found.summaries}
+    if found.region is not None:
+        summaries |= {"region": found.region.to_dict(), "alone": found.alone}
     texts = {
         "sites.csv": csv_text(found.table),
         "sites.json": json.dumps(summaries, indent=2, allow_nan=False) + "\n",
         "sites.toml": chosen.to_toml(),
         "sites.html": sites_page(found).html(),
     }
+    if found.region is not None:
+        texts[PRIOR_FILE] = found.region.prior.to_toml()
     with staged(out) as scratch:
         for name, text in texts.items():
             (scratch / name).write_text(text, encoding="utf-8")
-    show(f"\n{found.title}\n\n{found.brief.to_string(index=False)}\n\nTable: {out / 'sites.csv'}")
+    show(f"\n{found.text}\n\nTable: {out / 'sites.csv'}")
+    if found.region is not None:
+        show(f"Prior for a study of another site: {out / PRIOR_FILE}")

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -114,3 +114,16 @@ def reweighted(member: Member, shapes: Array, prior: Normal) -> Reweighted:
     return Reweighted(
         moved, float(logsumexp(log_ratio) - np.log(count)), float(1 / (count * weights @ weights))
     )
+
+
+type Evidence = dict[str, Any]
+"""What one site's storms say, as JSON can hold it: its `shapes`, and their `influence` by month."""
+
+
+def evidence_of(members: Sequence[Member], request: FitRequest) -> Evidence:
+    shapes = []
+    for member in members:
+        likelihood = likelihood_of(member.tail.shape.mean(axis=1), Normal(*member.family.shape_prior))
+        shapes.append({"family": member.family.name, "quantile": member.quantile, **likelihood._asdict()})
+    influence = monthly_influence(members, request)
+    return {"shapes": shapes, "months": influence.index.tolist(), "influence": influence.tolist()}

@@ -16,9 +16,11 @@ from bayescde.records.pairing import LEAST_PAIRS, paired_storms
 from bayescde.records.peaks import StormPeaks
 from bayescde.records.record import Record
 from bayescde.records.storms import storm_peaks
-from bayescde.sampling import ATTEMPTS, SHORTEST_CHAIN, CompiledModel, compiled_once
+from bayescde.sampling import SHORTEST_CHAIN, Care, CompiledModel, compiled_once
 from bayescde.seastate import Array, Indices, steepness_of
 
+ATTEMPTS = (Care(tune=400, acceptance=0.95, surplus=1.5), Care(tune=1000, acceptance=0.99, surplus=4.0))
+DRAWS = 3000
 SPELLS = 10  # the overlap's years are gathered into at most this many, each with its own bias
 POWER_SD = 0.2  # of the prior of the log of the map's power
 SPELL_SD = 0.03  # the scale of the prior of the spread between spells, in logs
@@ -111,7 +113,9 @@ def _lines(pairs: pd.DataFrame, rng: np.random.Generator, log: Log) -> dict[str,
         f"The buoy has a period in only {known.sum()} of the paired storms, so the hindcast's steepness is "
         "not calibrated: name a fuller period column under [measured]."
     )
-    return lines | {"steepness": Line(Stretch(np.zeros((1, 1)), np.ones((1, 1))), Convergence.worst([]))}
+    return lines | {
+        "steepness": Line(Stretch(np.zeros((DRAWS, 1)), np.ones((DRAWS, 1))), Convergence.worst([]))
+    }
 
 
 def fit_line(hindcast: Array, measured: Array, spell: Indices, rng: np.random.Generator) -> Line:
@@ -137,7 +141,7 @@ def fit_line(hindcast: Array, measured: Array, spell: Indices, rng: np.random.Ge
         if convergence.converged:
             break
     level, log_power = (
-        trace["posterior"][name].to_numpy().T.reshape(-1, 1) for name in ("level", "log_power")
+        trace["posterior"][name].to_numpy().T.reshape(-1, 1)[:DRAWS] for name in ("level", "log_power")
     )
     slope = 2 * np.tanh((log_power - data["log_rough_power"]) / 2)
     log_factor = (level + difference.mean() - slope * mean.mean()) / (1 - slope / 2)

@@ -112,7 +112,8 @@ def _borrowing(fit: MemberFit, region: RegionalPrior, correlation: float) -> Mem
     member = fit.member
     usual = Normal(*member.family.shape_prior)
     regional = region.shape_of(member.family.name, member.quantile)
-    assert regional is not None  # the settings check it
+    if regional is None:  # the region had too few storms above this threshold
+        return fit
     prior = prior_from(regional, likelihood_of(fit.shapes, usual), correlation, usual)
     if prior is None:
         return None

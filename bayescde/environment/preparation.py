@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -105,6 +106,12 @@ def _tail_notes(sample: Sample, settings: EnvironmentSettings) -> list[str]:
     if not settings.averaged:
         return notes
     usable = member_samples(sample, settings)
+    if region := settings.regional_prior:
+        members = product(settings.hs_tails, usable)
+        if alone := [
+            f"{name} at {quantile:g}" for name, quantile in members if not region.shape_of(name, quantile)
+        ]:
+            notes.append(f"The regional prior says nothing of {', '.join(alone)}.")
     if left_out := [f"{quantile:g}" for quantile in settings.hs_quantiles if quantile not in usable]:
         notes.append(
             f"The average of tails leaves out the quantile {', '.join(left_out)}: it has too few storms."

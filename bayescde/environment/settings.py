@@ -75,12 +75,12 @@ class EnvironmentSettings(Settings):
                 "a regional prior is for an average of tails: leave out hs_quantile and fit = 'joint', and "
                 "for one GPD set hs_tails = ['gpd'] with one of hs_quantiles"
             )
-        for family, quantile in product(self.hs_tails, self.hs_quantiles):
-            if self.regional_prior.shape_of(family, quantile) is None:
-                raise ValueError(
-                    f"the regional prior has no {family} at the quantile {quantile:g}: give the hs_tails and "
-                    "hs_quantiles that the region was fitted with"
-                )
+        members = product(self.hs_tails, self.hs_quantiles)
+        if not any(self.regional_prior.shape_of(*member) for member in members):
+            raise ValueError(
+                "the regional prior has none of these tails and quantiles: give the hs_tails and "
+                "hs_quantiles that the region was fitted with"
+            )
         return self
 
     @model_validator(mode="after")

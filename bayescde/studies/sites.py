@@ -1,154 +1,157 @@
 """One analysis for each site in a folder, and one table of them all."""
 
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from bayescde.analysis.inputs import check_names, given_contours, own_responses
 from bayescde.analysis.run import analyse, peaks_of
+from bayescde.cautions import listed_briefly
+from bayescde.environment.borrowing import evidence_of
+from bayescde.environment.request import FitRequest
 from bayescde.errors import InputError
-from bayescde.estimate import chance, scaled_units, with_warnings
 from bayescde.records.peaks import StormPeaks
 from bayescde.response.structure import PAPER_STRUCTURES
+from bayescde.runtime import Progress
 from bayescde.studies.runner import Result, Runner, Task, reason_of
+from bayescde.studies.site_table import Sites
 from bayescde.study import Study
 
+if TYPE_CHECKING:
+    from bayescde.environment.region import Region
+
 NOT_RECORDS = (".toml", ".md")
-COLUMNS = (
-    *("site", "structure", "storms", "years", "return_period", "hs", "hs_lower", "hs_upper"),
-    *("return_value", "return_value_lower", "return_value_upper", "units", "convention", "contour"),
-    *("zeta", "zeta_lower", "zeta_upper", "probability_unsafe", "verdict", "failure", "warnings"),
-    *("design_load", "design_contour", "probability_short", "safe_return_period", "safe_largest_hs"),
-)
-SAFETY = ("probability_unsafe", "probability_short", "safe_return_period", "safe_largest_hs")
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Sites:
-    """`summaries` holds what each site's `summary.json` would, or {"failure": reason}."""
-
-    study: Study
-    summaries: Mapping[str, Result]
-
-    @cached_property
-    def table(self) -> pd.DataFrame:
-        """A row for each site and structure. A site that failed has one row, with the reason in `failure`."""
-        rows = [{"site": site} | row for site, own in self.summaries.items() for row in _rows(own)]
-        return pd.DataFrame(rows, columns=COLUMNS).astype({"storms": "Int64"})
-
-    @property
-    def failures(self) -> dict[str, str]:
-        return {site: own["failure"] for site, own in self.summaries.items() if "failure" in own}
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return (
-            *(f"{site} was not analysed: {reason}." for site, reason in self.failures.items()),
-            *(f"{site}: {text}" for site, own in self.summaries.items() for text in own.get("warnings", ())),
-        )
-
-    def __repr__(self) -> str:
-        return with_warnings(f"{self.title}\n{self.brief.to_string(index=False)}", self.warnings)
-
-    @property
-    def title(self) -> str:
-        return (
-            f"{len(self.summaries) - len(self.failures)} of {len(self.summaries)} sites analysed at "
-            f"{self.study.return_period:,g} years. Medians with 90% intervals; "
-            f"{self.study.simulator.convention} convention. P(unsafe) and the verdict are of each site's "
-            "listed polygon, and ζ tests the method."
-        )
-
-    @property
-    def brief(self) -> pd.DataFrame:
-        """The table as text to read."""
-        rows = []
-        for row in self.table.to_dict("records"):
-            if row["site"] in self.failures:
-                rows.append({"site": row["site"], "verdict": "failed"})
-                continue
-            scale, units = scaled_units(row["return_value"], row["units"])
-            rows.append(
-                {key: row[key] for key in ("site", "structure", "verdict")}
-                | {"Hs": f"{_interval(row, 'hs', '.1f')} m", "ζ": _interval(row, "zeta", ".2f")}
-                | {"r_P": f"{_interval(row, 'return_value', '.4g', scale)} {units}"}
-                | {"design load": f"{row['design_load'] / scale:.4g} {units}"}
-                | {"P(unsafe)": chance(row["probability_unsafe"])}
-            )
-        columns = ["site", "structure", "design load", "r_P", "Hs", "P(unsafe)", "verdict", "ζ"]
-        return pd.DataFrame(rows, columns=columns).fillna("")
-
-
-def _interval(row: Mapping[Any, Any], name: str, form: str, scale: float = 1.0) -> str:
-    median, lower, upper = (format(row[name + part] / scale, form) for part in ("", "_lower", "_upper"))
-    return f"{median} ({lower} to {upper})"
-
-
-def _rows(summary: Result) -> Iterator[dict[str, Any]]:
-    if "failure" in summary:
-        yield summary
-        return
-    for structure, own in summary["structures"].items():
-        estimates = {
-            "hs": summary["environment"]["hs_return_value"],
-            "return_value": own["return_value"],
-            "zeta": own["zeta"][own["contour"]],
-        }
-        yield {
-            "structure": structure,
-            **{key: summary["record"][key] for key in ("storms", "years")},
-            "return_period": summary["return_period"],
-            **{key: own[key] for key in ("units", "convention", "contour", "verdict")},
-            **{
-                f"{name}_{part}".removesuffix("_median"): value
-                for name, estimate in estimates.items()
-                for part, value in estimate.items()
-            },
-            **{f"design_{key}": own["design"][key] for key in ("load", "contour")},
-            **{key: own["design"][key] for key in SAFETY},
-            "warnings": " ".join(summary["warnings"]),
-        }
+EVIDENCE = "evidence for the region"
 
 
 def analyse_sites(
     folder: str | PathLike[str],
     study: Study | None = None,
     *,
+    pool: bool = False,
     runner: Runner | None = None,
     skip: Iterable[str | PathLike[str]] = (),
 ) -> Sites:
-    """Analyse each file of `folder` as a site, and each subfolder as a site of several files.
+    """Analyse each file of a folder as a site, and each subfolder as a site of several files.
 
-    Hidden files, .toml and .md files, the study's own files and the paths in `skip` are no sites.
-    Records are read here, so that workers need only the storm peaks.
+    Parameters
+    ----------
+    folder
+        Hidden files, .toml and .md files, and the study's own files are no sites.
+    study
+        The settings and structures of every site.
+    pool
+        Whether the shapes of the sites' tails of Hs come from one regional distribution. Each site keeps its
+        own scale and storm rate.
+    runner
+        Where the sites are analysed, and kept so that a run resumes. Records are read in this process.
+    skip
+        Further paths that are no sites.
+
+    Returns
+    -------
+    Sites
+        Its `table` has a row for each site and structure. If they are pooled, it also has the `region`.
+
+    Examples
+    --------
+    >>> sites = studies.analyse_sites("buoys", bc.Study().quick(), pool=True)  # doctest: +SKIP
+    >>> print(sites.region.independent_sites)  # doctest: +SKIP
     """
     study, runner = study or Study(), runner or Runner()
-    # A fault of the study is no site's, so it stops the run.
-    responses = own_responses(study)
-    check_names(
-        study if responses or study.structures else study.changed(structures=list(PAPER_STRUCTURES)),
-        responses,
+    attached = _files_of(study)
+    if pool:
+        _check_poolable(study)
+    sites = _sites_in(Path(folder), [*skip, *attached, *filter(None, [runner.folder])])
+    peaks, failures = _read(sites, study, runner.progress)
+    if pool:
+        _check_dates(peaks)
+
+    def analysed(studies: Mapping[str, Study]) -> dict[str, Result]:
+        arguments = [{"peaks": peaks[site], "study": studies[site], "attached": attached} for site in studies]
+        return dict(zip(studies, runner.run([Task(_summary, each) for each in arguments]), strict=True))
+
+    def in_order(results: Mapping[str, Result]) -> dict[str, Result]:
+        summaries = {site: dict(failures.get(site) or results[site]) for site in sites}
+        for summary in summaries.values():
+            summary.pop(EVIDENCE, None)
+        return summaries
+
+    alone = analysed(dict.fromkeys(peaks, study))
+    if not pool:
+        return Sites(study, in_order(alone))
+    runner.progress("Pooling the sites")
+    region = _region(alone, study)
+    pooled = analysed(
+        {
+            site: study.changed(environment={"regional_prior": prior})
+            for site, prior in region.site_priors.items()
+        }
     )
+    return Sites(study, in_order(alone | pooled), region, in_order(alone))
+
+
+def _files_of(study: Study) -> dict[str, bytes]:
+    """The content of each file that the study names. A fault of the study is no site's, so it
+    stops the run.
+    """
+    responses = own_responses(study)
+    has_its_own = responses or study.structures
+    check_names(study if has_its_own else study.changed(structures=list(PAPER_STRUCTURES)), responses)
     given_contours(study)
-    named = [*study.contours.files, *(own.file for own in study.responses)]
-    attached = {name: Path(name).read_bytes() for name in named}
-    sites = _sites_in(Path(folder), [*skip, *named, *filter(None, [runner.folder])])
-    summaries, tasks = {}, {}
+    names = [*study.contours.files, *(response.file for response in study.responses)]
+    return {name: Path(name).read_bytes() for name in names}
+
+
+def _read(
+    sites: Mapping[str, Path], study: Study, progress: Progress
+) -> tuple[dict[str, StormPeaks], dict[str, Result]]:
+    peaks, failures = {}, {}
     for number, (site, path) in enumerate(sites.items(), start=1):
-        runner.progress(f"Reading site {number} of {len(sites)}")
+        progress(f"Reading site {number} of {len(sites)}")
         try:
-            peaks = peaks_of(_entries(path) if path.is_dir() else path, study)
-            tasks[site] = Task(_summary, {"peaks": peaks, "study": study, "attached": attached})
+            peaks[site] = peaks_of(_entries(path) if path.is_dir() else path, study)
         except Exception as error:  # One site's fault, of whatever kind, must not lose the others.
-            summaries[site] = {"failure": reason_of(error)}
-    summaries |= dict(zip(tasks, runner.run(list(tasks.values())), strict=True))
-    return Sites(study, {site: summaries[site] for site in sites})
+            failures[site] = {"failure": reason_of(error)}
+    return peaks, failures
+
+
+def _check_poolable(study: Study) -> None:
+    settings = study.environment
+    if not settings.averaged:
+        raise InputError(
+            "pooling takes an average of tails: leave out hs_quantile and fit = 'joint', and for one GPD set "
+            "hs_tails = ['gpd'] with one of hs_quantiles"
+        )
+    if settings.regional_prior is not None:
+        raise InputError(
+            "the study already has a regional_prior, and would borrow twice: leave it out, or --pool"
+        )
+
+
+def _check_dates(peaks: Mapping[str, StormPeaks]) -> None:
+    if len(peaks) < 2:
+        raise InputError(
+            f"pooling needs two sites that can be read, and there are {len(peaks)}: run without --pool to "
+            "see why, or add sites"
+        )
+    if undated := [site for site, storms in peaks.items() if not storms.dated]:
+        raise InputError(
+            f"the storms of {listed_briefly(undated)} have no dates, by which pooling finds the storms that "
+            "sites share: add a time column"
+        )
+
+
+def _region(alone: Mapping[str, Result], study: Study) -> "Region":
+    from bayescde.environment.region import fit_region
+
+    evidence = {site: result[EVIDENCE] for site, result in alone.items() if EVIDENCE in result}
+    if len(evidence) < 2:
+        site, result = next((site, result) for site, result in alone.items() if EVIDENCE not in result)
+        raise InputError(f"pooling needs two sites that can be fitted; for {site}, {result['failure']}")
+    return fit_region(evidence, study.environment.priors, study.seed)
 
 
 def _entries(folder: Path) -> list[Path]:
@@ -178,4 +181,12 @@ def _summary(*, peaks: StormPeaks, study: Study, attached: dict[str, bytes]) -> 
             contours={"files": [str(copies[name]) for name in study.contours.files]},
             responses=[response.at(str(copies[response.file])) for response in study.responses],
         )
-        return analyse(peaks, local).summary()
+        analysis = analyse(peaks, local)
+        summary = analysis.summary()
+    environment = analysis.environment
+    if (
+        environment.average is not None
+    ):  # even if no pooling is asked for, so that a later run can resume to it
+        request = FitRequest(peaks, environment.sample, environment.settings, study.seed)
+        summary[EVIDENCE] = evidence_of(environment.average.members, request)
+    return summary
