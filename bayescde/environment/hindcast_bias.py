@@ -25,6 +25,8 @@ SPELLS = 10  # the overlap's years are gathered into at most this many, each wit
 POWER_SD = 0.2  # of the prior of the log of the map's power
 SPELL_SD = 0.03  # the scale of the prior of the spread between spells, in logs
 LARGE_FACTOR = 1.5
+TOP_STORMS = 30  # the fewest that give the mean excess at the top of the record
+MOST_TILT = 0.06  # in log Hs, at the largest storm
 NOT_CONVERGED = Cause(
     Gravity.UNSOUND,
     "The calibration of the hindcast did not converge",
@@ -73,8 +75,10 @@ def calibrate_hindcast(
     require(measured, Record, "the result of read_record")
     log = Log()
     pairs, years = paired_storms(hindcast, measured, log)
-    lines = _lines(pairs, np.random.default_rng([seed, 9]), log)
-    calibration = HindcastCalibration(pairs, lines["hs"].stretch, lines["steepness"].stretch, years)
+    rng = np.random.default_rng([seed, 9])
+    lines = _lines(pairs, rng, log)
+    of_hs = _less_the_noise(lines["hs"].stretch, pairs, peaks, rng)
+    calibration = HindcastCalibration(pairs, of_hs, lines["steepness"].stretch, years)
     if not (convergence := Convergence.worst([line.convergence for line in lines.values()])).converged:
         log.warn(NOT_CONVERGED.touching("it has", str(convergence)))
     if abs(np.log(factor := calibration.factors.loc["median", "hs"].median)) > np.log(LARGE_FACTOR):
@@ -92,6 +96,30 @@ def calibrate_hindcast(
         files=(*peaks.files, *measured.files),
         calibration=calibration,
     )
+
+
+def _less_the_noise(
+    line: Stretch, pairs: pd.DataFrame, peaks: StormPeaks, rng: np.random.Generator
+) -> Stretch:
+    """The line, tilted for what noise in the hindcast adds to its tail beyond the paired storms.
+
+    Noise of variance v in logs raises a level h by v h / 2s, where s is the mean excess over it. That grows
+    faster than a power law fitted to the pairs can follow. The pairs cannot tell how much of their scatter is
+    such noise, and how much is the sea's own that the hindcast smooths away, so each draw takes a random
+    share.
+    """
+    variance = np.log(pairs["measured_hs"] / line.middle.applied(pairs["hs"])).var()
+    centre, top = np.exp(np.log(pairs["hs"]).mean()), peaks.hs.max()
+    large = np.sort(peaks.hs)[-min(max(round(peaks.years), TOP_STORMS), len(peaks)) :]
+    above_centre = peaks.hs[peaks.hs > centre]
+    if top < 1.2 * centre:
+        return line
+    reach = np.log(top / centre)
+    raised_at_top = variance * top / (2 * (large[1:] - large[0]).mean())
+    raised_at_centre = variance * centre / (2 * (above_centre - centre).mean())
+    unfollowed = np.clip(raised_at_top - raised_at_centre * (1 + reach), 0, MOST_TILT)
+    tilt = rng.random(line.power.shape) * unfollowed / reach
+    return Stretch(line.log_factor + tilt * np.log(centre), line.power - tilt)
 
 
 def _of_the_buoy(sentences: tuple[str, ...]) -> list[str]:
