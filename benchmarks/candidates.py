@@ -1,6 +1,6 @@
 """Time and memory of fitting and scoring candidates, against a plain `pm.sample` loop.
 
-The targets are for all 72: `--names '*' --subset 4`. The default, the paper's eight, is
+For all 72, give `--names '*' --subset 4`. The default, the paper's eight, is
 the quick form.
 
 Each measurement runs in a process of its own, with compiler caches in a temporary folder: empty for the
@@ -98,10 +98,18 @@ def compare(label, fast, slow, count):
     extra = [one["sampling"] * (fast["ess"][name] / one["ess"] - 1) for name, one in slow.items()]
     equal = as_run + counts @ extra
     print(
-        f"{label} caches: {fast['seconds']:.0f} s and {fast['megabytes']:.0f} MB (target: under 2000). "
+        f"{label} caches: {fast['seconds']:.0f} s and {fast['megabytes']:.0f} MB. "
         f"Plain loop: {as_run:.0f} s as run, {equal:.0f} s at equal ESS. "
-        f"{equal / fast['seconds']:.1f} times faster at equal ESS (target: 4)",
+        f"{equal / fast['seconds']:.1f} times faster at equal ESS",
         flush=True,
+    )
+
+
+def show_growth(runs):
+    short, long = runs
+    print(
+        f"Ten times the storms: {long['seconds'] / short['seconds']:.1f} times as long, "
+        f"{long['megabytes']:.0f} MB"
     )
 
 
@@ -110,12 +118,19 @@ def main():
     parser.add_argument("--names", nargs="+", default=["C?"], help="the paper's eight; '*' is all 72")
     parser.add_argument("--storms", type=int, default=2462)
     parser.add_argument("--subset", type=int, default=2, help="how many the plain loop fits; 2 or more")
+    parser.add_argument("--growth", action="store_true", help="only time ten times the storms")
     parser.add_argument("--task", help=argparse.SUPPRESS)
     options = parser.parse_args()
     names = CandidateSettings(names=options.names).chosen
     if options.task:
-        task = {"ours": ours, "plain": plain, "growth": growth}[options.task]
+        task = {"ours": ours, "plain": plain}[options.task]
         print(json.dumps(task(synthetic_peaks(years=options.storms / STORMS_PER_YEAR), names)))
+        return
+
+    if options.growth:
+        show_growth(
+            growth(synthetic_peaks(years=options.storms / STORMS_PER_YEAR), names[:: max(1, len(names) // 4)])
+        )
         return
 
     # From the middle of equal stretches of the list, so that no family is favoured.
@@ -128,15 +143,9 @@ def main():
             fast = in_process("ours", names, options.storms, f"{cache}/ours")
             compare(label, fast, in_process("plain", subset, options.storms, f"{cache}/plain"), len(names))
         print(
-            f"{fast['mixed']} of {len(names)} reach R-hat ≤ 1.01 and bulk ESS ≥ 400 (target: 68 of 72); "
-            f"the ten best have {fast['divergences']} divergences (target: 0)"
+            f"{fast['mixed']} of {len(names)} reach R-hat ≤ 1.01 and bulk ESS ≥ 400; "
+            f"the ten best have {fast['divergences']} divergences"
         )
-        few = names[:: max(1, len(names) // 4)]
-        short, long = in_process("growth", few, options.storms, f"{cache}/ours")
-    print(
-        f"Ten times the storms, {len(few)} candidates: {long['seconds'] / short['seconds']:.1f} times the "
-        f"time (target: at most 10), and {long['megabytes']:.0f} MB"
-    )
 
 
 if __name__ == "__main__":

@@ -1,45 +1,52 @@
-"""Carrying draws to r_P, the CDE and ζ, against filling the response table; and ten times the draws.
+"""Carrying draws to r_P, the CDE and ζ, and ten times the draws.
 
-There are three structures and eight contours, which are drawn beforehand. The carry includes each
-draw's cell probabilities, the CDE's pointwise interval and the Monte Carlo errors.
+    python benchmarks/longterm.py [../release]
+
+There are three structures and eight contours, which are drawn beforehand. The carry includes each draw's cell
+probabilities, the CDE's pointwise interval and the Monte Carlo errors. Given another checkout, it is timed
+too.
 """
 
 import os
-import tempfile
+import subprocess
+import sys
 from dataclasses import replace
 
 from measure import best_time, machine, measured
 
 import bayescde as bc
-from bayescde.longterm.forward import response_tables
 
 peaks = bc.synthetic_peaks()
 ranking = bc.fit_candidates(peaks, bc.PAPER_CANDIDATES)
-fits = [ranking[name] for name in bc.PAPER_CANDIDATES]
 
 
-def fill(environment):
-    with tempfile.TemporaryDirectory() as os.environ["BAYESCDE_CACHE"]:
-        return response_tables(environment, bc.PAPER_STRUCTURES.values())
-
-
-def carry(environment, tables, contours):
-    fresh = replace(environment)  # with nothing cached
-    for table in tables.values():
-        extremes = bc.long_term_response(fresh, table, return_period=1000)
-        _ = extremes.return_value, extremes.cde, extremes.zetas(contours)
-
-
-print(machine())
-seconds = {}
-for draws in (2000, 20_000):
+def timed_carry(draws):
     environment = bc.fit_environment(peaks, settings=bc.EnvironmentSettings(draws=draws))
-    contours = [bc.iform(replace(environment), fit, return_period=1000) for fit in fits]
-    tables = fill(environment)
+    contours = [
+        bc.iform(replace(environment), ranking[name], return_period=1000) for name in bc.PAPER_CANDIDATES
+    ]
+    tables = [
+        bc.long_term_response(replace(environment), each).response for each in bc.PAPER_STRUCTURES.values()
+    ]
+
+    def carry():
+        fresh = replace(environment)  # with nothing cached
+        for table in tables:
+            extremes = bc.long_term_response(fresh, table, return_period=1000)
+            _ = extremes.return_value, extremes.cde, extremes.zetas(contours)
+
     with measured() as used:
-        seconds[draws] = best_time(lambda: carry(environment, tables, contours), 3 if draws == 2000 else 1)  # noqa: B023
-    print(f"{draws:,} draws: {seconds[draws]:.2f} s, {used.megabytes:,.0f} MB (target 2,000)")
-    if draws == 2000:
-        filling = best_time(lambda: fill(environment))  # noqa: B023
-        print(f"Table: {filling:.2f} s. Carry over table: {seconds[draws] / filling:.2f} (target ≤ 1)")
-print(f"Ten times the draws take {seconds[20_000] / seconds[2000]:.1f} times as long (target ≤ 10)")
+        seconds = best_time(carry, 4 if draws == 2000 else 1)
+    return seconds, used.megabytes
+
+
+seconds, megabytes = timed_carry(2000)
+if "--bare" in sys.argv:
+    sys.exit(print(seconds))
+print(f"{machine()}\n2,000 draws: {seconds:.2f} s, {megabytes:,.0f} MB", flush=True)
+for checkout in sys.argv[1:]:
+    other = os.environ | {"PYTHONPATH": checkout}
+    before = float(subprocess.check_output([sys.executable, __file__, "--bare"], env=other))
+    print(f"{checkout}: {before:.2f} s; ratio {seconds / before:.2f}", flush=True)
+longer, megabytes = timed_carry(20_000)
+print(f"Ten times the draws: {longer / seconds:.1f} times as long, {megabytes:,.0f} MB")

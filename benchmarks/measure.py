@@ -20,23 +20,23 @@ def best_time(function, repeats=3):
     return min(times)
 
 
-def resident_megabytes():
+def resident_megabytes(children_only=False):
     """Resident memory of this process and its children."""
     process, total = psutil.Process(), 0
-    for member in [process, *process.children(recursive=True)]:
+    for member in process.children(recursive=True) + ([] if children_only else [process]):
         with suppress(psutil.Error):
             total += member.memory_info().rss
     return total / 1e6
 
 
 @contextmanager
-def measured():
+def measured(children_only=False):
     """Yields an object whose `seconds` and peak `megabytes` are set when the block ends."""
-    result, done = SimpleNamespace(megabytes=resident_megabytes()), threading.Event()
+    result, done = SimpleNamespace(megabytes=resident_megabytes(children_only)), threading.Event()
 
     def watch():
-        while not done.wait(0.05):
-            result.megabytes = max(result.megabytes, resident_megabytes())
+        while not done.wait(0.1):
+            result.megabytes = max(result.megabytes, resident_megabytes(children_only))
 
     watcher = threading.Thread(target=watch, daemon=True)
     watcher.start()

@@ -123,7 +123,7 @@ def _region(page: Document, sites: Sites) -> None:
     scores = sites.region.scores.rename(columns={"gain": "gain in LOO", "p_value": "p"})
     page.table(
         sites.comparison.join(scores, on="site"),
-        caption=f"The {sites.study.return_period:,.10g}-year Hs, and how the width of its interval changes, in "
+        caption=f"The {sites.study.return_period:,.10g}-year Hs, and the change in its interval's width, in "
         "logs. The gain says how much better the other sites predict this one's tail if they are pooled. A "
         "small p means that its tail is unlike theirs. regional_prior.toml carries the region to a study of "
         "another site.",

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from dataclasses import replace
 
+import numpy as np
 import nutpie
 import pandas as pd
 import pytest
@@ -14,6 +15,7 @@ import bayescde as bc
 from bayescde.cli import main
 from bayescde.convergence import Convergence
 from bayescde.environment import fit
+from bayescde.studies.series_truths import true_sea
 
 pytestmark = pytest.mark.xdist_group("plain")
 
@@ -58,7 +60,13 @@ def test_run_on_buoy_44007_and_extend_it(command, shared_data, tmp_path):
     assert all(warning in progress for warning in summary["warnings"])
     assert 1e5 < (out / "report.html").stat().st_size < 1e7
 
-    assert command("extend", out, "--return-period", 100, "--return-period", 1000, "--out", out)[0] == 0
+    assert (
+        command("extend", out, "--return-period", 100, "--return-period", 1000, "--no-report", "--out", out)[
+            0
+        ]
+        == 0
+    )
+    assert not (out / "report.html").exists()  # the earlier one would mislead
     later = json.loads((out / "summary.json").read_text(encoding="utf-8"))["structures"]["A"]
     assert (
         later["further_return_periods"]["1000"]["return_value"] == summary["structures"]["A"]["return_value"]
@@ -68,6 +76,7 @@ def test_run_on_buoy_44007_and_extend_it(command, shared_data, tmp_path):
 
 def test_a_fit_that_misses_the_checks_says_so_everywhere(command, monkeypatch, demo_analysis, tmp_path):
     poor = replace(demo_analysis.environment, convergence=Convergence(1.2, 30, 9))
+    monkeypatch.setenv("BAYESCDE_CACHE", str(tmp_path / "cache"))
     monkeypatch.setattr(fit, "fit_environment", lambda *_, **__: poor)
     (tmp_path / "s.toml").write_text(
         demo_analysis.study.changed(threshold_table=False, structures=["A"]).to_toml()
@@ -78,6 +87,26 @@ def test_a_fit_that_misses_the_checks_says_so_everywhere(command, monkeypatch, d
         (tmp_path / name).read_text(encoding="utf-8") for name in ("report.html", "summary.json", "zeta.csv")
     ]
     assert all("did not converge" in text for text in (errors, *written))
+
+
+def test_the_answers_are_printed_before_anything_is_written(command, monkeypatch, demo_analysis, tmp_path):
+    def interrupted(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("bayescde.analysis.run.analyse", lambda *_, **__: demo_analysis)
+    monkeypatch.setattr("bayescde.storage.save_analysis", interrupted)
+    code, table, errors = command("demo", "--out", tmp_path)
+    assert code != 0 and table.count("Design for") == 3
+    assert all(warning in errors for warning in demo_analysis.warnings)
+
+
+def test_a_measured_record_reaches_the_calibration(command, tmp_path):
+    sea = true_sea(4, np.random.default_rng(0))
+    for name, part in (("hindcast", sea), ("a", sea[:500]), ("b", sea[500:1000])):
+        part.to_csv(tmp_path / f"{name}.csv", index=False)
+    measured = ("--measured", tmp_path / "a.csv", "--measured", tmp_path / "b.csv")
+    code, _, errors = command("run", tmp_path / "hindcast.csv", *measured, "--out", tmp_path / "out")
+    assert code == 2 and "overlap for only 4.1 months" in errors and not (tmp_path / "out").exists()
 
 
 def test_peaks_of_buoy_44007(command, shared_data):

@@ -54,6 +54,7 @@ STAGES = {
     "carrying": ("Carrying", {"environment.resolution": 3}, 0.1),
     "reporting": ("Writing", {}, 1),
 }
+TOGETHER = ("Fitting", "Candidate")  # these two stages run side by side
 
 
 def interrupt(process, opening, delay):
@@ -93,7 +94,9 @@ def test_ctrl_c_stops_the_stage(process, tmp_path, stage):
 
     *progress, last = interrupt(process, opening, delay)
     assert last == "exit 130"
-    assert all(opening in line for line in progress if " s  " in line), "it went on to a later stage"
+    stage_lines = [line.partition(" s  ")[2] for line in progress if " s  " in line]
+    together = TOGETHER if opening in TOGETHER else opening
+    assert all(line.startswith(together) for line in stage_lines), "it went on to a later stage"
     assert {path.name: path.read_text() for path in out.iterdir()} == {"summary.json": "earlier"}
 
 

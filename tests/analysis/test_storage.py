@@ -75,7 +75,7 @@ def test_what_earlier_releases_stored_still_opens(folder):
         json.loads((folder / "summary.json").read_text(encoding="utf-8")),
         bc.load_analysis(folder).summary(),
     )
-    assert now["record"] == then["record"]
+    assert {key: now["record"][key] for key in then["record"]} == then["record"]
     assert [row["name"] for row in now["candidates"]] == [row["name"] for row in then["candidates"]]
     for name, own in then["structures"].items():
         assert now["structures"][name]["return_value"] == pytest.approx(own["return_value"], rel=0.003)

@@ -122,12 +122,12 @@ def test_years_by_month(peaks):
     assert set(peaks.evolution["hours"]) == {3}
 
 
-def test_gaps_in_winter_are_warned_of(long_record):
+def test_gaps_in_winter_are_corrected_for(long_record):
     time = long_record["time"].dt
     record = read_record(long_record[~(time.month.isin([12, 1, 2]) & (time.year > 2005))])
-    (warning,) = storm_peaks(record, threshold=5).warnings
-    assert "gaps favour a season" in warning
-    assert "too low" in warning
+    peaks = storm_peaks(record, threshold=5)
+    assert any("gaps favour a season" in note and "corrected by +" in note for note in peaks.notes)
+    assert peaks.storms_per_year > 1.05 * len(peaks) / peaks.years
 
 
 def test_record_of_storms_alone_is_warned_of(long_record):

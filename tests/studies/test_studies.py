@@ -149,6 +149,37 @@ def test_sites_by_script_and_then_resumed_by_command(script, tmp_path, monkeypat
     assert "Warning: wrong.txt was not analysed" in capsys.readouterr().err
 
 
+def test_pooled_sites_resume_from_their_own_fits_and_leave_a_prior(tmp_path, capsys):
+    folder, out = tmp_path / "sites", tmp_path / "out"
+    folder.mkdir()
+    for seed in (1, 2):
+        (folder / f"{seed}.csv").write_text(bc.synthetic_peaks(years=12, seed=seed).to_csv())
+    (folder / "wrong.txt").write_text("Nothing was measured.\n")
+    (study := tmp_path / "study.toml").write_text(STUDY.replace('contours.files = ["box.csv"]', ""))
+    sites(folder, out, study, workers=1)
+    alone = pd.read_csv(out / "sites.csv")
+    sites(folder, out, study, workers=1, pool=True)
+    printed = capsys.readouterr()
+    assert "Resumed 2 of 2" in printed.err and "pooled sites are worth" in printed.out
+
+    pooled = pd.read_csv(out / "sites.csv")
+    assert pooled["pooled"].tolist() == [True, True, False]
+    assert pooled["alone_return_value"][:2].tolist() == alone["return_value"][:2].tolist()
+    widths = [np.log(table["hs_upper"] / table["hs_lower"])[:2].sum() for table in (alone, pooled)]
+    assert widths[1] < 0.92 * widths[0]
+    assert json.loads((out / "sites.json").read_text())["region"]["independent_sites"] > 1.5
+    assert "Hs pooled" in (out / "sites.html").read_text(encoding="utf-8")
+    prior = bc.EnvironmentSettings(regional_prior=out / "regional_prior.toml").regional_prior
+    assert prior.sites == ("1.csv", "2.csv")
+
+    for seed in (1, 2):
+        bc.synthetic_peaks(years=12, seed=seed).data.drop(columns="time").to_csv(
+            folder / f"{seed}.csv", index=False
+        )
+    with pytest.raises(bc.InputError, match="have no dates"):
+        sites(folder, out, study, workers=1, pool=True)
+
+
 def test_a_folder_with_no_site_is_refused(tmp_path):
     for folder, message in ((tmp_path, "holds no records"), (tmp_path / "absent", "cannot list")):
         with pytest.raises(bc.InputError, match=message):
