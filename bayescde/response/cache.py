@@ -15,7 +15,7 @@ from bayescde.response.structure import Structure
 from bayescde.runtime import cache_folder
 from bayescde.seastate import Array, Indices
 
-VERSION = 4  # raise it with any change to the numbers that the simulator gives
+VERSION = 5  # raise it with any change to the numbers that the simulator gives
 MOST_FILES = 200
 
 type Curves = tuple[Array, NDArray[np.int16]]

@@ -9,13 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
-from bayescde.jit import fast_kernel
+from bayescde.jit import fast_kernel, kernel_step
 from bayescde.response.lattice import Lattice
 from bayescde.seastate import Array
 
 # Loads are binned by their leading bits, which needs no logarithm: 128 bins to an octave, for 24 octaves.
-_SHIFT, _BINS = 16, 24 * 128
+_SHIFT = 16
+_BINS = 24 * 128
 _THIRD_DIFFERENCE = np.array([-1.0, 3.0, -3.0, 1.0])
+_POWERS_OF_TWO = 2.0 ** (np.arange(256) - 127)  # by the exponent's bits
 _PASSES = 6
 _COMMONEST = 0.6  # the greatest share of the samples above a load that is read from them
 _GENTLE = 1.5  # the third derivative of log r by log c that a curve may have without evidence for it
@@ -24,16 +26,19 @@ _GENTLE = 1.5  # the third derivative of log r by log c that a curve may have wi
 def raw_curves(loads: Array, weights: Array, lattice: Lattice, waves: float = 1.0) -> Array:
     """Weighted quantiles of (row, sample) `loads`, as log r by (row, whole then replicates, knot).
 
-    Each load is the largest of this many `waves`.
+    They invert the weighted distribution in Equation 17 of the paper, with the weights divided by their
+    number and not by their sum. Each load is the largest of this many `waves`.
     """
-    survival = -np.expm1(-waves * np.exp(-8 * np.exp(2 * lattice.knots * lattice.crest_step)))
+    squared_crests = np.exp(2 * lattice.knots * lattice.crest_step)
+    survival = -np.expm1(-waves * np.exp(-8 * squared_crests))
     curves = np.empty((len(loads), 1 + len(weights), len(survival)))
     _bin_and_invert(loads.view(np.int32), weights, survival, curves)
     curves = np.log(curves)
 
     # The largest of many waves says nothing of loads that nearly every sample passes. A power law gives
     # those.
-    first, span = int(np.argmax(survival < _COMMONEST)), 12 * lattice.resolution
+    first = int(np.argmax(survival < _COMMONEST))
+    span = 12 * lattice.resolution
     slope = (curves[..., first + span] - curves[..., first]) / span
     curves[..., :first] = curves[..., first, None] - slope[..., None] * np.arange(first, 0, -1)
     return curves
@@ -51,9 +56,10 @@ def _bin_and_invert(bits: NDArray[np.int32], weights: Array, survival: Array, cu
         whole[:] = 0
         for replicate in range(replicates):
             part[:] = 0
-            own = bits[row, replicate * size :]
+            replicate_bits = bits[row, replicate * size :]
             for wave in range(size):
-                part[np.uint32(max((own[wave] >> _SHIFT) - first, 0))] += weights[replicate, wave]
+                place = max((replicate_bits[wave] >> _SHIFT) - first, 0)
+                part[np.uint32(place)] += weights[replicate, wave]
             for index in range(_BINS):
                 whole[index] += part[index] / replicates
             _invert(part, first, survival, curves[row, 1 + replicate])
@@ -63,7 +69,8 @@ def _bin_and_invert(bits: NDArray[np.int32], weights: Array, survival: Array, cu
 @fast_kernel
 def _invert(histogram: Array, first: int, survival: Array, quantiles: Array) -> None:
     """The loads exceeded with the falling probabilities `survival`, log-linear within a bin."""
-    index, above = _BINS - 1, 0.0
+    index = _BINS - 1
+    above = 0.0
     for knot in range(len(survival) - 1, -1, -1):
         while index > 0 and above + histogram[index] < survival[knot]:
             above += histogram[index]
@@ -72,7 +79,7 @@ def _invert(histogram: Array, first: int, survival: Array, quantiles: Array) -> 
         if above > 0 and above + histogram[index] >= survival[knot]:
             share = 1 - np.log(survival[knot] / above) / max(np.log1p(histogram[index] / above), 1e-300)
         exponent, mantissa = divmod(first + index, 128)
-        quantiles[knot] = (1 + (mantissa + share) / 128) * 2.0 ** (exponent - 127)
+        quantiles[knot] = (1 + (mantissa + share) / 128) * _POWERS_OF_TWO[exponent]
 
 
 def smooth_curves(raw: Array, lattice: Lattice) -> Array:
@@ -85,16 +92,22 @@ def smooth_curves(raw: Array, lattice: Lattice) -> Array:
     The allowance follows the noise too, which adds to the error. So each replicate's noise is shrunk to that
     of the whole sample, laid on the smooth curve, smoothed afresh, and stretched back.
     """
-    replicates, span = raw.shape[1] - 1, 2 * lattice.resolution + 1
+    replicates = raw.shape[1] - 1
+    span = 2 * lattice.resolution + 1
     variance = raw[:, 1:].var(axis=1, ddof=1) / replicates
-    precision = 1 / (lattice.resolution * (np.abs(uniform_filter1d(variance, span, axis=1)) + 1e-4**2))
+    local_variance = np.abs(uniform_filter1d(variance, span, axis=1))
+    precision = 1 / (lattice.resolution * (local_variance + 1e-4**2))
     gentle = _GENTLE * lattice.crest_step**3 * lattice.resolution**0.5
 
     def smoothed(curves: Array) -> Array:
-        return _smoothed(np.ascontiguousarray(curves.mT), precision, gentle, span).mT
+        """Of (row, sample, knot) curves, which the kernel takes side by side as (knot, curve)."""
+        side_by_side = curves.reshape(-1, curves.shape[2]).T.copy()
+        precisions = np.repeat(precision.T, curves.shape[1], axis=1)
+        return _smoothed(side_by_side, precisions, gentle, span).T.reshape(curves.shape)
 
     centre = raw[:, :1].mean(axis=2, keepdims=True)  # the solve is better conditioned near zero
-    whole, noise = smoothed(raw[:, :1] - centre), raw[:, 1:] - raw[:, 1:].mean(axis=1, keepdims=True)
+    whole = smoothed(raw[:, :1] - centre)
+    noise = raw[:, 1:] - raw[:, 1:].mean(axis=1, keepdims=True)
     parts = smoothed(whole + noise / np.sqrt(replicates - 1))
     parts = whole + (parts - parts.mean(axis=1, keepdims=True)) * np.sqrt(replicates - 1)
     return np.concatenate([whole, parts], axis=1) + centre
@@ -102,49 +115,74 @@ def smooth_curves(raw: Array, lattice: Lattice) -> Array:
 
 @fast_kernel
 def _smoothed(raw: Array, precision: Array, gentle: float, span: int) -> Array:
-    """Reweighted least squares of (row, knot, sample) curves, by elimination of all samples at once."""
-    rows, knots, samples = raw.shape
-    result = raw.copy()
-    bends, bands = np.empty((knots - 3, samples)), np.empty((knots + 3, 4, samples))
-    for row in range(rows):
-        curve = result[row]
-        for _ in range(_PASSES):
-            for k in range(knots - 3):
-                for s in range(samples):
-                    bends[k, s] = (
-                        curve[k + 3, s] - 3 * curve[k + 2, s] + 3 * curve[k + 1, s] - curve[k, s]
-                    ) ** 2
-            bands[:] = 0
-            for k in range(knots):
-                for s in range(samples):
-                    bands[k, 0, s] = precision[row, k]
-                    curve[k, s] = precision[row, k] * raw[row, k, s]
-            for k in range(knots - 3):
-                for s in range(samples):
-                    local = 0.0
-                    for near in range(k - span // 2, k + span // 2 + 1):
-                        local += bends[min(max(near, 0), knots - 4), s]
-                    stiffness = 1 / (gentle**2 + local / span)
-                    for i in range(4):
-                        for j in range(i, 4):
-                            bands[k + i, j - i, s] += _THIRD_DIFFERENCE[i] * _THIRD_DIFFERENCE[j] * stiffness
-            _solve(bands, curve)
-    return result
+    """Reweighted least squares of (knot, curve) values. Inner loops run over the curves, and so vectorise."""
+    knots, count = raw.shape
+    curves = raw.copy()
+    bends = np.empty((knots - 3, count))
+    stiffness = np.empty(count)
+    bands = np.empty((knots, 4, count))
+    for _ in range(_PASSES):
+        _square_bends(curves, bends)
+        for knot in range(knots):
+            bands[knot].fill(0)
+            _add_multiple(bands[knot, 0], 1.0, precision[knot])
+            for curve in range(count):
+                curves[knot, curve] = precision[knot, curve] * raw[knot, curve]
+        for knot in range(knots - 3):
+            _stiffness_at(knot, bends, gentle, span, stiffness)
+            for i in range(4):
+                for j in range(i, 4):
+                    weight = _THIRD_DIFFERENCE[i] * _THIRD_DIFFERENCE[j]
+                    _add_multiple(bands[knot + i, j - i], weight, stiffness)
+        _solve(bands, curves)
+    return curves
+
+
+@kernel_step
+def _square_bends(curves: Array, bends: Array) -> None:
+    """Set `bends` to (Δ³f)²."""
+    for knot in range(len(bends)):
+        a, b, c, d = curves[knot], curves[knot + 1], curves[knot + 2], curves[knot + 3]
+        for curve in range(len(a)):
+            bends[knot, curve] = (d[curve] - 3 * c[curve] + 3 * b[curve] - a[curve]) ** 2
+
+
+@kernel_step
+def _stiffness_at(knot: int, bends: Array, gentle: float, span: int, stiffness: Array) -> None:
+    """Set `stiffness` to 1 / allowance², from the mean of the `span` squared bends round this knot."""
+    stiffness[:] = gentle**2
+    for near in range(knot - span // 2, knot + span // 2 + 1):
+        _add_multiple(stiffness, 1 / span, bends[min(max(near, 0), len(bends) - 1)])
+    for curve in range(len(stiffness)):
+        stiffness[curve] = 1 / stiffness[curve]
 
 
 @fast_kernel
 def _solve(bands: Array, values: Array) -> None:
     """Solve symmetric systems in place, where bands[k, d] is the entry d places right of diagonal k."""
-    knots, samples = values.shape
+    knots, count = values.shape
+    factor = np.empty(count)
     for k in range(knots):
         for d in range(1, min(4, knots - k)):
-            for s in range(samples):
-                factor = bands[k, d, s] / bands[k, 0, s]
-                values[k + d, s] -= factor * values[k, s]
-                for e in range(d, 4):
-                    bands[k + d, e - d, s] -= factor * bands[k, e, s]
+            for curve in range(count):
+                factor[curve] = bands[k, d, curve] / bands[k, 0, curve]
+            _subtract_product(values[k + d], factor, values[k])
+            for e in range(d, 4):
+                _subtract_product(bands[k + d, e - d], factor, bands[k, e])
     for k in range(knots - 1, -1, -1):
-        for s in range(samples):
-            for d in range(1, min(4, knots - k)):
-                values[k, s] -= bands[k, d, s] * values[k + d, s]
-            values[k, s] /= bands[k, 0, s]
+        for d in range(1, min(4, knots - k)):
+            _subtract_product(values[k], bands[k, d], values[k + d])
+        for curve in range(count):
+            values[k, curve] /= bands[k, 0, curve]
+
+
+@kernel_step
+def _add_multiple(total: Array, factor: float, values: Array) -> None:
+    for index in range(len(total)):
+        total[index] += factor * values[index]
+
+
+@kernel_step
+def _subtract_product(total: Array, first: Array, second: Array) -> None:
+    for index in range(len(total)):
+        total[index] -= first[index] * second[index]

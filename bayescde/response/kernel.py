@@ -8,13 +8,37 @@ import scipy.linalg.cython_blas  # noqa: F401  (numba's matrix product; loaded n
 from numpy.typing import NDArray
 
 from bayescde.jit import fast_kernel, kernel_step
-from bayescde.response.morison import ONE, ZERO, Column, Instant, instant_loads, lanes, peak, single
+from bayescde.response.morison import ONE, ZERO, LayeredColumn, Instant, instant_loads, lanes, peak, single
 from bayescde.response.pairs import few_combinations
 from bayescde.response.settings import SimulatorSettings
 from bayescde.response.site import Site
 from bayescde.response.structure import Structure
 from bayescde.response.waves import BLOCK, Modes, Waves
 from bayescde.seastate import Array, Indices
+
+
+STEPS_AT_ONCE = 6  # one matrix product for several time steps is faster than one for each
+
+
+class Blocks(NamedTuple):
+    """The arrays of `Waves` that the kernel reads, in a form that numba can take."""
+
+    coordinates: Array
+    surface: Array
+    central: NDArray[np.bool_]
+    reach: Array
+
+
+class Peaks(NamedTuple):
+    """Room to follow the loads of a block of waves through time."""
+
+    recent: Array  # (3, row, lane): the loads at the last three times, in a ring
+    largest: Array  # (row, lane)
+    counts: Array  # for each lane, 1 while it is in its central wave and otherwise 0
+
+    @classmethod
+    def of(cls, rows: int) -> "Peaks":
+        return cls(lanes(3 * rows).reshape(3, rows, BLOCK), lanes(rows), lanes(1)[0])
 
 
 class Flow(NamedTuple):
@@ -30,8 +54,12 @@ class Flow(NamedTuple):
         frequency = 2 * np.pi * modes.ratio / peak_period
         transfer = site.transfer(frequency, nodes)
         if not second_order:
-            unused = np.empty((0, 0, 0), single), np.empty((0, 0), single), np.empty((0, 2), int)
-            return cls(_cleaned(modes.filtered(transfer)), *unused)
+            return cls(
+                linear=_cleaned(modes.filtered(transfer)),
+                bound=np.empty((0, 0, 0), single),
+                combinations=np.empty((0, 0), single),
+                factors=np.empty((0, 2), int),
+            )
 
         linear = modes.filtered(np.vstack([transfer, site.gradient_transfer(frequency, peak_period)]))
         by_product = modes.bound.flow(peak_period, modes.times, nodes, site.depth)
@@ -49,56 +77,83 @@ def _cleaned(flow: Array) -> Array:
 def largest_loads(
     structures: Sequence[Structure], waves: Waves, *, hs: Array, t2: float, settings: SimulatorSettings
 ) -> Array:
-    """The largest load in each wave, as (Hs, structure, wave). The structures share one `Site`."""
-    site, peak_period = Site.of(structures[0]), t2 * settings.tp_over_t2
+    """The largest load in each wave, as (Hs, structure, wave): Equation 14 of the paper.
+
+    The structures share one `Site`.
+    """
+    site = Site.of(structures[0])
+    peak_period = t2 * settings.tp_over_t2
     nodes = site.nodes(peak_period, settings.resolution)
-    column = Column.of(structures, nodes, hs, t2, settings)
+    column = LayeredColumn.of(structures, nodes, hs, t2, settings)
     flow = Flow.of(waves.modes, site, nodes, peak_period, second_order=settings.second_order)
 
     rows = len(hs) * len(structures)
+    instant = Instant.of(column, STEPS_AT_ONCE)
+    peaks = Peaks.of(rows)
+    products = lanes(len(flow.factors) + 1)
+    combined = lanes(len(flow.combinations))
+    blocks = Blocks(waves.coordinates, waves.surface, waves.central, waves.reach)
     loads = np.empty((rows, waves.weights.size), single)
-    products, combined = lanes(len(flow.factors) + 1), lanes(len(flow.combinations))
-    scratch = Instant.of(column), products, combined, lanes(4 * rows).reshape(4, rows, BLOCK)
-    _largest_loads(
-        column, flow, waves.coordinates, waves.surface, waves.central, waves.reach, *scratch, loads
-    )
+    _largest_loads(column, flow, blocks, instant, peaks, products, combined, loads)
     return loads.reshape(len(hs), len(structures), -1)
 
 
 @fast_kernel
 def _largest_loads(
-    column: Column,
+    column: LayeredColumn,
     flow: Flow,
-    coordinates: Array,
-    surface: Array,
-    central: NDArray[np.bool_],
-    reach: Array,
+    blocks: Blocks,
     instant: Instant,
+    peaks: Peaks,
     products: Array,
     combined: Array,
-    history: Array,
     loads: Array,
 ) -> None:
-    """`history` holds the loads at the last three times, in a ring, and then the largest so far."""
-    for block in range(len(coordinates)):
-        history[:] = 0
+    """Fill `loads` as (Hs × structure, wave), one block of waves at a time."""
+    for block in range(len(blocks.coordinates)):
         if column.second_order:
-            _multiply(coordinates[block], flow.factors, products)
+            _multiply(blocks.coordinates[block], flow.factors, products)
             np.dot(flow.combinations, products, combined)
-        for time in range(len(flow.linear)):
-            lowest, highest = reach[block, time, 0], reach[block, time, 1]
-            if lowest > highest:
-                continue
-            np.dot(flow.linear[time], coordinates[block], instant.flow)
-            if column.second_order:
-                np.dot(flow.bound[time], combined, instant.bound)
-            instant_loads(column, instant, surface[block, time], lowest, highest, history[time % 3])
-            if time > 1:  # a load is judged one step late, when both of its neighbours are known
-                _keep_peaks(history, time, central[block, time - 1], instant.level)
+        _follow_block(column, flow, blocks, block, combined, instant, peaks)
         for row in range(len(loads)):
             output = loads[row, block * BLOCK :]
             for lane in range(BLOCK):
-                output[lane] = history[3, row, lane]
+                output[lane] = peaks.largest[row, lane]
+
+
+@fast_kernel
+def _follow_block(
+    column: LayeredColumn,
+    flow: Flow,
+    blocks: Blocks,
+    block: int,
+    combined: Array,
+    instant: Instant,
+    peaks: Peaks,
+) -> None:
+    """Step one block of waves through time, and leave its largest loads in `peaks`."""
+    peaks.largest.fill(0)
+    for time in range(len(flow.linear)):
+        step = time % STEPS_AT_ONCE
+        if step == 0:
+            _linear_flows(flow.linear[time : time + STEPS_AT_ONCE], blocks.coordinates[block], instant.flows)
+        lowest = blocks.reach[block, time, 0]
+        highest = blocks.reach[block, time, 1]
+        if lowest > highest:  # no wave of the block needs this time
+            continue
+        if column.second_order:
+            np.dot(flow.bound[time], combined, instant.bound)
+        surface = blocks.surface[block, time]
+        instant_loads(column, instant, step, surface, lowest, highest, peaks.recent[time % 3])
+        if time > 1:  # a load is judged one step late, when both of its neighbours are known
+            _keep_peaks(peaks, time, blocks.central[block, time - 1])
+
+
+@fast_kernel
+def _linear_flows(by_mode: Array, coordinates: Array, flows: Array) -> None:
+    """Fill the first `flows` with the (time, row, mode) `by_mode` times the (mode, lane) `coordinates`."""
+    steps, rows, modes = by_mode.shape
+    np.dot(by_mode.reshape(steps * rows, modes), coordinates, flows[:steps].reshape(steps * rows, BLOCK))
 
 
 @kernel_step
@@ -111,10 +166,10 @@ def _multiply(coordinates: Array, factors: Indices, products: Array) -> None:
 
 
 @kernel_step
-def _keep_peaks(history: Array, time: int, central: NDArray[np.bool_], counts: Array) -> None:
+def _keep_peaks(peaks: Peaks, time: int, central: NDArray[np.bool_]) -> None:
     """Raise the largest loads to those of the step before `time`, where that is in the central wave."""
-    before, middle, after = history[(time - 2) % 3], history[(time - 1) % 3], history[time % 3]
-    largest = history[3]
+    recent, largest, counts = peaks
+    before, middle, after = recent[(time - 2) % 3], recent[(time - 1) % 3], recent[time % 3]
     for lane in range(BLOCK):
         counts[lane] = ONE if central[lane] else ZERO
     for row in range(len(largest)):

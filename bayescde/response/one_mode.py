@@ -13,7 +13,7 @@ from scipy import fft
 
 from bayescde.jit import fast_kernel
 from bayescde.response.airy import Complex
-from bayescde.response.morison import ZERO, Column, Instant, instant_loads, lanes, peak, single, span
+from bayescde.response.morison import ZERO, LayeredColumn, Instant, instant_loads, lanes, peak, single, span
 from bayescde.response.pairs import Pairs
 from bayescde.response.seas import Noise, Record
 from bayescde.response.settings import SimulatorSettings
@@ -100,7 +100,7 @@ def largest_responses(
     peak_period = t2 * settings.tp_over_t2
     record = Record.of(peak_period, *mode, settings)
     nodes = site.nodes(peak_period, settings.resolution)
-    column = Column.of([structure], nodes, hs, t2, settings)
+    column = LayeredColumn.of([structure], nodes, hs, t2, settings)
     transfer = site.transfer(record.frequency, nodes)
     bound = None
     if settings.second_order:
@@ -158,7 +158,7 @@ def _worth_pushing(structure: Structure, mode: Mode, record: Record) -> Complex:
 
 @fast_kernel
 def _load_history(
-    column: Column,
+    column: LayeredColumn,
     instant: Instant,
     surface: Array,
     mix: Array,
@@ -169,11 +169,11 @@ def _load_history(
 ) -> None:
     """Fill `loads` as (time, Hs, lane)."""
     for time in range(len(surface)):
-        np.dot(mix, flow[time], instant.flow)
+        np.dot(mix, flow[time], instant.flows[0])
         if column.second_order:
             np.dot(bound_mix, bound_flow[time], instant.bound)
         lowest, highest = span(surface[time])
-        instant_loads(column, instant, surface[time], lowest, highest, loads[time])
+        instant_loads(column, instant, 0, surface[time], lowest, highest, loads[time])
 
 
 @fast_kernel

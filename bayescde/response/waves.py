@@ -47,11 +47,18 @@ class Modes:
 
     def filtered(self, transfer: Complex) -> Array:
         """What each row of (row, frequency) `transfer` makes of η, as (time, row, mode)."""
-        return (transfer @ (self._phases()[:, :, None] * self.amplitudes)).real
+        by_time_and_mode = np.hstack([transfer.real, -transfer.imag]) @ self._terms
+        return by_time_and_mode.reshape(len(transfer), len(self.times), -1).swapaxes(0, 1)
 
     @cached_property
     def bound(self) -> BoundModes:
         return BoundModes.of(self.ratio, self.amplitudes, self.variance)
+
+    @cached_property
+    def _terms(self) -> Array:
+        """Amplitude × e^{iωt} as (frequency, time × mode), with the real parts above the imaginary ones."""
+        terms = self._phases().T[:, :, None] * self.amplitudes[:, None]
+        return np.vstack([terms.real, terms.imag]).reshape(2 * len(self.ratio), -1)
 
     def _phases(self) -> Complex:
         return np.exp(2j * np.pi * np.outer(self.times, self.ratio))
