@@ -29,8 +29,8 @@ SETTINGS = SimulatorSettings()
 STRUCTURES = list(PAPER_STRUCTURES.values())
 HS, T2 = 12.0, 11.0
 SECOND_ORDER = SimulatorSettings(theory="second-order")
-PAPER_GRID = direct.Grid()
-OWN_GRID = direct.Grid(length=32 * T2 * SETTINGS.tp_over_t2, samples=1800)  # the paper's step of 0.25 s
+PAPER_GRID = direct.RecordGrid()
+OWN_GRID = direct.RecordGrid(length=32 * T2 * SETTINGS.tp_over_t2, samples=1800)  # the paper's step of 0.25 s
 
 
 def show(label, value, target=""):
@@ -47,7 +47,7 @@ def fill(threads, settings=SETTINGS, structures=STRUCTURES):
 def direct_seconds(settings=SETTINGS, grid=PAPER_GRID, waves=300):
     """Per response value. As in the table, the three structures share each wave's flow."""
     sea, rng = {"hs": HS, "t2": T2, "settings": settings}, np.random.default_rng(0)
-    variance, column = direct.variances(grid, **sea), direct.Column(STRUCTURES, grid, **sea)
+    variance, column = direct.variances(grid, **sea), direct.CellColumn(STRUCTURES, grid, **sea)
 
     def run():
         direct.central_maxima(

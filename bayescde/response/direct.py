@@ -24,7 +24,7 @@ type Amplitudes = Complex
 SECOND_ORDER_PERIODS = 32  # in one record of a whole sea, as the cost of pairs grows with its square
 
 
-class Grid(NamedTuple):
+class RecordGrid(NamedTuple):
     """By default the paper's: 120 s in steps of 0.25 s, and its 33 levels under water."""
 
     length: float = 120.0
@@ -35,7 +35,7 @@ class Grid(NamedTuple):
         return 2 * np.pi / self.length * np.arange(1, count + 1)
 
 
-def variances(grid: Grid, *, hs: float, t2: float, settings: SimulatorSettings) -> Array:
+def variances(grid: RecordGrid, *, hs: float, t2: float, settings: SimulatorSettings) -> Array:
     """S(ω_n) Δω, up to the spectrum's cut or the grid's Nyquist frequency."""
     peak_period = settings.tp_over_t2 * t2
     count = min(int(CUTOFF * grid.length / peak_period + 1e-9), grid.samples // 2 - 1)
@@ -60,7 +60,7 @@ def conditioned_amplitudes(variance: Array, crests: Array, rng: np.random.Genera
 class BoundSea:
     """The second-order surface and velocity of a record, summed over every pair of its components."""
 
-    def __init__(self, grid: Grid, variance: Array, count: int, levels: Array, depth: float) -> None:
+    def __init__(self, grid: RecordGrid, variance: Array, count: int, levels: Array, depth: float) -> None:
         """`count` components lie below the cut-off."""
         frequency, (first, second) = grid.frequencies(count), np.tril_indices(count)
         harmonics = np.concatenate([first + second + 2, first - second])
@@ -85,7 +85,7 @@ class BoundSea:
         return spectrum
 
 
-class Column:
+class CellColumn:
     """The water column in one sea state, cut into cells that each take the flow at their middle.
 
     The structures share all but their bands. Cells thin towards still water, and every band edge is also a
@@ -95,7 +95,7 @@ class Column:
     def __init__(
         self,
         structures: Sequence[Structure],
-        grid: Grid,
+        grid: RecordGrid,
         *,
         hs: float,
         t2: float,
@@ -185,7 +185,7 @@ class Column:
         return (top - bottom) * (self.depth + (top + bottom) / 2)
 
 
-def central_maxima(column: Column, amplitudes: Amplitudes) -> Array:
+def central_maxima(column: CellColumn, amplitudes: Amplitudes) -> Array:
     """The largest load between the linear troughs either side of t = 0, as (wave, structure)."""
     maxima = np.empty((len(amplitudes), len(column.segments)))
     for index, wave in enumerate(amplitudes):
@@ -212,9 +212,9 @@ def random_sea_maxima(
     peak_period, duration = settings.tp_over_t2 * t2, 3600 * settings.duration
     records = max(round(duration / (SECOND_ORDER_PERIODS * peak_period)), 1) if settings.second_order else 1
     length = duration / records
-    grid = Grid(length, next_fast_len(int(32 * length / peak_period), real=True))
+    grid = RecordGrid(length, next_fast_len(int(32 * length / peak_period), real=True))
     variance, rng = variances(grid, hs=hs, t2=t2, settings=settings), np.random.default_rng(seed)
-    column = Column(structures, grid, hs=hs, t2=t2, settings=settings)
+    column = CellColumn(structures, grid, hs=hs, t2=t2, settings=settings)
     maxima = np.empty((seas, len(structures)))
     for sea in range(seas):
         loads = np.array([column.history(record)[1] for record in random_amplitudes(variance, records, rng)])

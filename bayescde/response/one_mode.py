@@ -15,7 +15,7 @@ from bayescde.jit import fast_kernel
 from bayescde.response.airy import Complex
 from bayescde.response.morison import ZERO, LayeredColumn, Instant, instant_loads, lanes, peak, single, span
 from bayescde.response.pairs import Pairs
-from bayescde.response.seas import Noise, Record
+from bayescde.response.seas import Noise, PeriodicRecord
 from bayescde.response.settings import SimulatorSettings
 from bayescde.response.site import Site
 from bayescde.response.structure import Structure
@@ -66,13 +66,13 @@ class Shapes(NamedTuple):
 class BoundFlow(NamedTuple):
     """The bound waves of whole records. `mix` turns `series` into the rows of `Instant.bound`."""
 
-    record: Record
+    record: PeriodicRecord
     pairs: Pairs
     reduced: Array
     mix: Array
 
     @classmethod
-    def of(cls, record: Record, site: Site, nodes: Array) -> "BoundFlow":
+    def of(cls, record: PeriodicRecord, site: Site, nodes: Array) -> "BoundFlow":
         pairs = Pairs.below_cutoff(record.ratio, record.variance)
         first, second = pairs.amplitudes(np.sqrt(record.variance))
         shapes = Shapes.of(pairs.transfer(record.frequency[0], nodes, site.depth), first * second)
@@ -98,7 +98,7 @@ def largest_responses(
     assert structure.natural_period and structure.damping
     site, mode = Site.of(structure), Mode(structure.natural_period, structure.damping)
     peak_period = t2 * settings.tp_over_t2
-    record = Record.of(peak_period, *mode, settings)
+    record = PeriodicRecord.of(peak_period, *mode, settings)
     nodes = site.nodes(peak_period, settings.resolution)
     column = LayeredColumn.of([structure], nodes, hs, t2, settings)
     transfer = site.transfer(record.frequency, nodes)
@@ -128,7 +128,7 @@ def largest_responses(
     return Maxima(np.hstack(largest), by_replicate / by_replicate.shape[1], record.length / t2)
 
 
-def _worth_pushing(structure: Structure, mode: Mode, record: Record) -> Complex:
+def _worth_pushing(structure: Structure, mode: Mode, record: PeriodicRecord) -> Complex:
     """Four linear quantities that are large when the response is. A poor choice costs precision, not truth.
 
     They are the mode's response to inertia and to linearised drag, a high and fast crest, and both together.

@@ -25,7 +25,7 @@ FREQUENCY_NAMES = ("frequency", "freq", "omega", "f", "w", "ω")
 OUTSIDE = 0.02  # of the variance of the waves or the response, beyond which a table is too short
 
 
-class Moments(NamedTuple):
+class SpectralMoments(NamedTuple):
     """At each of `LOG_T2`, for Hs = 1."""
 
     log_variance: Array
@@ -83,7 +83,7 @@ class RaoResponse(UserResponse):
         return hs**2 * np.exp(log_variance), log_crossings + np.log(3600 * self.duration)
 
     @cached_property
-    def _moments(self) -> Moments:
+    def _moments(self) -> SpectralMoments:
         peaks = 2 * np.pi / (np.exp(LOG_T2) * self.tp_over_t2)
         # The table's own steps are divided too, so that a narrow resonance is resolved.
         steps = np.arange(0, len(self.frequency) - 0.99, 1 / max(1, 2000 // len(self.frequency)))
@@ -101,7 +101,7 @@ class RaoResponse(UserResponse):
             weights @ jonswap_shape(np.maximum(frequency / peak, 0.1), self.labels.gamma) for peak in peaks
         ]
         waves, waves_beyond, response, response_beyond, rate = np.transpose(sums)
-        return Moments(
+        return SpectralMoments(
             log_variance=np.log(response / (16 * waves)),
             log_crossings=np.log(np.sqrt(rate / response) / (2 * np.pi)),
             outside=np.maximum(waves_beyond / waves, response_beyond / response),

@@ -49,7 +49,7 @@ class Noise:
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class PeriodicRecord:
     """The length and frequencies of the records of one period, for a sea with Hs = 1."""
 
     length: float  # in seconds
@@ -60,7 +60,7 @@ class Record:
     @classmethod
     def of(
         cls, peak_period: float, natural_period: float, damping: float, settings: SimulatorSettings
-    ) -> "Record":
+    ) -> "PeriodicRecord":
         decay_time = natural_period / (2 * np.pi * damping)
         length = float(np.clip(DECAYS * decay_time, SHORTEST * peak_period, LONGEST * peak_period))
         # The ringing wraps round the record. At this phase, that leaves the response's variance as it is.

@@ -8,7 +8,7 @@ from scipy import stats
 import bayescde as bc
 from bayescde.response.direct import random_sea_maxima
 from bayescde.response.one_mode import Mode
-from bayescde.response.seas import Noise, Record
+from bayescde.response.seas import Noise, PeriodicRecord
 from bayescde.response.simulate import sea_state_table
 from bayescde.response.table import ResponseTable
 from bayescde.seastate import steepness_of
@@ -52,7 +52,7 @@ def test_a_very_stiff_structure_is_quasi_static():
 
 
 def test_the_weights_restore_a_gaussian_sea():
-    record, noise = Record.of(10, 4, 0.05, LINEAR), Noise.drawn(LINEAR, seed=0)
+    record, noise = PeriodicRecord.of(10, 4, 0.05, LINEAR), Noise.drawn(LINEAR, seed=0)
     gain = Mode(4, 0.05).gain(record.frequency)
     amplitudes, weights = record.pushed(noise, np.arange(2048), np.array([gain, np.ones_like(gain)]))
     scores = record.series(gain[:, None] * amplitudes) / np.sqrt(record.variance @ np.abs(gain) ** 2)

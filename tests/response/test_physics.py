@@ -71,7 +71,7 @@ def test_the_weights_give_rayleigh_crests():
 
 
 def test_direct_conditioning_gives_a_crest_and_the_autocorrelation():
-    grid, settings = direct.Grid(length=400, samples=1600), SimulatorSettings()
+    grid, settings = direct.RecordGrid(length=400, samples=1600), SimulatorSettings()
     variance = direct.variances(grid, hs=4, t2=10 / settings.tp_over_t2, settings=settings)
     amplitudes = direct.conditioned_amplitudes(variance, np.full(4000, 5.0), np.random.default_rng(0))
     frequency = grid.frequencies(len(variance))
@@ -165,8 +165,8 @@ def test_the_kernel_matches_the_direct_method_wave_by_wave(structures, hs, t2, t
     waves, chosen = draw_waves(settings, seed=1), slice(32, 232, 8)  # crests from 0.5 Hs to 2 Hs
     loads = largest_loads(structures, waves, hs=np.array([1, hs]), t2=t2, settings=settings)[1, :, chosen]
     amplitudes = hs * waves.coordinates[0].T[chosen] @ waves.modes.amplitudes.T
-    grid = direct.Grid(length=32 * t2 * settings.tp_over_t2, samples=4096, cells=80)
-    column = direct.Column(structures, grid, hs=hs, t2=t2, settings=settings)
+    grid = direct.RecordGrid(length=32 * t2 * settings.tp_over_t2, samples=4096, cells=80)
+    column = direct.CellColumn(structures, grid, hs=hs, t2=t2, settings=settings)
     difference = loads.T / direct.central_maxima(column, amplitudes) - 1
     assert np.abs(difference).max() < 0.015
     assert np.abs(difference.mean(axis=0)).max() < 0.003

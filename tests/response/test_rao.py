@@ -19,7 +19,7 @@ BY_PERIOD = pd.DataFrame({"period": PERIODS, "amplitude": heave(2 * np.pi / PERI
 
 @pytest.mark.parametrize("t2", [7, 12])
 def test_simulated_gaussian_seas_agree(t2):
-    grid, rng = direct.Grid(length=10_800, samples=32_768), np.random.default_rng(0)
+    grid, rng = direct.RecordGrid(length=10_800, samples=32_768), np.random.default_rng(0)
     variance = direct.variances(grid, hs=9, t2=t2, settings=bc.SimulatorSettings())
     spectra = direct.random_amplitudes(variance, 600, rng) * heave(grid.frequencies(len(variance))) / 2
     maxima = np.fft.irfft(np.pad(spectra, ((0, 0), (1, 0))), grid.samples, norm="forward").max(axis=1)

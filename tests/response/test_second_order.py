@@ -152,7 +152,7 @@ def test_regular_waves_beside_the_stream_function(wave, fields, stream_function,
 
 
 def test_the_mean_level_and_flow_of_a_random_sea_are_zero():
-    grid, rng = direct.Grid(length=400, samples=1024), np.random.default_rng(0)
+    grid, rng = direct.RecordGrid(length=400, samples=1024), np.random.default_rng(0)
     variance = direct.variances(grid, hs=6, t2=9, settings=SECOND_ORDER)
     sea = direct.BoundSea(grid, variance, 100, np.array([-10.0]), 25)
     means = np.array(
