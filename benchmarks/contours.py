@@ -64,7 +64,8 @@ def main():
     for name, method in METHODS.items():
 
         def draw(method=method):
-            return method(environment, return_period=RETURN_PERIOD, plane="t2", points=POINTS).coordinates()
+            contour = method.draw(environment, return_period=RETURN_PERIOD, plane="t2", points=POINTS)
+            return contour.coordinates()
 
         seconds[name] = best_time(draw, repeats=30 if name in ("iform", "isorm") else 3) / draws
         rings[name] = np.column_stack([values[0] for values in draw()])
@@ -74,13 +75,13 @@ def main():
     densest = virocon.HighestDensityContour(model, ALPHA)  # once: it takes many seconds
     densest_seconds = time.perf_counter() - start
     circle_seconds = best_time(lambda: virocon.IFORMContour(model, ALPHA), repeats=200)
-    for name, theirs, their_seconds, exact, target in [
-        ("iform", virocon.IFORMContour(model, ALPHA), circle_seconds, exact_iform(), 10),
-        ("highest_density", densest, densest_seconds, exact_highest_density(), 100),
+    for name, theirs, their_seconds, exact in [
+        ("iform", virocon.IFORMContour(model, ALPHA), circle_seconds, exact_iform()),
+        ("highest_density", densest, densest_seconds, exact_highest_density()),
     ]:
         print(
             f"{name}: {their_seconds / seconds[name]:,.0f} times faster than virocon at its defaults"
-            f" ({their_seconds * 1e3:,.2f} ms; target {target});"
+            f" ({their_seconds * 1e3:,.2f} ms);"
             f" error {error(rings[name], exact):.3%}, virocon's {error(theirs.coordinates, exact):.3%}"
         )
 

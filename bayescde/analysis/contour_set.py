@@ -13,7 +13,6 @@ from bayescde.environment.posterior import Environment
 from bayescde.protocols import SteepnessModel
 from bayescde.study import Study
 
-SLOW_METHOD_DRAWS = 1000  # for the contours that cost far more than IFORM
 SURFACE_DRAWS = 400
 
 
@@ -57,12 +56,12 @@ class ContourSet:
         contours = {name: self.of(name) for name in ("stacked", self.environment.name)}
         for method in self.study.contours.methods:
             if method != "iform":
-                contours[method] = METHODS[method](
+                contours[method] = METHODS[method].draw(
                     self.environment,
                     self.ranking.best,
                     return_period=self.study.return_period,
                     plane=self.study.contours.plane,
-                    draws=None if method == "isorm" else SLOW_METHOD_DRAWS,
+                    draws=METHODS[method].most_draws,
                 )
         for name, contour in self.given.items():
             taken = name in contours or name in self.ranking.pointwise

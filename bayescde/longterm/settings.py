@@ -1,8 +1,8 @@
 """The settings of the contours that are assessed, and of the probability of failure."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from bayescde.settings import Settings
 
@@ -21,10 +21,18 @@ class FailureSettings(Settings):
     capacity: dict[str, Capacity] = Field(default_factory=dict)
 
 
+def _known_method(name: str) -> str:
+    from bayescde.contours.methods import METHODS  # it loads shapely, which reading a study must not need
+
+    if name not in METHODS:
+        raise ValueError(f"there is no contour method {name!r}: choose one of {', '.join(METHODS)}")
+    return name
+
+
 class ContourSettings(Settings):
     """Every candidate gets an IFORM contour. The best one gets these `methods` too."""
 
-    methods: tuple[Literal["iform", "isorm", "highest_density", "direct_sampling"], ...] = ()
+    methods: tuple[Annotated[str, AfterValidator(_known_method)], ...] = ()
     plane: Literal["steepness", "t2", "tp"] = "steepness"
     files: tuple[str, ...] = ()  # polygons made elsewhere
     short_term_quantile: float = Field(default=0.9, gt=0, lt=1)

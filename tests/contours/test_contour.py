@@ -16,7 +16,7 @@ def shifted(spread, draws=200):
     return Normal(storms_per_year=np.full(draws, 100.0), shifts=shifts, warnings=("One.", "Two."))
 
 
-@pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
+@pytest.mark.parametrize("method", [entry.draw for entry in METHODS.values()], ids=METHODS)
 def test_the_edges_of_the_band_are_inside_95_and_5_per_cent_of_rings(method):
     contour = method(shifted(0.4), return_period=100)
     rings = shapely.polygons(np.stack([contour.hs, contour.steepness], axis=-1))

@@ -80,8 +80,8 @@ def test_the_worst_sea_state_of_a_polygon_may_lie_between_its_corners(extremes):
     def resonant(r, hs, t2):
         return stats.norm.sf(np.log(r), np.log(hs) - (t2 - 11) ** 2 / 8, NOISE)
 
-    own = long_term_response(extremes.environment, ResponseFunction(resonant, exceedance=True))
-    found = contour_response(own, [(5, 0.03), (12, 0.03), (12, 0.09), (5, 0.09)], quantile=0.5)
+    of_resonance = long_term_response(extremes.environment, ResponseFunction(resonant, exceedance=True))
+    found = contour_response(of_resonance, [(5, 0.03), (12, 0.03), (12, 0.09), (5, 0.09)], quantile=0.5)
     assert [found.response.median, found.t2.median] == pytest.approx([12, 11], rel=0.005)
 
 
@@ -90,9 +90,9 @@ def test_a_worst_sea_state_where_the_model_fails_is_flagged(extremes):
         def doubts(self, response, hs, t2):
             return {"waves break": 1.0 * (hs > 17), "the water is shallow": 0 * hs}
 
-    own = long_term_response(extremes.environment, Doubtful(exceedance, exceedance=True))
-    assert not contour_response(own, CONTOUR).warnings
-    (warning,) = contour_response(own, iform(Normal(), return_period=1e9)).ratio.warnings
+    doubtful = long_term_response(extremes.environment, Doubtful(exceedance, exceedance=True))
+    assert not contour_response(doubtful, CONTOUR).warnings
+    (warning,) = contour_response(doubtful, iform(Normal(), return_period=1e9)).ratio.warnings
     assert "where waves break: the contour's worst sea state" in warning
 
 

@@ -50,8 +50,8 @@ def test_bands_are_wider_from_five_years_than_from_twenty(environment):
     short = fit_environment(first_years, settings=SETTINGS, seed=1)
     for method in METHODS.values():
         widths = []
-        for own in (short, environment):
-            contour = method(own, return_period=100, draws=100)
+        for fitted in (short, environment):
+            contour = method.draw(fitted, return_period=100, draws=100)
             assert shapely.is_valid(polygons(contour)).all()
             inner, outer = (polygons(edge)[0] for edge in contour.band())
             widths.append(outer.area - inner.area)
@@ -65,7 +65,7 @@ def test_a_calibrated_contour_assessed_afresh_has_zeta_zero(environment, extreme
     """Few draws must be odd in number, or the medians of the periods and of ζ fall on different ones."""
     found = calibrate(extremes, method=method, safe_probability=0.9, draws=draws)
     balanced, safe = (
-        METHODS[method](environment, return_period=period, draws=draws)
+        METHODS[method].draw(environment, return_period=period, draws=draws)
         for period in (found.return_period.median, found.safe_return_period)
     )
     assert abs(extremes.zeta(balanced).median) < 0.02

@@ -14,9 +14,10 @@ from bayescde.contours.highest_density import highest_density
 from bayescde.contours.iform import iform, isorm
 from bayescde.contours.methods import METHODS, method_named
 from bayescde.errors import InputError
+from bayescde.longterm.settings import ContourSettings
 from bayescde.seastate import period_of, steepness_of
 
-every_method = pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
+every_method = pytest.mark.parametrize("method", [entry.draw for entry in METHODS.values()], ids=METHODS)
 FIRST = np.array([0])
 
 
@@ -144,9 +145,10 @@ def test_iform_recovers_the_published_contour_c2(shared_data):
 
 def test_candidates_replace_only_the_steepness():
     environment, rival = Normal(), Normal(name="rival", correlation=0.0, warnings=("Not converged.",))
-    own, other = (iform(environment, model, return_period=100) for model in (None, rival))
-    assert np.array_equal(other.hs, own.hs)
-    assert (other.name, other.warnings, own.warnings) == ("rival", ("Not converged.",), ())
+    default = iform(environment, return_period=100)
+    other = iform(environment, rival, return_period=100)
+    assert np.array_equal(other.hs, default.hs)
+    assert (other.name, other.warnings, default.warnings) == ("rival", ("Not converged.",), ())
     assert rival.radius(other.hs, other.steepness) == pytest.approx(stats.norm.isf(1e-4))
 
 
@@ -237,3 +239,9 @@ def test_bad_arguments_are_refused(method, options, cause):
 def test_an_unknown_method_is_refused():
     with pytest.raises(InputError, match="choose one of iform, isorm"):
         method_named("form")
+
+
+def test_a_study_takes_the_methods_of_the_table_and_no_others():
+    assert ContourSettings(methods=list(METHODS)).methods == tuple(METHODS)
+    with pytest.raises(InputError, match=r"methods\.1: .*choose one of iform, isorm"):
+        ContourSettings(methods=["isorm", "form"])

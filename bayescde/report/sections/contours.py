@@ -10,6 +10,7 @@ from bayescde.analysis.results import Analysis
 from bayescde.analysis.structure import StructureResult
 from bayescde.cautions import gathered, without
 from bayescde.contours.contour import ZERO_STEEPNESS, Contour
+from bayescde.contours.methods import METHODS
 from bayescde.errors import InputError
 from bayescde.estimate import Estimate, chance, in_units, joined
 from bayescde.report.document import Document, shown
@@ -19,12 +20,6 @@ from bayescde.seastate import LONGEST_T2, STEEPEST
 
 CANDIDATES_SHOWN = 8
 DESIGN_ROWS = 9
-METHODS = {
-    "iform": "IFORM",
-    "isorm": "ISORM",
-    "highest_density": "Highest density",
-    "direct_sampling": "Direct sampling",
-}
 
 
 def write(page: Document, analysis: Analysis) -> None:
@@ -93,7 +88,7 @@ def _rings(page: Document, analysis: Analysis, leading: list[Contour]) -> None:
 def _facts(contour: Contour) -> dict[str, Any]:
     probability = contour.exceedance_probability
     return {
-        "Method": METHODS[contour.method],
+        "Method": METHODS[contour.method].label,
         "Largest Hs": shown(contour.largest_hs, ".1f"),
         "Probability": None if probability is None else Estimate(probability).median,
         "Meaning": contour.meaning,
