@@ -21,8 +21,12 @@ def wave_number(frequency: ArrayLike, depth: float) -> Array:
 
 
 def velocity_transfer(frequency: Array, z: Array, depth: float) -> Array:
-    """Velocity per metre of elevation, ω cosh(k (d + z)) / sinh(k d), as (level, frequency) for z ≤ 0."""
-    k, z = wave_number(frequency, depth), z[:, None]
+    """Velocity per metre of elevation, ω cosh(k (d + z)) / sinh(k d), as (level, frequency) for z ≤ 0.
+
+    It is the factor on each component in Equation 11 of the paper.
+    """
+    k = wave_number(frequency, depth)
+    z = z[:, None]
     return frequency * (np.exp(k * z) + np.exp(-k * (2 * depth + z))) / -np.expm1(-2 * k * depth)
 
 

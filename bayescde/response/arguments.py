@@ -36,7 +36,12 @@ def sea_states(hs: ArrayLike, t2: ArrayLike) -> tuple[Array, Array]:
 
 def shape_of(hs: ArrayLike, t2: ArrayLike) -> tuple[int, ...]:
     """The shape that `sea_states` flattens."""
-    return max(np.shape(hs), np.shape(t2), key=lambda shape: (np.prod(shape) != 1, len(shape)))
+
+    def precedence(shape: tuple[int, ...]) -> tuple[bool, int]:
+        """Several values come before a single one, and then more axes before fewer."""
+        return bool(np.prod(shape) != 1), len(shape)
+
+    return max(np.shape(hs), np.shape(t2), key=precedence)
 
 
 def hazard_of(probability: float) -> float:

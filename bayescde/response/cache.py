@@ -32,7 +32,8 @@ def cache_path(structure: Structure, settings: SimulatorSettings, seed: int, nod
         seed,
         nodes.tolist(),
     ]
-    return cache_folder("response") / f"{hashlib.sha256(json.dumps(key).encode()).hexdigest()[:32]}.npz"
+    digest = hashlib.sha256(json.dumps(key).encode()).hexdigest()
+    return cache_folder("response") / f"{digest[:32]}.npz"
 
 
 def read_curves(path: Path) -> Curves | None:
@@ -51,7 +52,8 @@ def write_curves(path: Path, curves: Curves) -> None:
             with partial.open("wb") as file:
                 np.savez(file, key=path.stem, log_response=curves[0], offsets=curves[1])
             partial.replace(path)
-            for old in sorted(path.parent.glob("*.npz"), key=lambda each: each.stat().st_mtime)[:-MOST_FILES]:
+            oldest_first = sorted(path.parent.glob("*.npz"), key=lambda each: each.stat().st_mtime)
+            for old in oldest_first[:-MOST_FILES]:
                 old.unlink()
     finally:
         with suppress(OSError):

@@ -52,7 +52,8 @@ class Columns:
         """A column in which every cell is a finite number above zero."""
         cells = self.rows[self.one_of(name)]
         values = pd.to_numeric(cells, errors="coerce").to_numpy(float)
-        wrong = ~np.isfinite(values) | (values < 0 if zero_allowed else values <= 0)
+        too_small = values < 0 if zero_allowed else values <= 0
+        wrong = ~np.isfinite(values) | too_small
         if wrong.any():
             row = int(wrong.argmax())
             cell = "nothing" if pd.isna(cells.iloc[row]) else f"'{cells.iloc[row]}'"

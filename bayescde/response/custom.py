@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from bayescde.errors import InputError
 from bayescde.numerics import bisect_in_logs
@@ -21,10 +21,33 @@ SIGNS = "give the probability that the largest response is at most r, or mark it
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ResponseFunction(ResponseModel):
-    """`function(r, hs, t2)` is the probability that a sea state's largest response is at most r.
+    """Your own distribution of the largest response in a sea state, given as a function.
 
-    With `exceedance`, it is the probability of a larger response, which keeps the far tail's precision.
-    It is called with arrays that broadcast, or one number at a time if it cannot take them.
+    Parameters
+    ----------
+    function
+        `function(r, hs, t2)` is the probability that a sea state's largest response is at most r, with r in
+        `units`, Hs in metres and T2 in seconds. It is called with arrays that broadcast, or one number at a
+        time if it cannot take them.
+    name
+        Its name in the results. By default "response".
+    quantity
+        What it measures, in words, such as "line tension". By default "response".
+    units
+        Of the response. By default "N".
+    duration
+        Of the sea state that the function describes, in hours. By default 3.
+    exceedance
+        Whether the function gives the probability of a larger response instead, which keeps the far tail's
+        precision. By default False.
+
+    Examples
+    --------
+    >>> def largest_tension(r, hs, t2):
+    ...     mode = 4e3 * hs**2 * (1 + 5 / t2)
+    ...     return np.exp(-np.exp(-8 * (r / mode - 1)))
+    >>> mooring = bc.ResponseFunction(largest_tension, name="mooring", quantity="line tension")
+    >>> tension = mooring.quantile(0.9, hs=10, t2=11)
     """
 
     function: Callable[..., ArrayLike]
@@ -46,22 +69,26 @@ class ResponseFunction(ResponseModel):
 
     def log_hazard(self, levels: Array, hs: Array, t2: Array) -> Array:
         hs, t2 = arguments.sea_states(hs, t2)
-        below, hazard = self._evaluate(arguments.rising("levels", levels)[None], hs[:, None], t2[:, None])
+        levels = arguments.rising("levels", levels)
+        below, hazard = self._evaluate(levels[None], hs[:, None], t2[:, None])
         falls = np.flatnonzero((np.diff(below) < -ROUNDING).any(axis=1))
         if falls.size:
             raise self._error("runs the wrong way as r grows", hs[falls[0]], t2[falls[0]])
         return np.log(np.minimum.accumulate(hazard, axis=1))
 
     def quantile(self, probability: float, hs: Array, t2: Array) -> Array:
-        shape, target = arguments.shape_of(hs, t2), arguments.hazard_of(probability)
+        shape = arguments.shape_of(hs, t2)
+        target = arguments.hazard_of(probability)
         hs, t2 = arguments.sea_states(hs, t2)
-        short = np.flatnonzero(self._evaluate(np.full(len(hs), _LARGEST), hs, t2)[1] > target)
+
+        def too_low(r: Array) -> NDArray[np.bool_]:
+            _, hazard = self._evaluate(r, hs, t2)
+            return hazard > target
+
+        short = np.flatnonzero(too_low(np.full(len(hs), _LARGEST)))
         if short.size:
             raise self._error(f"never reaches F = {probability:.12g}", hs[short[0]], t2[short[0]])
-        levels = bisect_in_logs(
-            lambda r: self._evaluate(r, hs, t2)[1] > target, hs.shape, _SMALLEST, _LARGEST
-        )
-        return levels.reshape(shape)
+        return bisect_in_logs(too_low, hs.shape, _SMALLEST, _LARGEST).reshape(shape)
 
     def _evaluate(self, r: Array, hs: Array, t2: Array) -> tuple[Array, Array]:
         """F and −log F."""
@@ -77,10 +104,10 @@ class ResponseFunction(ResponseModel):
             )
         wrong = ~((values >= -ROUNDING) & (values <= 1 + ROUNDING))
         if wrong.any():
-            raise self._error(
-                f"gives {values[wrong][0]:g} for r = {r[wrong][0]:g}", hs[wrong][0], t2[wrong][0]
-            )
-        return 1 - values if self.exceedance else values, hazard_from(values, self.exceedance).clip(*_HAZARDS)
+            fault = f"gives {values[wrong][0]:g} for r = {r[wrong][0]:g}"
+            raise self._error(fault, hs[wrong][0], t2[wrong][0])
+        below = 1 - values if self.exceedance else values
+        return below, hazard_from(values, self.exceedance).clip(*_HAZARDS)
 
     def _error(self, fault: str, hs: float, t2: float) -> InputError:
         return InputError(f"response '{self.name}' {fault} at hs = {hs:.4g}, t2 = {t2:.4g}: {SIGNS}")
@@ -96,10 +123,8 @@ def tabulate(
     model: ResponseModel, *, hs_range: tuple[float, float], steepness_range: tuple[float, float]
 ) -> TabulatedResponse:
     """Any model as a table that can be stored, without its wind, direction factors or replicates."""
-    hs, steepness = (
-        _axis("hs_range", hs_range, per_octave=8),
-        _axis("steepness_range", steepness_range, per_octave=4),
-    )
+    hs = _axis("hs_range", hs_range, per_octave=8)
+    steepness = _axis("steepness_range", steepness_range, per_octave=4)
     heights = np.repeat(hs, len(steepness))
     periods = period_of(heights, np.tile(steepness, len(hs)))
     quantiles = [model.quantile(float(p), heights, periods) for p in np.exp(-np.exp(LOG_HAZARDS))]
@@ -119,5 +144,6 @@ def tabulate(
 
 
 def _axis(name: str, limits: tuple[float, float], *, per_octave: int) -> Array:
-    first, *_, last = np.floor(per_octave * np.log2(np.repeat(arguments.rising(name, limits), 2)))
-    return 2 ** (np.arange(first - 1, last + 3) / per_octave)
+    """Nodes that cover the limits, with the spare ones at each end that a cubic needs."""
+    steps = np.floor(per_octave * np.log2(arguments.rising(name, limits)))
+    return 2 ** (np.arange(steps[0] - 1, steps[-1] + 3) / per_octave)

@@ -49,7 +49,10 @@ def random_amplitudes(variance: Array, count: int, rng: np.random.Generator) -> 
 
 
 def conditioned_amplitudes(variance: Array, crests: Array, rng: np.random.Generator) -> Amplitudes:
-    """Random seas, each changed as little as possible to have a turning point of that height at t = 0."""
+    """Random seas, each changed as little as possible to have a turning point of that height at t = 0.
+
+    These are the coefficients in Equation 10 of the paper.
+    """
     free = random_amplitudes(variance, len(crests), rng)
     n = np.arange(1, len(variance) + 1)
     lift = (crests - free.real.sum(axis=1)) / variance.sum()
@@ -62,16 +65,18 @@ class BoundSea:
 
     def __init__(self, grid: RecordGrid, variance: Array, count: int, levels: Array, depth: float) -> None:
         """`count` components lie below the cut-off."""
-        frequency, (first, second) = grid.frequencies(count), np.tril_indices(count)
+        frequency = grid.frequencies(count)
+        first, second = np.tril_indices(count)
         harmonics = np.concatenate([first + second + 2, first - second])
         self.order = np.argsort(harmonics, kind="stable")
         self.starts = np.searchsorted(harmonics[self.order], np.arange(2 * count + 1))
         self.first, self.second = first, second
 
-        terms = [
-            second_order.bound_waves(frequency[first], sign * frequency[second], depth) for sign in (1, -1)
-        ]
-        sums, differences = (np.vstack([term.surface, term.velocity(levels)]) for term in terms)
+        def transfer(sign: int) -> Array:
+            bound = second_order.bound_waves(frequency[first], sign * frequency[second], depth)
+            return np.vstack([bound.surface, bound.velocity(levels)])
+
+        sums, differences = transfer(1), transfer(-1)
         both_orders = np.where(first == second, 1, 2)
         self.transfer = np.hstack([sums * both_orders, differences * both_orders])[:, self.order].copy()
         self.mean = differences[:, first == second] @ (2 * variance[:count])
@@ -102,31 +107,25 @@ class CellColumn:
         settings: SimulatorSettings,
     ) -> None:
         site = structures[0]
-        self.depth, self.arm_power = site.depth, LOADS[site.quantity].arm_power
-        self.samples, self.wheeler = grid.samples, settings.stretching == "wheeler"
+        self.depth = site.depth
+        self.arm_power = LOADS[site.quantity].arm_power
+        self.samples = grid.samples
+        self.wheeler = settings.stretching == "wheeler"
         self.segments = [structure.segments() for structure in structures]
-        band_edges = [part.top for parts in self.segments for part in parts]
-        in_crests = np.linspace(0, 3 * hs, grid.cells // 2 + 1) if settings.second_order else np.empty(0)
-        edges = np.union1d(-self.depth * np.linspace(1, 0, grid.cells + 1) ** 2, [*band_edges, *in_crests])
+
+        edges = self._cell_edges(grid.cells, hs, settings)
         self.bottoms, self.tops = edges[:-1, None], edges[1:, None]
         middles = (edges[:-1] + edges[1:]) / 2
         levels, self.level_of_cell = np.unique(np.minimum(middles, 0), return_inverse=True)
+        self.levels = len(levels)
         self.current = np.interp(middles, *np.transpose(site.currents))[:, None]
-        self.drag, self.inertia = np.zeros((2, len(structures), len(middles)))
-        for index, parts in enumerate(self.segments):
-            for part in parts:
-                cells = (part.bottom < middles) & (middles < part.top)
-                self.drag[index, cells], self.inertia[index, cells] = part.drag, part.inertia
+        self.drag, self.inertia = self._coefficients(middles)
 
         variance = variances(grid, hs=hs, t2=t2, settings=settings)
         frequency = grid.frequencies(len(variance))
-        velocity = site.spreading_factor * velocity_transfer(frequency, levels, self.depth)
-        acceleration = 1j * frequency * velocity
-        if site.diffraction:
-            diameters = [next(part.diameter for part in site.segments() if part.top >= z) for z in levels]
-            acceleration *= maccamy_fuchs(wave_number(frequency, self.depth), np.array(diameters)[:, None])
+        velocity, acceleration = _linear_flow(site, frequency, levels)
         self.transfer = np.vstack([np.ones(len(frequency)), velocity, acceleration])
-        self.levels, self.bound = len(levels), None
+        self.bound = None
         if settings.second_order:
             kept = frequency * settings.tp_over_t2 * t2 / (2 * np.pi) < second_order.CUTOFF + 1e-9
             gradients = np.array([velocity[-1], acceleration[-1]]) * kept * frequency**2 / GRAVITY
@@ -136,10 +135,32 @@ class CellColumn:
             self.bound_factors = strength * np.append(1, np.full(len(levels), site.spreading_factor))[:, None]
             self.bound_rate = 1j * np.append(0, grid.frequencies(2 * int(kept.sum())))
 
+    def _cell_edges(self, cells: int, hs: float, settings: SimulatorSettings) -> Array:
+        other_edges: list[float] = []
+        for parts in self.segments:
+            other_edges.extend(part.top for part in parts)
+        if settings.second_order:  # the flow then changes up through the crest
+            other_edges.extend(np.linspace(0, 3 * hs, cells // 2 + 1))
+        return np.union1d(-self.depth * np.linspace(1, 0, cells + 1) ** 2, other_edges)
+
+    def _coefficients(self, middles: Array) -> tuple[Array, Array]:
+        """Of drag and of inertia, as (structure, cell)."""
+        drag, inertia = np.zeros((2, len(self.segments), len(middles)))
+        for index, parts in enumerate(self.segments):
+            for part in parts:
+                cells = (part.bottom < middles) & (middles < part.top)
+                drag[index, cells] = part.drag
+                inertia[index, cells] = part.inertia
+        return drag, inertia
+
     def history(self, amplitudes: Amplitudes) -> tuple[Array, Array]:
-        """One record's surface, and its loads as (structure, time). The record starts at t = 0."""
+        """One record's surface, and its loads as (structure, time). The record starts at t = 0.
+
+        The loads are Equation 13 of the paper, the integral over depth of Morison's load in Equation 12.
+        """
         fields = np.fft.irfft(self._spectrum(amplitudes), self.samples, norm="forward")
-        surface, drag = fields[0], fields[1 + self.level_of_cell]
+        surface = fields[0]
+        drag = fields[1 + self.level_of_cell]  # the velocity, until it becomes u|u| in place
         acceleration = fields[1 + self.levels + self.level_of_cell]
         wet_tops = np.minimum(np.maximum(surface, self.bottoms), self.tops)
         if self.bound:
@@ -185,17 +206,31 @@ class CellColumn:
         return (top - bottom) * (self.depth + (top + bottom) / 2)
 
 
+def _linear_flow(site: Structure, frequency: Array, levels: Array) -> tuple[Array, Complex]:
+    """Velocity and acceleration per metre of elevation, as (level, frequency)."""
+    velocity = site.spreading_factor * velocity_transfer(frequency, levels, site.depth)
+    acceleration = 1j * frequency * velocity
+    if site.diffraction:
+        _, tops, diameters, _, _ = np.transpose(site.segments())
+        at_levels = diameters[np.searchsorted(tops, levels)]
+        acceleration *= maccamy_fuchs(wave_number(frequency, site.depth), at_levels[:, None])
+    return velocity, acceleration
+
+
 def central_maxima(column: CellColumn, amplitudes: Amplitudes) -> Array:
-    """The largest load between the linear troughs either side of t = 0, as (wave, structure)."""
+    """The largest load between the linear troughs either side of t = 0, as (wave, structure).
+
+    This is Equation 14 of the paper.
+    """
     maxima = np.empty((len(amplitudes), len(column.segments)))
     for index, wave in enumerate(amplitudes):
         surface, loads = column.history(wave)
         if column.bound:
             surface = np.fft.irfft(np.append(0, wave), column.samples)
         troughs = np.flatnonzero((surface[1:-1] < surface[:-2]) & (surface[1:-1] <= surface[2:])) + 1
-        maxima[index] = np.maximum(
-            loads[:, : troughs[0] + 1].max(axis=1), loads[:, troughs[-1] :].max(axis=1)
-        )
+        after_crest = loads[:, : troughs[0] + 1].max(axis=1)
+        before_crest = loads[:, troughs[-1] :].max(axis=1)
+        maxima[index] = np.maximum(after_crest, before_crest)
     return maxima
 
 
@@ -209,11 +244,13 @@ def random_sea_maxima(
     seed: int,
 ) -> Array:
     """The largest response in whole random seas, with no conditioning or weighting, as (sea, structure)."""
-    peak_period, duration = settings.tp_over_t2 * t2, 3600 * settings.duration
+    peak_period = settings.tp_over_t2 * t2
+    duration = 3600 * settings.duration
     records = max(round(duration / (SECOND_ORDER_PERIODS * peak_period)), 1) if settings.second_order else 1
     length = duration / records
     grid = RecordGrid(length, next_fast_len(int(32 * length / peak_period), real=True))
-    variance, rng = variances(grid, hs=hs, t2=t2, settings=settings), np.random.default_rng(seed)
+    variance = variances(grid, hs=hs, t2=t2, settings=settings)
+    rng = np.random.default_rng(seed)
     column = CellColumn(structures, grid, hs=hs, t2=t2, settings=settings)
     maxima = np.empty((seas, len(structures)))
     for sea in range(seas):
@@ -227,7 +264,8 @@ def _through_mode(structure: Structure, loads: Array, length: float) -> Array:
     """The response to (record, time) periodic loads of this length in seconds, by stepping through time."""
     if structure.natural_period is None or structure.damping is None:
         return loads
-    natural, samples = 2 * np.pi / structure.natural_period, 4 * loads.shape[1]
+    natural = 2 * np.pi / structure.natural_period
+    samples = 4 * loads.shape[1]
     oscillator = [natural**2], [1, 2 * structure.damping * natural, natural**2]
     numerator, denominator, _ = signal.cont2discrete(oscillator, length / samples, method="foh")
     fine = signal.resample(loads, samples, axis=1)

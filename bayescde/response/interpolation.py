@@ -18,7 +18,8 @@ _LEAST_RISE = 1e-5
 
 def padded(curves: Array) -> Array:
     """Continue each curve along the last axis as a power law, with the power of its last stretch."""
-    span, steps = curves.shape[-1] // 6, np.arange(1, PADDING + 1)
+    span = curves.shape[-1] // 6
+    steps = np.arange(1, PADDING + 1)
     start, end = curves[..., :1], curves[..., -1:]
     below = np.maximum((curves[..., span, None] - start) / span, _LEAST_RISE)
     above = np.maximum((end - curves[..., -1 - span, None]) / span, _LEAST_RISE)
@@ -63,7 +64,8 @@ def _make_monotone(curve: Array, slope: Array) -> None:
             curve[knot] = curve[knot - 1] + _LEAST_RISE
     for knot in range(knots - 2):
         slope[knot + 1] = 2 / (curve[knot + 2] - curve[knot])
-    slope[0], slope[knots - 1] = 1 / (curve[1] - curve[0]), 1 / (curve[knots - 1] - curve[knots - 2])
+    slope[0] = 1 / (curve[1] - curve[0])
+    slope[knots - 1] = 1 / (curve[knots - 1] - curve[knots - 2])
 
 
 @fast_kernel
@@ -75,7 +77,8 @@ def _hermite(share: float, first: float, second: float) -> float:
 @fast_kernel
 def _find_knots(curve: Array, slope: Array, log_levels: Array, origin: float, places: Array) -> None:
     _make_monotone(curve, slope)
-    knot, last = 0, len(curve) - 1
+    last = len(curve) - 1
+    knot = 0
     for level in range(len(log_levels)):
         value = log_levels[level]
         if value <= curve[0]:
@@ -98,7 +101,8 @@ def _find_level(curve: Array, slope: Array, place: float) -> float:
         end = 0 if place <= 0 else len(curve) - 1
         return curve[end] + (place - end) / slope[end]
     knot = int(place)
-    rise, low, width = curve[knot + 1] - curve[knot], 0.0, 1.0
+    rise = curve[knot + 1] - curve[knot]
+    low, width = 0.0, 1.0  # the bracket of a bisection
     for _ in range(40):
         width /= 2
         if _hermite(low + width, rise * slope[knot], rise * slope[knot + 1]) <= place - knot:
@@ -132,7 +136,8 @@ def levels_in_table(curves: Array, t2_at: Array, hs_at: Array, places: Array) ->
 @fast_kernel
 def knots_on_curves(curves: Array, log_levels: Array) -> Array:
     """As `knots_in_table`, for (sea state, knot) curves that are blended already."""
-    places, slope = np.empty((len(curves), len(log_levels))), np.empty(curves.shape[1])
+    places = np.empty((len(curves), len(log_levels)))
+    slope = np.empty(curves.shape[1])
     for state in range(len(curves)):
         _find_knots(curves[state], slope, log_levels, 0.0, places[state])
     return places
@@ -140,7 +145,9 @@ def knots_on_curves(curves: Array, log_levels: Array) -> Array:
 
 @fast_kernel
 def levels_on_curves(curves: Array, place: float) -> Array:
-    log_levels, slope = np.empty(len(curves)), np.empty(curves.shape[1])
+    """As `levels_in_table`, for (sea state, knot) curves that are blended already."""
+    log_levels = np.empty(len(curves))
+    slope = np.empty(curves.shape[1])
     for state in range(len(curves)):
         log_levels[state] = _find_level(curves[state], slope, place)
     return log_levels

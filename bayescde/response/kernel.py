@@ -8,14 +8,13 @@ import scipy.linalg.cython_blas  # noqa: F401  (numba's matrix product; loaded n
 from numpy.typing import NDArray
 
 from bayescde.jit import fast_kernel, kernel_step
-from bayescde.response.morison import ONE, ZERO, LayeredColumn, Instant, instant_loads, lanes, peak, single
-from bayescde.response.pairs import few_combinations
+from bayescde.response.morison import ONE, ZERO, Instant, LayeredColumn, instant_loads, lanes, peak, single
+from bayescde.response.pairs import few_combinations, without_tiny
 from bayescde.response.settings import SimulatorSettings
 from bayescde.response.site import Site
 from bayescde.response.structure import Structure
 from bayescde.response.waves import BLOCK, Modes, Waves
 from bayescde.seastate import Array, Indices
-
 
 STEPS_AT_ONCE = 6  # one matrix product for several time steps is faster than one for each
 
@@ -71,7 +70,7 @@ class Flow(NamedTuple):
 
 def _cleaned(flow: Array) -> Array:
     """In single precision, and without values whose squares would be subnormal, which is slow."""
-    return np.ascontiguousarray(np.where(np.abs(flow) < 1e-9, 0, flow), single)
+    return np.ascontiguousarray(without_tiny(flow, 1e-9), single)
 
 
 def largest_loads(

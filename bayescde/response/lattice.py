@@ -29,8 +29,9 @@ class Lattice:
 
     @classmethod
     def of(cls, structure: Structure, settings: SimulatorSettings) -> "Lattice":
-        period = structure.natural_period
-        return cls(settings.resolution, period and period / settings.tp_over_t2)
+        if structure.natural_period is None:
+            return cls(settings.resolution)
+        return cls(settings.resolution, structure.natural_period / settings.tp_over_t2)
 
     @property
     def hs_step(self) -> float:
@@ -56,7 +57,8 @@ class Lattice:
         t2_range = period_of(hs_range, steepness_range[::-1])
         t2_first, t2_last = np.floor(self.t2_position(t2_range)).astype(int)
         hs_first, hs_last = np.floor(np.log(hs_range) / self.hs_step).astype(int)
-        t2_nodes, hs_nodes = np.arange(t2_first - 1, t2_last + 3), np.arange(hs_first - 1, hs_last + 3)
+        t2_nodes = np.arange(t2_first - 1, t2_last + 3)
+        hs_nodes = np.arange(hs_first - 1, hs_last + 3)
         # A node serves the sea states within two steps of it.
         least = steepness_of(self.hs(hs_nodes - 2), self.t2(t2_nodes + 2)[:, None])
         most = steepness_of(self.hs(hs_nodes + 2), self.t2(t2_nodes - 2)[:, None])

@@ -10,25 +10,63 @@ from bayescde.spectrum import period_ratio
 
 
 class ResponseModel(ABC):
-    """The distribution F(r | Hs, T2) of the largest response in one sea state."""
+    """The distribution F(r | Hs, T2) of the largest response in one sea state.
+
+    Attributes
+    ----------
+    name
+        Its name in the results.
+    quantity
+        What it measures, in words, such as "base shear".
+    units
+        Of the response, such as "N".
+    convention
+        "physical" or "paper", as in `SimulatorSettings`, or "user" for a model made elsewhere.
+    duration
+        Of one sea state, in hours.
+    """
 
     name: str
-    quantity: str  # in words, such as "base shear"
+    quantity: str
     units: str
-    convention: str  # "physical", "paper", or "user" for a model made elsewhere
-    duration: float  # of one sea state, in hours
+    convention: str
+    duration: float
 
     @abstractmethod
     def log_hazard(self, levels: Array, hs: Array, t2: Array) -> Array:
-        """log(−log F) as (sea state, level), for flat `hs` and `t2` and rising positive `levels`.
+        """log(−log F), which is finite, smooth, and never rises with the level.
 
         −log F is the expected number of waves that exceed the level, so it adds over sea states.
-        The result is finite, smooth, and never rises with the level.
+
+        Parameters
+        ----------
+        levels
+            Rising, positive responses, in `units`.
+        hs, t2
+            Flat arrays of the sea states' Hs in metres and T2 in seconds.
+
+        Returns
+        -------
+        Array
+            As (sea state, level).
         """
 
     @abstractmethod
     def quantile(self, probability: float, hs: Array, t2: Array) -> Array:
-        """The response that is not exceeded with this probability, in each sea state."""
+        """The response that is not exceeded with this probability.
+
+        Parameters
+        ----------
+        probability
+            Strictly between 0 and 1.
+        hs, t2
+            The sea states' Hs in metres and T2 in seconds. A single value of either serves for all.
+
+        Returns
+        -------
+        Array
+            A response in `units` for each sea state.
+        """
 
     @property
     def tp_over_t2(self) -> float:
@@ -49,12 +87,27 @@ class ResponseModel(ABC):
         return ()
 
     def version_of(self, count: int) -> Indices:
-        """Which of `versions` goes with each of this many draws of the environment."""
+        """Which of `versions` goes with each draw of the environment.
+
+        Parameters
+        ----------
+        count
+            The number of draws of the environment.
+        """
         return np.arange(count) * max(len(self.versions()), 1) // count
 
     def by_version(self, draws: Indices, count: int) -> Iterator[tuple[Indices, "ResponseModel"]]:
-        """Each version, after the places in `draws` that it goes with, of `count` draws in all."""
-        versions, numbers = self.versions() or (self,), self.version_of(count)[draws]
+        """Each version, after the places in `draws` that it goes with.
+
+        Parameters
+        ----------
+        draws
+            The numbers of some draws of the environment.
+        count
+            The number of its draws in all.
+        """
+        versions = self.versions() or (self,)
+        numbers = self.version_of(count)[draws]
         for number in np.unique(numbers):
             yield np.flatnonzero(numbers == number), versions[number]
 
@@ -71,14 +124,36 @@ class ResponseModel(ABC):
     def doubts(self, response: float, hs: Array, t2: Array) -> dict[str, Array]:
         """For each way that the model can fail, the share (0 to 1) of each sea state in which it does.
 
-        The key is a clause, such as "waves break". `validity.model_failure` turns it into a warning.
+        Parameters
+        ----------
+        response
+            The response at which the model is judged, in `units`.
+        hs, t2
+            The sea states' Hs in metres and T2 in seconds.
+
+        Returns
+        -------
+        dict
+            Each key is a clause, such as "waves break". `validity.model_failure` turns it into a warning.
         """
         return {}
 
     def wind_load(self, speed: Array) -> Array:
-        """The static response to this wind speed, which adds to the waves'."""
+        """The static response to the wind, which adds to the waves'.
+
+        Parameters
+        ----------
+        speed
+            Of the wind, in m/s.
+        """
         return np.zeros_like(speed)
 
     def direction_factor(self, direction: Array) -> Array:
-        """What the wave response is multiplied by, for waves from this direction in degrees."""
+        """What the wave response is multiplied by.
+
+        Parameters
+        ----------
+        direction
+            That the waves come from, in degrees.
+        """
         return np.ones_like(direction)

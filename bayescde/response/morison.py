@@ -54,7 +54,9 @@ class LayeredColumn(NamedTuple):
         segments = [_segment_rows(structure) for structure in structures]
         air_top = GRAVITY * t2**2 / 8  # any level above the crests serves a linear flow
         currents = site.current(nodes)
-        strengths = hs * kept_share(hs, t2 * settings.t1_over_t2, site.depth) * settings.second_order
+        strengths = np.zeros(len(hs))
+        if settings.second_order:
+            strengths = hs * kept_share(hs, t2 * settings.t1_over_t2, site.depth)
         return cls(
             edges=np.append(nodes[::2], air_top).astype(single),
             currents=currents.astype(single),

@@ -13,8 +13,8 @@ from scipy import fft
 
 from bayescde.jit import fast_kernel
 from bayescde.response.airy import Complex
-from bayescde.response.morison import ZERO, LayeredColumn, Instant, instant_loads, lanes, peak, single, span
-from bayescde.response.pairs import Pairs
+from bayescde.response.morison import ZERO, Instant, LayeredColumn, instant_loads, lanes, peak, single, span
+from bayescde.response.pairs import Pairs, without_tiny
 from bayescde.response.seas import Noise, PeriodicRecord
 from bayescde.response.settings import SimulatorSettings
 from bayescde.response.site import Site
@@ -55,12 +55,13 @@ class Shapes(NamedTuple):
         weighted = transfer * size
         scale = np.linalg.norm(weighted, axis=1, keepdims=True)
         scale = np.maximum(scale, 1e-4 * scale.max())
-        variances, shapes = np.linalg.eigh(((weighted / scale) @ (weighted / scale).conj().T).real)
+        normalised = weighted / scale
+        variances, shapes = np.linalg.eigh((normalised @ normalised.conj().T).real)
         shapes = shapes[:, variances > TOLERANCE**2]
         reduced = (shapes / scale).T @ transfer
         precision = np.complex64 if np.iscomplexobj(transfer) else single
-        mix, reduced = (np.where(np.abs(part) < 1e-12, 0, part) for part in (shapes * scale, reduced))
-        return cls(np.ascontiguousarray(mix, single), reduced.astype(precision))
+        mix = without_tiny(shapes * scale)
+        return cls(np.ascontiguousarray(mix, single), without_tiny(reduced).astype(precision))
 
 
 class BoundFlow(NamedTuple):
@@ -76,7 +77,8 @@ class BoundFlow(NamedTuple):
         pairs = Pairs.below_cutoff(record.ratio, record.variance)
         first, second = pairs.amplitudes(np.sqrt(record.variance))
         shapes = Shapes.of(pairs.transfer(record.frequency[0], nodes, site.depth), first * second)
-        velocity, surface = site.spreading_factor * shapes.mix[:-1], shapes.mix[-1:]
+        velocity = site.spreading_factor * shapes.mix[:-1]
+        surface = shapes.mix[-1:]
         mix = np.block([[velocity, 0 * velocity], [0 * velocity, velocity], [surface, 0 * surface]])
         return cls(record, pairs, shapes.reduced, mix)
 
@@ -96,7 +98,8 @@ def largest_responses(
 ) -> Maxima:
     """The largest response in each record, of a structure that has a natural period and damping."""
     assert structure.natural_period and structure.damping
-    site, mode = Site.of(structure), Mode(structure.natural_period, structure.damping)
+    site = Site.of(structure)
+    mode = Mode(structure.natural_period, structure.damping)
     peak_period = t2 * settings.tp_over_t2
     record = PeriodicRecord.of(peak_period, *mode, settings)
     nodes = site.nodes(peak_period, settings.resolution)
@@ -110,10 +113,8 @@ def largest_responses(
     pushed = _worth_pushing(structure, mode, record)
     gain = mode.gain(2 * np.pi * np.arange(record.samples // 2 + 1) / record.length).astype(np.complex64)
 
-    instant, loads = (
-        Instant.of(column),
-        lanes(record.samples * len(hs)).reshape(record.samples, len(hs), BLOCK),
-    )
+    instant = Instant.of(column)
+    loads = lanes(record.samples * len(hs)).reshape(record.samples, len(hs), BLOCK)
     largest, weights = [], []
     for records in np.arange(len(noise.pushes)).reshape(-1, BLOCK):
         amplitudes, weight = record.pushed(noise, records, pushed)
@@ -133,10 +134,12 @@ def _worth_pushing(structure: Structure, mode: Mode, record: PeriodicRecord) -> 
 
     They are the mode's response to inertia and to linearised drag, a high and fast crest, and both together.
     """
-    site, deviation = Site.of(structure), np.sqrt(record.variance)
+    site = Site.of(structure)
+    deviation = np.sqrt(record.variance)
     _, tops, _, drag, inertia = np.transpose(structure.segments())
     edges = np.union1d(tops[tops < 0], -site.depth * np.linspace(0, 1, 30) ** 3)
-    z, part = (edges[1:] + edges[:-1]) / 2, np.searchsorted(tops, edges[1:])
+    z = (edges[1:] + edges[:-1]) / 2
+    part = np.searchsorted(tops, edges[1:])
     lengths = np.diff(edges) * (z + site.depth) ** site.arm_power
     velocity, acceleration = np.split(site.transfer(record.frequency, z), 2)
     speeds = np.linalg.norm(velocity * deviation, axis=1)
@@ -147,9 +150,11 @@ def _worth_pushing(structure: Structure, mode: Mode, record: PeriodicRecord) -> 
     gain = mode.gain(record.frequency)
     by_inertia = unit(gain * ((lengths * inertia[part]) @ acceleration))
     by_drag = unit(gain * ((lengths * drag[part] * speeds) @ velocity))
-    by_inertia, by_drag = (
-        one if one.any() else other for one, other in ((by_inertia, by_drag), (by_drag, by_inertia))
-    )
+    # A structure may lack either term.
+    if not by_inertia.any():
+        by_inertia = by_drag
+    if not by_drag.any():
+        by_drag = by_inertia
     crest = unit(unit(np.ones_like(gain)) + unit(velocity[-1]))
     # The two are added at the lag at which they help each other most.
     lag = record.series(record.variance * by_drag * crest.conj()).argmax() * record.length / record.samples

@@ -6,9 +6,10 @@ matrix products, over the products of coordinates, give the second-order surface
 
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import lapack
 
 from bayescde.response.airy import Complex
@@ -17,6 +18,11 @@ from bayescde.seastate import Array, Indices
 
 NEGLIGIBLE = 1e-8  # of the greatest variance
 TOLERANCE = 1e-9  # of the variance of the flow, below which a combination of products is left out
+
+
+def without_tiny(values: NDArray[Any], least: float = 1e-12) -> NDArray[Any]:
+    """With zeros for the values under `least`, whose products would be subnormal and so slow."""
+    return np.where(np.abs(values) < least, 0, values)
 
 
 class Pairs(NamedTuple):
@@ -36,7 +42,8 @@ class Pairs(NamedTuple):
         """Of the harmonics 1, 2, … at these multiples of the peak frequency."""
         harmonics = 1 + np.flatnonzero((ratio <= CUTOFF + 1e-9) & (variance > NEGLIGIBLE * variance.max()))
         higher, lower = (harmonics[index] for index in np.tril_indices(len(harmonics)))
-        first, second = np.tile(higher, 2), np.concatenate([lower, -lower])
+        first = np.tile(higher, 2)
+        second = np.concatenate([lower, -lower])
         order = np.argsort(first + second, kind="stable")
         first, second = first[order], second[order]
         starts = np.searchsorted(first + second, np.arange(2 * harmonics[-1] + 2))
@@ -84,7 +91,7 @@ class BoundModes:
         fundamental = 2 * np.pi * self.fundamental / peak_period
         transfer = self.pairs.transfer(fundamental, z, depth)
         mean = self.pairs.mean(transfer, self.variance)
-        transfer = np.where(np.abs(transfer) < 1e-12, 0, transfer).astype(np.float32)
+        transfer = without_tiny(transfer).astype(np.float32)
         spectrum = np.array([transfer[:, a:b] @ self.amplitudes[a:b] for a, b in pairwise(self.pairs.starts)])
         spectrum = spectrum.reshape(len(spectrum), len(transfer), 2, -1).swapaxes(1, 2)
         spectrum[0, 0, :, -1] -= mean
@@ -102,7 +109,8 @@ def few_combinations(flow: Array) -> Array:
     The flow is smooth in time and depth, so a few dozen combinations stand for hundreds of products.
     """
     size = np.sqrt(np.einsum("trp,trp->r", flow, flow))
-    scaled = (flow / np.maximum(size, 1e-4 * size.max())[:, None]).reshape(-1, flow.shape[2]).astype(float)
+    size = np.maximum(size, 1e-4 * size.max())
+    scaled = (flow / size[:, None]).reshape(-1, flow.shape[2]).astype(float)
     gram = scaled.T @ scaled
     factor, pivots, rank, _ = lapack.dpstrf(gram, tol=TOLERANCE * gram.diagonal().max(), lower=True)
     columns = np.tril(factor)[np.argsort(pivots), :rank]

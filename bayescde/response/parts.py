@@ -11,7 +11,22 @@ type Coefficient = Annotated[float, Field(ge=0, le=10_000)]
 
 
 class Band(Settings):
-    """The part bottom < z ≤ top, in metres above still water. What it leaves out is the structure's own."""
+    """A length of a structure, bottom < z ≤ top, with its own diameter or coefficients.
+
+    Parameters
+    ----------
+    bottom, top
+        Its ends, in metres above still water, and so negative under it.
+    diameter
+        In metres, from 0.01 to 200. By default the structure's.
+    drag, inertia
+        Morison's coefficients c_d and c_m, from 0 to 10,000. By default the structure's.
+
+    Examples
+    --------
+    >>> marine_growth = bc.Band(bottom=-10, top=0, diameter=2.2, drag=1.05)
+    >>> pile = bc.Structure(depth=60, diameter=2, bands=[marine_growth])
+    """
 
     bottom: float
     top: float
@@ -42,8 +57,21 @@ class Segment(NamedTuple):
 class StillWater(Settings):
     """The water's level during severe storms, in metres above the level that `depth` is measured from.
 
-    It is `mean`, plus a sinusoidal tide of amplitude `tide`, plus a normal surge with the standard deviation
-    `surge_sd`. All are taken as independent of Hs, so `mean` must hold the surge that such storms bring.
+    It is a mean, plus a sinusoidal tide, plus a normal surge. All are taken as independent of Hs.
+
+    Parameters
+    ----------
+    mean
+        In metres, from −20 to 20. It must hold the surge that such storms bring. By default 0.
+    tide
+        The tide's amplitude, in metres, up to 10. By default 0.
+    surge_sd
+        The standard deviation of the surge about `mean`, in metres, up to 3. By default 0.
+
+    Examples
+    --------
+    >>> water = {"mean": 0.3, "tide": 0.5, "surge_sd": 0.2}
+    >>> deck = bc.Structure(quantity="crest", depth=70, still_water=water)
     """
 
     mean: float = Field(default=0.0, ge=-20, le=20)

@@ -13,6 +13,8 @@ from bayescde.response.custom import ROUNDING, SIGNS, hazard_from
 from bayescde.response.tabulated import LOG_HAZARDS, TabulatedResponse
 from bayescde.seastate import Array
 
+type CurvesBySeaState = dict[tuple[float, float], tuple[Array, float]]  # the results of `_through_points`
+
 
 def from_probabilities(table: Columns, labels: Labels) -> TabulatedResponse:
     """Each sea state may have its own responses, and sea states may be left out.
@@ -25,38 +27,16 @@ def from_probabilities(table: Columns, labels: Labels) -> TabulatedResponse:
     across: Literal["t2", "steepness"] = "steepness" if "steepness" in rows and "t2" not in rows else "t2"
     chance = "exceedance" if "exceedance" in rows else "probability"
     rows = _numbers(rows, ["hs", across, "response", chance]).drop_duplicates()
-    twice = rows[rows.duplicated(["hs", across, "response"]) & (rows["response"] > 0)]
-    if len(twice):
-        raise InputError(
-            f"the same response has two probabilities at hs = {twice['hs'].iloc[0]:g}, "
-            f"{across} = {twice[across].iloc[0]:g}: keep one, or give each direction or case its own table"
-        )
-
-    curves = {}
-    for (hs, column), state in rows.sort_values("response", kind="stable").groupby(["hs", across]):
-        values = state[chance].to_numpy()
-        if (np.diff(values) * (1 if chance == "probability" else -1) < -ROUNDING).any():
-            raise InputError(
-                f"{chance} runs the wrong way as response grows at hs = {hs}, {across} = {column}: {SIGNS}"
-            )
-        if curve := _through_points(
-            state["response"].to_numpy(), hazard_from(values, chance == "exceedance")
-        ):
-            curves[hs, column] = curve
-    heights, columns = (np.unique([key[i] for key in curves]) for i in (0, 1))
+    _refuse_repeats(rows, across)
+    curves = _curves_by_sea_state(rows, across, chance)
+    heights = np.unique([hs for hs, _ in curves])
+    columns = np.unique([column for _, column in curves])
     if len(heights) < 2:
         raise InputError(
             "the response table is too coarse: give, for two or more values of hs, "
             "at least two responses whose probability is strictly between 0 and 1"
         )
-
-    log_response = np.empty((len(heights), len(columns), len(LOG_HAZARDS)), dtype=np.float32)
-    rarest = np.full(log_response.shape[:2], np.nan)
-    for row, height in enumerate(heights):
-        given = [index for index, column in enumerate(columns) if (height, column) in curves]
-        known, rarest[row, given] = zip(*(curves[height, columns[index]] for index in given), strict=True)
-        for knot, quantiles in enumerate(np.transpose(known)):
-            log_response[row, :, knot] = np.interp(np.log(columns), np.log(columns[given]), quantiles)
+    log_response, rarest = _on_grid(curves, heights, columns)
     return TabulatedResponse(
         name=labels.name,
         quantity=labels.quantity,
@@ -69,6 +49,47 @@ def from_probabilities(table: Columns, labels: Labels) -> TabulatedResponse:
         log_response=log_response,
         rarest=rarest,
     )
+
+
+def _refuse_repeats(rows: pd.DataFrame, across: str) -> None:
+    twice = rows[rows.duplicated(["hs", across, "response"]) & (rows["response"] > 0)]
+    if len(twice):
+        raise InputError(
+            f"the same response has two probabilities at hs = {twice['hs'].iloc[0]:g}, "
+            f"{across} = {twice[across].iloc[0]:g}: keep one, or give each direction or case its own table"
+        )
+
+
+def _curves_by_sea_state(rows: pd.DataFrame, across: str, chance: str) -> CurvesBySeaState:
+    """Of the sea states that have enough points. `chance` names the column of probabilities."""
+    exceedance = chance == "exceedance"
+    curves = {}
+    for (hs, column), state in rows.sort_values("response", kind="stable").groupby(["hs", across]):
+        values = state[chance].to_numpy()
+        rises = -np.diff(values) if exceedance else np.diff(values)
+        if (rises < -ROUNDING).any():
+            raise InputError(
+                f"{chance} runs the wrong way as response grows at hs = {hs}, {across} = {column}: {SIGNS}"
+            )
+        curve = _through_points(state["response"].to_numpy(), hazard_from(values, exceedance))
+        if curve is not None:
+            curves[hs, column] = curve
+    return curves
+
+
+def _on_grid(curves: CurvesBySeaState, heights: Array, columns: Array) -> tuple[Array, Array]:
+    """A table's `log_response` and `rarest`. A missing sea state is filled from the others of its Hs."""
+    log_response = np.empty((len(heights), len(columns), len(LOG_HAZARDS)), dtype=np.float32)
+    rarest = np.full(log_response.shape[:2], np.nan)
+    for row, height in enumerate(heights):
+        given = [index for index, column in enumerate(columns) if (height, column) in curves]
+        known = []
+        for index in given:
+            curve, rarest[row, index] = curves[height, columns[index]]
+            known.append(curve)
+        for knot, quantiles in enumerate(np.transpose(known)):
+            log_response[row, :, knot] = np.interp(np.log(columns), np.log(columns[given]), quantiles)
+    return log_response, rarest
 
 
 def _differ_in_scale(stated: str, units: str) -> bool:
@@ -109,7 +130,8 @@ def _through_points(response: Array, hazard: Array) -> tuple[Array, float] | Non
     response = response[usable][first]
     if len(variate) < 2:
         return None
-    wanted, curve = -LOG_HAZARDS, PchipInterpolator(variate, response)
+    wanted = -LOG_HAZARDS
+    curve = PchipInterpolator(variate, response)
     # The tails take their slopes over a unit of the variate, since the last digits of a table are rounded.
     low, high = min(variate[0] + 1, variate[-1]), max(variate[-1] - 1, variate[0])
     below = np.log(curve(low) / response[0]) / (low - variate[0])

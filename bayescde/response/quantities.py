@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from bayescde.seastate import Array
 
 
@@ -28,7 +30,8 @@ class WaveSize(NamedTuple):
 def _forristall_crest(steepness: Array, ursell: Array) -> tuple[Array, Array]:
     """Forristall (2000), for directionally spread seas."""
     # Past these the fitted shape would turn back up, or go towards zero.
-    steepness, ursell = steepness.clip(max=0.15), ursell.clip(max=0.94)
+    steepness = steepness.clip(max=0.15)
+    ursell = ursell.clip(max=0.94)
     scale = 0.3536 + 0.2568 * steepness + 0.08 * ursell
     shape = 2 - 1.7912 * steepness - 0.5302 * ursell + 0.2824 * ursell**2
     return scale, shape
@@ -36,7 +39,7 @@ def _forristall_crest(steepness: Array, ursell: Array) -> tuple[Array, Array]:
 
 def _forristall_height(steepness: Array, ursell: Array) -> tuple[Array, Array]:
     """Forristall (1978): P(H > h) = exp(−(4h / Hs)^2.126 / 8.42), in any sea."""
-    shape = 2.126 + 0 * steepness
+    shape = np.full(np.shape(steepness), 2.126)
     return 8.42 ** (1 / shape) / 4, shape
 
 

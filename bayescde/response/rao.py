@@ -62,15 +62,13 @@ class RaoResponse(UserResponse):
 
     def doubts(self, response: float, hs: Array, t2: Array) -> dict[str, Array]:
         _, t2 = arguments.sea_states(hs, t2)
-        return {
-            OUTSIDE_THE_RAO: (np.interp(np.log(t2), LOG_T2, self._moments.outside) > OUTSIDE).astype(float)
-        }
+        outside = np.interp(np.log(t2), LOG_T2, self._moments.outside)
+        return {OUTSIDE_THE_RAO: (outside > OUTSIDE).astype(float)}
 
     def to_dataset(self) -> xr.Dataset:
         frequency = ("frequency", self.frequency, {"units": "rad/s"})
-        return xr.Dataset(
-            {"amplitude": ("frequency", self.amplitude)}, {"frequency": frequency}, self._attrs(KIND)
-        )
+        amplitude = ("frequency", self.amplitude)
+        return xr.Dataset({"amplitude": amplitude}, {"frequency": frequency}, self._attrs(KIND))
 
     @classmethod
     def from_dataset(cls, dataset: xr.Dataset) -> Self:
@@ -79,27 +77,31 @@ class RaoResponse(UserResponse):
     def _statistics(self, hs: Array, t2: Array) -> tuple[Array, Array]:
         """The response's variance, and the log of its number of cycles."""
         hs, t2 = arguments.sea_states(hs, t2)
-        log_variance, log_crossings = (np.interp(np.log(t2), LOG_T2, each) for each in self._moments[:2])
+        log_variance = np.interp(np.log(t2), LOG_T2, self._moments.log_variance)
+        log_crossings = np.interp(np.log(t2), LOG_T2, self._moments.log_crossings)
         return hs**2 * np.exp(log_variance), log_crossings + np.log(3600 * self.duration)
+
+    def _fine_frequencies(self, peaks: Array) -> Array:
+        """A grid over the spectra with these peaks. It divides the table's steps, to resolve a resonance."""
+        rows = len(self.frequency)
+        steps = np.arange(0, rows - 0.99, 1 / max(1, 2000 // rows))
+        in_table = np.interp(steps, np.arange(rows), self.frequency)
+        in_spectra = np.geomspace(0.3 * peaks.min(), CUTOFF * peaks.max(), 3000)
+        return np.union1d(in_table[in_table > 0], in_spectra)
 
     @cached_property
     def _moments(self) -> SpectralMoments:
         peaks = 2 * np.pi / (np.exp(LOG_T2) * self.tp_over_t2)
-        # The table's own steps are divided too, so that a narrow resonance is resolved.
-        steps = np.arange(0, len(self.frequency) - 0.99, 1 / max(1, 2000 // len(self.frequency)))
-        own = np.interp(steps, np.arange(len(self.frequency)), self.frequency)
-        frequency = np.union1d(own[own > 0], np.geomspace(0.3 * peaks.min(), CUTOFF * peaks.max(), 3000))
-        widths = np.gradient(frequency)
-        squared = (
-            np.interp(frequency, self.frequency, self.amplitude) ** 2 + (1e-9 * self.amplitude.max()) ** 2
-        )
+        frequency = self._fine_frequencies(peaks)
+        floor = 1e-9 * self.amplitude.max()
+        squared = np.interp(frequency, self.frequency, self.amplitude) ** 2 + floor**2
         beyond = (frequency < self.frequency[0]) | (frequency > self.frequency[-1])
-        weights = widths * np.array(
-            [np.ones_like(widths), beyond, squared, squared * beyond, squared * frequency**2]
-        )
-        sums = [
-            weights @ jonswap_shape(np.maximum(frequency / peak, 0.1), self.labels.gamma) for peak in peaks
-        ]
+        integrands = [np.ones_like(frequency), beyond, squared, squared * beyond, squared * frequency**2]
+        weights = np.gradient(frequency) * np.array(integrands)
+        sums = []
+        for peak in peaks:
+            spectrum = jonswap_shape(np.maximum(frequency / peak, 0.1), self.labels.gamma)
+            sums.append(weights @ spectrum)
         waves, waves_beyond, response, response_beyond, rate = np.transpose(sums)
         return SpectralMoments(
             log_variance=np.log(response / (16 * waves)),
@@ -112,9 +114,11 @@ def from_rao(table: Columns, labels: Labels) -> RaoResponse:
     """From columns of `amplitude` or `rao`, and `frequency` or `period`."""
     column = table.one_of("amplitude", "rao")
     table.require_units(column, labels.units, per="/m")
-    amplitude, frequency = table.numbers(column, zero_allowed=True), _frequency(table, labels.frequency_unit)
+    amplitude = table.numbers(column, zero_allowed=True)
+    frequency = _frequency(table, labels.frequency_unit)
     frequency, amplitude = np.unique(np.array([frequency, amplitude]), axis=1)
-    if (twice := np.diff(frequency) == 0).any():
+    twice = np.diff(frequency) == 0
+    if twice.any():
         raise InputError(
             f"the transfer function has two amplitudes at {frequency[1:][twice][0]:.4g} rad/s: "
             "give each heading or motion its own table"
@@ -139,7 +143,8 @@ def _frequency(table: Columns, given_unit: str | None) -> Array:
             f"the heading gives the frequency in {table.units[column]}, and frequency_unit in {given_unit}: "
             "keep one"
         )
-    if not (size := stated or given):
+    size = stated or given
+    if not size:
         raise InputError(
             f"the unit of the transfer function's '{column}' is not clear: head it 'frequency (Hz)' or "
             "'frequency (rad/s)', or give frequency_unit"

@@ -50,19 +50,34 @@ def read_response(
         - `frequency` or `period`, and the `amplitude` of the response to a wave of amplitude 1 m;
         - `hs`, `t2` or `tp`, and `maximum`, with a row for each seed. A Gumbel surface is fitted to them.
     name, quantity, units
-        What the results call it, such as "riser", "top tension" and "N".
+        What the results call it, such as "riser", "top tension" and "kN". By default "response", "response"
+        and "N". A unit in a column's heading must agree with `units`.
     duration
         Of one sea state or one run of the solver, in hours. By default 3.
     frequency_unit
-        "Hz" or "rad/s", if the heading of a transfer function's `frequency` does not say.
+        "Hz" or "rad/s", if the heading of a transfer function's `frequency` does not say. By default None.
     gamma
         JONSWAP's peak enhancement, for a transfer function's spectrum and for turning `tp` into T2.
+        From 1 to 10, and by default 3.3.
+
+    Returns
+    -------
+    ResponseModel
+        It can stand wherever a structure does.
+
+    Examples
+    --------
+    >>> rao = pd.DataFrame({"period": [2, 6, 11, 30], "amplitude": [0.0, 0.3, 1.9, 1.0]})
+    >>> heave = bc.read_response(rao, name="barge", quantity="heave", units="m")
+    >>> largest = heave.quantile(0.9, hs=10, t2=11)
+    >>> riser = bc.read_response("maxima.csv", name="riser", units="kN", duration=3)  # doctest: +SKIP
     """
     if duration is not None:
         arguments.positive("duration", duration)
     if not 1 <= gamma <= 10:
         raise InputError(f"gamma is {gamma:g}: give a peak enhancement from 1 to 10")
-    table = Columns(*with_standard_names(_as_frame(source).dropna(how="all"), "the response table"))
+    rows = _as_frame(source).dropna(how="all")
+    table = Columns(*with_standard_names(rows, "the response table"))
     reader = READERS[table.one_of(*READERS)]
     if frequency_unit and reader is not from_rao:
         raise InputError("frequency_unit is for a transfer function, and this table is none: leave it out")
@@ -79,9 +94,8 @@ def read_response(
 
 def _as_frame(source: Source) -> pd.DataFrame:
     if isinstance(source, xr.DataArray):
-        source = source.to_dataset(
-            name=source.name if source.name in (*READERS, "response") else "probability"
-        )
+        column = source.name if source.name in (*READERS, "response") else "probability"
+        source = source.to_dataset(name=column)
     if isinstance(source, xr.Dataset):
         stated = {name: source[name].attrs.get("units") for name in MEASURED if name in source.variables}
         headings = {name: f"{name} ({unit})" for name, unit in stated.items() if unit}

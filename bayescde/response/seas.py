@@ -8,6 +8,7 @@ that does not depend on when the record starts, such as its largest response pas
 
 from dataclasses import dataclass
 from functools import cache
+from math import ceil
 
 import numpy as np
 from scipy import fft
@@ -39,7 +40,7 @@ class Noise:
     @classmethod
     def drawn(cls, settings: SimulatorSettings, seed: int) -> "Noise":
         rng = np.random.default_rng([seed, 16])
-        records = BLOCK * -(-settings.waves // (WAVES_PER_RECORD * BLOCK))
+        records = BLOCK * ceil(settings.waves / (WAVES_PER_RECORD * BLOCK))
         size = records // REPLICATES
         strata = (np.arange(size) + rng.random((REPLICATES, size))) / size
         pushes = np.interp(strata.ravel(), np.cumsum([0, *_PUSH_SHARES]), _PUSH_EDGES)
@@ -65,7 +66,8 @@ class PeriodicRecord:
         length = float(np.clip(DECAYS * decay_time, SHORTEST * peak_period, LONGEST * peak_period))
         # The ringing wraps round the record. At this phase, that leaves the response's variance as it is.
         phase = np.arccos(np.exp(-length / decay_time)) / (2 * np.pi)
-        if (cycles := np.floor(length / natural_period - phase)) >= 4:
+        cycles = np.floor(length / natural_period - phase)
+        if cycles >= 4:
             length = (cycles + phase) * natural_period
         periods = length / peak_period
         ratio = np.arange(1, int(CUTOFF * periods) + 1) / periods
@@ -108,6 +110,5 @@ def _likelihood_ratios() -> Array:
     scores = np.arange(-_GREATEST_SCORE, _GREATEST_SCORE, _SCORE_STEP)[:, None]
     lower, upper = _PUSH_EDGES[:-1] - scores, _PUSH_EDGES[1:] - scores
     between = np.where(lower > 0, ndtr(-lower) - ndtr(-upper), ndtr(upper) - ndtr(lower))
-    return (
-        np.sqrt(2 * np.pi) * np.exp(scores[:, 0] ** 2 / 2) * (between @ (_PUSH_SHARES / np.diff(_PUSH_EDGES)))
-    )
+    densities = _PUSH_SHARES / np.diff(_PUSH_EDGES)
+    return np.sqrt(2 * np.pi) * np.exp(scores[:, 0] ** 2 / 2) * (between @ densities)

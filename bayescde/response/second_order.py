@@ -10,9 +10,8 @@ import numpy as np
 from bayescde.response.airy import wave_number
 from bayescde.seastate import GRAVITY, Array, steepness_of
 
-CUTOFF = (
-    3.0  # over the peak frequency: shorter waves ride on the long ones, and the expansion diverges for them
-)
+# Over the peak frequency: shorter waves ride on the long ones, and the expansion diverges for them.
+CUTOFF = 3.0
 # The steepest and shallowest seas in which the expansion has been checked against Forristall's crests.
 STEEPEST, GREATEST_URSELL = 0.076, 0.23
 
@@ -27,7 +26,8 @@ class BoundWaves(NamedTuple):
 
     def velocity(self, z: Array) -> Array:
         """u₂ over aᵢaⱼ at the levels z ≤ 0, as (level, pair)."""
-        k, z = np.abs(self.wave_number), z[:, None]
+        k = np.abs(self.wave_number)
+        z = z[:, None]
         decay = np.exp(k * z) + np.exp(-k * (2 * self.depth + z))
         return decay * (self.speed / (1 + np.exp(-2 * k * self.depth)))
 
@@ -37,7 +37,8 @@ def bound_waves(first: Array, second: Array, depth: float) -> BoundWaves:
     sign = np.sign(second)
     k1, k2 = wave_number(first, depth), wave_number(second, depth)
     r1, r2 = first**2 / GRAVITY, second**2 / GRAVITY
-    k, frequency = k1 + sign * k2, first + second
+    k = k1 + sign * k2
+    frequency = first + second
     root = frequency / np.sqrt(GRAVITY)
     interaction = k1 * k2 - sign * r1 * r2
     forcing = root * (np.sqrt(r2) * (k1**2 - r1**2) + sign * np.sqrt(r1) * (k2**2 - r2**2))
@@ -54,7 +55,8 @@ def bound_waves(first: Array, second: Array, depth: float) -> BoundWaves:
 def _under_a_long_group(frequency: Array, depth: float) -> tuple[Array, Array]:
     """The set-down and return flow that are the limit of the difference term as two frequencies meet."""
     k = wave_number(frequency, depth)
-    celerity, doubled = frequency / k, np.minimum(2 * k * depth, 700)
+    celerity = frequency / k
+    doubled = np.minimum(2 * k * depth, 700)
     group = celerity * (1 + doubled / np.sinh(doubled)) / 2
     set_down = -GRAVITY * (2 * group / celerity - 0.5) / (2 * (GRAVITY * depth - group**2))
     return set_down, (group * set_down - GRAVITY / (2 * celerity)) / depth

@@ -11,15 +11,38 @@ PAPER_GAMMA = 3.0
 
 
 class SimulatorSettings(Settings):
-    """`physical` gives the spectrum the stated T2 (γ = 3.3); `paper` puts its peak at T2 (γ = 3)."""
+    """How the sea is modelled, and how finely its loads are simulated.
+
+    Parameters
+    ----------
+    convention
+        "physical" (the default) gives the JONSWAP spectrum the stated T2. "paper" puts its peak at T2.
+    gamma
+        JONSWAP's peak enhancement, from 1 to 10. By default 3.3, or 3 under the "paper" convention.
+    duration
+        Of one sea state, in hours, from 0.25 to 24. By default 3.
+    theory
+        Of the waves: "linear" (the default) or "second-order".
+    stretching
+        How a linear flow is carried above still water: "constant" (the default) or "wheeler".
+    waves
+        How many are simulated in each sea state, from 2,048 to 1,048,576, rounded up to a multiple of 2,048.
+        By default 16,384.
+    resolution
+        Refines every grid by this factor, from 1 (the default) to 4.
+
+    Examples
+    --------
+    >>> settings = bc.SimulatorSettings(theory="second-order", duration=1)
+    """
 
     convention: Literal["physical", "paper"] = "physical"
-    gamma: float | None = Field(default=None, ge=1, le=10)  # by default, the convention's
-    duration: float = Field(default=3.0, ge=0.25, le=24)  # of one sea state, in hours
+    gamma: float | None = Field(default=None, ge=1, le=10)
+    duration: float = Field(default=3.0, ge=0.25, le=24)
     theory: Literal["linear", "second-order"] = "linear"
     stretching: Literal["constant", "wheeler"] = "constant"
-    waves: int = Field(default=16_384, ge=2_048, le=1_048_576)  # rounded up to a multiple of 2,048
-    resolution: int = Field(default=1, ge=1, le=4)  # refines every grid by this factor
+    waves: int = Field(default=16_384, ge=2_048, le=1_048_576)
+    resolution: int = Field(default=1, ge=1, le=4)
 
     @model_validator(mode="after")
     def _one_flow_above_still_water(self) -> Self:

@@ -49,17 +49,45 @@ def simulate(
 
     A crest or a wave height needs no table, and holds in any sea state.
     The value at a sea state does not depend on the ranges, the other structures or the number of threads.
+
+    Parameters
+    ----------
+    structures
+        One `Structure`, or several with different names.
+    hs_range
+        The least and greatest Hs to cover, in metres.
+    steepness_range
+        The least and greatest steepness to cover, 2π Hs / (g T2²).
+    settings
+        The wave theory and the size of the simulation. By default `SimulatorSettings()`.
+    seed
+        Of the random waves. By default 0.
+    progress
+        A function that is given a line of text as each period is finished. By default nothing is shown.
+
+    Returns
+    -------
+    dict
+        A `ResponseModel` for each structure's name.
+
+    Examples
+    --------
+    >>> deck = bc.Structure(name="deck", quantity="crest", depth=70)
+    >>> models = bc.simulate(deck, hs_range=(1, 25), steepness_range=(0.01, 0.08))
+    >>> crest = models["deck"].quantile(0.9, hs=12, t2=11)
+    >>> pile = bc.Structure(name="pile", depth=60, diameter=2)
+    >>> models = bc.simulate(pile, hs_range=(1, 25), steepness_range=(0.01, 0.08))  # doctest: +SKIP
     """
     chosen = _named(structures)
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"seed is {seed!r}: give a whole number, zero or more")
     seed = int(seed)
-    ranges = (
-        _range("hs_range", hs_range, HS_LIMITS),
-        _range("steepness_range", steepness_range, STEEPNESS_LIMITS),
-    )
+    hs_range = _range("hs_range", hs_range, HS_LIMITS)
+    steepness_range = _range("steepness_range", steepness_range, STEEPNESS_LIMITS)
     loaded = [structure for structure in chosen.values() if structure.quantity in LOADS]
-    nodes = {structure: _nodes(Lattice.of(structure, settings), *ranges) for structure in loaded}
+    nodes = {
+        structure: _nodes(Lattice.of(structure, settings), hs_range, steepness_range) for structure in loaded
+    }
     curves = _curves(nodes, settings, seed, progress)
 
     responses: dict[str, StructureResponse] = {}
@@ -84,16 +112,21 @@ def _curves(
 ) -> dict[Structure, Curves]:
     """From the cache, or else simulated and kept there."""
     paths = {structure: cache_path(structure, settings, seed, nodes[structure]) for structure in nodes}
-    curves = {structure: stored for structure, path in paths.items() if (stored := read_curves(path))}
+    curves = {}
+    for structure, path in paths.items():
+        stored = read_curves(path)
+        if stored is not None:
+            curves[structure] = stored
+    missing = [structure for structure in nodes if structure not in curves]
     if curves:
         progress(f"Wave loads on {', '.join(structure.name for structure in curves)} read from the cache")
     # The periods are the threads' work; a threaded BLAS under them would only contend.
     with threadpool_limits(1, user_api="blas"):
-        for group, sampler in _samplers([each for each in nodes if each not in curves], settings, seed):
+        for group, sampler in _samplers(missing, settings, seed):
             made = _fill(group, sampler, nodes[group[0]], Lattice.of(group[0], settings), progress)
-            for structure, own_curves in zip(group, made, strict=True):
-                curves[structure] = own_curves
-                write_curves(paths[structure], own_curves)
+            for structure, simulated in zip(group, made, strict=True):
+                curves[structure] = simulated
+                write_curves(paths[structure], simulated)
     return curves
 
 
@@ -116,12 +149,12 @@ def _samplers(
 def _of_waves(
     structures: list[Structure], waves: Waves, settings: SimulatorSettings, hs: Array, t2: float
 ) -> Array:
-    at_once, parts = max(1, _MOST_LOADS // (waves.weights.size * len(structures))), []
+    at_once = max(1, _MOST_LOADS // (waves.weights.size * len(structures)))
+    parts = []
     for start in range(0, len(hs), at_once):
         loads = largest_loads(structures, waves, hs=hs[start : start + at_once], t2=t2, settings=settings)
-        parts.append(
-            raw_curves(loads.reshape(-1, loads.shape[2]), waves.weights, Lattice(settings.resolution))
-        )
+        by_row = loads.reshape(-1, loads.shape[2])
+        parts.append(raw_curves(by_row, waves.weights, Lattice(settings.resolution)))
     return np.concatenate(parts)
 
 
@@ -150,8 +183,10 @@ def sea_state_table(
 def _named(structures: Structure | Iterable[Structure] | Mapping[str, Structure]) -> dict[str, Structure]:
     if isinstance(structures, Mapping):
         structures = structures.values()
+    elif isinstance(structures, Structure):
+        structures = [structures]
     named: dict[str, Structure] = {}
-    for structure in [structures] if isinstance(structures, Structure) else structures:
+    for structure in structures:
         if not isinstance(structure, Structure):
             raise InputError(f"{structure!r} is not a Structure: make one, or take it from PAPER_STRUCTURES")
         if structure.name in named:
@@ -172,11 +207,13 @@ def _fill(
 ) -> list[Curves]:
     def one_period(t2_node: int) -> Array:
         """Curves as (Hs, structure, sample, knot)."""
-        hs, t2 = lattice.hs(nodes[1, nodes[0] == t2_node]), float(lattice.t2(np.array(t2_node)))
+        hs = lattice.hs(nodes[1, nodes[0] == t2_node])
+        t2 = float(lattice.t2(np.array(t2_node)))
         smooth = smooth_curves(sampler(hs, t2), lattice)
         return smooth.reshape(len(hs), len(structures), *smooth.shape[1:]).astype(np.float32)
 
-    periods, done = np.unique(nodes[0]), []
+    periods = np.unique(nodes[0])
+    done = []
     names = ", ".join(structure.name for structure in structures)
     pool = ThreadPoolExecutor(threads())
     try:
@@ -186,8 +223,11 @@ def _fill(
     finally:
         pool.shutdown(cancel_futures=True)  # so that an interrupt need not wait for the whole table
 
-    results: list[Curves] = []
-    for curves in np.concatenate(done).transpose(1, 2, 0, 3):
-        offsets = np.rint((curves[1:] - curves[0]) / OFFSET_UNIT).clip(-32_000, 32_000)
-        results.append((np.ascontiguousarray(curves[0]), offsets.astype(np.int16, order="C")))
-    return results
+    by_structure = np.concatenate(done).transpose(1, 2, 0, 3)
+    return [_packed(curves) for curves in by_structure]
+
+
+def _packed(curves: Array) -> Curves:
+    """From (sample, node, knot): the whole sample's curves, and each replicate's offset from them."""
+    offsets = np.rint((curves[1:] - curves[0]) / OFFSET_UNIT).clip(-32_000, 32_000)
+    return np.ascontiguousarray(curves[0]), offsets.astype(np.int16, order="C")

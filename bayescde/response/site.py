@@ -40,7 +40,8 @@ class Site(NamedTuple):
         Layers are thin near the surface, where short waves act. None spans a corner of the current's profile,
         or a change of a diffracting diameter.
         """
-        thickness, depths = 0.1 / float(wave_number(2 * np.pi / peak_period, self.depth)), [0.0]
+        thickness = 0.1 / float(wave_number(2 * np.pi / peak_period, self.depth))
+        depths = [0.0]
         while depths[-1] < self.depth * (1 - 1e-9):
             depths.append(depths[-1] + min(thickness, self.depth / 5))
             thickness *= 1.5
@@ -52,9 +53,12 @@ class Site(NamedTuple):
         return np.interp(steps, np.arange(len(edges)), np.sort(edges))
 
     def _corners(self) -> list[float]:
-        changes = [level for (_, below), (level, above) in pairwise(self.diffracting) if above != below]
-        sides = [level + side * THINNEST / 2 for level in changes for side in (-1, 1)]
-        return [*(level for level, _ in self.currents), *sides]
+        """The levels of the current's profile, and those just either side of each change of diameter."""
+        corners = [level for level, _ in self.currents]
+        for (_, below), (level, above) in pairwise(self.diffracting):
+            if above != below:
+                corners += [level - THINNEST / 2, level + THINNEST / 2]
+        return corners
 
     def current(self, z: Array) -> Array:
         return np.interp(z, *np.transpose(self.currents))

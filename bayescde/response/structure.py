@@ -27,32 +27,52 @@ class Structure(Settings):
     Parameters
     ----------
     name
-        Its name in the results.
+        Its name in the results. By default "structure".
     depth
-        Of still water, in metres.
-    diameter, drag, inertia
-        D in metres, c_d and c_m.
+        Of still water, in metres. By default 100.
+    diameter
+        D, in metres. By default 1.
+    drag, inertia
+        Morison's coefficients c_d and c_m. By default 1 each.
     height
         In metres from the sea bed. By default, the depth and 50 m more.
     bands
-        Parts with their own diameter or coefficients.
+        Each `Band` is a part with its own diameter or coefficients. By default there are none.
     quantity
-        "base shear" or "overturning moment"; or "crest" or "wave height", which need only the depth.
-    current, current_profile
-        In m/s, in the waves' direction: one speed, or pairs of a level (m, negative) and the speed there.
+        "base shear" in N (the default) or "overturning moment" in N m; or "crest" or "wave height" in metres,
+        which need only the depth.
+    current
+        A uniform current in the waves' direction, in m/s. By default 0.
+    current_profile
+        In its place, pairs of a level (in metres, negative) and the speed there. By default there are none.
     spreading_factor
-        What the waves' velocity and acceleration are multiplied by, for a short-crested sea.
+        What the waves' velocity and acceleration are multiplied by, for a short-crested sea. From 0.7 to 1,
+        and by default 1.
     diffraction
-        Whether the inertia term follows MacCamy and Fuchs.
-    wind_area, wind_drag, wind_height
-        The area in m², its drag coefficient, and its centre in metres above still water.
+        Whether the inertia term follows MacCamy and Fuchs. By default False.
+    wind_area
+        The area that the wind loads, in m². By default 0.
+    wind_drag
+        That area's drag coefficient. By default 1.
+    wind_height
+        That area's centre, in metres above still water. A moment needs it. By default None.
     direction_factors
-        Pairs of a direction in degrees and a factor on the waves' load.
-    natural_period, damping
-        Of one mode, through which the waves' load then passes: in seconds, and as a share of critical.
-    still_water, deck_height
-        For a crest: the level that it stands on, as metres or a table of `mean`, `tide` and `surge_sd`; and
-        the deck's underside. Both are in metres above the level that `depth` is measured from.
+        Pairs of a direction in degrees and a factor on the waves' load. By default the factor is 1.
+    natural_period
+        Of one mode, through which the waves' load then passes, in seconds. By default None: it is rigid.
+    damping
+        Of that mode, as a share of critical, such as 0.02. By default None.
+    still_water
+        For a crest, the level that it stands on: a number, or a table of `mean`, `tide` and `surge_sd`. In
+        metres above the level that `depth` is measured from. By default None, which is that level.
+    deck_height
+        For a crest, the deck's underside, in metres above that same level. By default None.
+
+    Examples
+    --------
+    >>> deck = bc.Band(bottom=5, top=15, drag=100, inertia=100)
+    >>> jacket = bc.Structure(name="jacket", depth=100, diameter=1, bands=[deck])
+    >>> monopile = bc.Structure(depth=30, diameter=8, inertia=2, natural_period=4, damping=0.01)
     """
 
     name: str = Field(default="structure", min_length=1)
@@ -108,10 +128,9 @@ class Structure(Settings):
 
     @model_validator(mode="after")
     def _every_key_is_used(self) -> Self:
-        changed = [
-            key for key, field in type(self).model_fields.items() if getattr(self, key) != field.default
-        ]
-        for key in changed:
+        for key, field in type(self).model_fields.items():
+            if getattr(self, key) == field.default:
+                continue
             if key in OF_AN_ELEVATION and self.quantity in LOADS:
                 raise ValueError(
                     f"{key} belongs to a structure with quantity = 'crest': add one. For a load, put the "
@@ -151,12 +170,16 @@ class Structure(Settings):
         return self
 
     @model_validator(mode="after")
-    def _possible(self) -> Self:
+    def _reaches_the_surface(self) -> Self:
         if self.top <= 0:
             raise ValueError(
                 f"height: {self.height:g} m does not reach the surface of {self.depth:g} m of water: "
                 "measure it from the sea bed"
             )
+        return self
+
+    @model_validator(mode="after")
+    def _bands_fit(self) -> Self:
         for index, band in enumerate(self.bands):
             if band.bottom < -self.depth:
                 raise ValueError(
@@ -168,14 +191,17 @@ class Structure(Settings):
                     f"bands.{index}.top: {band.top:g} m is above the structure, which ends {self.top:g} m "
                     "above still water: lower it, or increase height"
                 )
-        for (lower, below), (upper, above) in pairwise(
-            sorted(enumerate(self.bands), key=lambda b: b[1].bottom)
-        ):
+        upwards = sorted(enumerate(self.bands), key=lambda numbered: numbered[1].bottom)
+        for (lower, below), (upper, above) in pairwise(upwards):
             if above.bottom < below.top:
                 raise ValueError(
                     f"bands.{upper}.bottom: {above.bottom:g} m lies inside bands.{lower}: "
                     "give bands that do not overlap"
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _loads_are_defined(self) -> Self:
         if not any(part.bottom < 0 and part.drag + part.inertia > 0 for part in self.segments()):
             raise ValueError("drag and inertia are zero everywhere under water: make one of them positive")
         if self.wind_area > 0 and LOADS[self.quantity].arm_power and self.wind_height is None:
@@ -184,7 +210,9 @@ class Structure(Settings):
 
     @property
     def _keys_of_a_wave_size(self) -> set[str]:
-        return OF_ANY_QUANTITY | (OF_AN_ELEVATION if WAVE_SIZES[self.quantity].elevation else set())
+        if WAVE_SIZES[self.quantity].elevation:
+            return OF_ANY_QUANTITY | OF_AN_ELEVATION
+        return OF_ANY_QUANTITY
 
     @property
     def top(self) -> float:
@@ -206,22 +234,26 @@ class Structure(Settings):
 
     def segments(self) -> tuple[Segment, ...]:
         """The whole stick from the sea bed up, cut at the bands' edges."""
-        edges = {-self.depth, self.top}.union(
-            *((band.bottom, min(band.top, self.top)) for band in self.bands)
+        edges = {-self.depth, self.top}
+        for band in self.bands:
+            edges.update((band.bottom, min(band.top, self.top)))
+        return tuple(self._segment(bottom, top) for bottom, top in pairwise(sorted(edges)))
+
+    def _segment(self, bottom: float, top: float) -> Segment:
+        """The length between two neighbouring edges."""
+        around = (band for band in self.bands if band.bottom <= bottom < band.top)
+        band = next(around, Band(bottom=bottom, top=top))
+        diameter = self.diameter if band.diameter is None else band.diameter
+        drag = self.drag if band.drag is None else band.drag
+        inertia = self.inertia if band.inertia is None else band.inertia
+        area = pi * diameter**2 / 4
+        return Segment(
+            bottom=bottom,
+            top=top,
+            diameter=diameter,
+            drag=WATER_DENSITY * drag * diameter / 2,
+            inertia=WATER_DENSITY * inertia * area,
         )
-        parts = []
-        for bottom, top in pairwise(sorted(edges)):
-            band = next((b for b in self.bands if b.bottom <= bottom < b.top), Band(bottom=bottom, top=top))
-            diameter = self.diameter if band.diameter is None else band.diameter
-            drag = self.drag if band.drag is None else band.drag
-            inertia = self.inertia if band.inertia is None else band.inertia
-            area = pi * diameter**2 / 4
-            parts.append(
-                Segment(
-                    bottom, top, diameter, WATER_DENSITY * drag * diameter / 2, WATER_DENSITY * inertia * area
-                )
-            )
-        return tuple(parts)
 
 
 PAPER_STRUCTURES: dict[str, Structure] = {

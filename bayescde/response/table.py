@@ -31,7 +31,7 @@ class ResponseTable(DescribedResponse):
     """F(r | Hs, T2) = exp(−Q exp(−8 c² / Hs²)), for Q = duration / T2 waves. Made by `simulate`.
 
     c is the equivalent crest of the load r: the Rayleigh crest that is as rare. Each node holds log r
-    against log c.
+    against log c. This is Equation 9 of the paper, with exp(−8 c² / Hs²) for −log F of one wave's load.
     """
 
     seed: int
@@ -73,8 +73,9 @@ class ResponseTable(DescribedResponse):
         crest = hs * np.sqrt(self._squared_crests(arguments.positive("response", response), hs, t2)[:, 0])
         doubts = physical_doubts(self.structure, self.settings, crest=crest, hs=hs, t2=t2)
         row, column = np.rint(self._position(hs, t2)).astype(int)
-        inside = np.pad(self._simulated, 1)  # with a border that stands for everything beyond the table
-        inside = inside[np.clip(row + 1, 0, len(inside) - 1), np.clip(column + 1, 0, inside.shape[1] - 1)]
+        simulated = np.pad(self._simulated, 1)  # with a border that stands for everything beyond the table
+        rows, columns = simulated.shape
+        inside = simulated[np.clip(row + 1, 0, rows - 1), np.clip(column + 1, 0, columns - 1)]
         return doubts | {"the response is extrapolated beyond the simulated sea states": 1.0 - inside}
 
     def wind_load(self, speed: Array) -> Array:
@@ -89,6 +90,7 @@ class ResponseTable(DescribedResponse):
 
     def to_dataset(self) -> xr.Dataset:
         lattice = self._lattice
+        crests = np.exp(lattice.knots * lattice.crest_step)
         dataset = xr.Dataset(
             {
                 "log_response": (("node", "crest"), self.log_response, {"long_name": f"log of {self.units}"}),
@@ -97,11 +99,7 @@ class ResponseTable(DescribedResponse):
             coords={
                 "hs": ("node", lattice.hs(self.hs_nodes), {"units": "m"}),
                 "t2": ("node", lattice.t2(self.t2_nodes), {"long_name": "T2 in seconds"}),
-                "crest": (
-                    "crest",
-                    np.exp(lattice.knots * lattice.crest_step),
-                    {"long_name": "crest over Hs"},
-                ),
+                "crest": ("crest", crests, {"long_name": "crest over Hs"}),
             },
             attrs={
                 "format_version": FORMAT_VERSION,
@@ -165,26 +163,29 @@ class ResponseTable(DescribedResponse):
 
     def _locate(self, hs: Array, t2: Array) -> tuple[Array, Array, Array]:
         """The nearest place in the table, and what to add to log r for the rest of the way."""
-        lattice = self._lattice
         t2_wanted, hs_wanted = self._position(hs, t2)
         rows, columns = self._simulated.shape
-        t2_at, hs_at = np.clip(t2_wanted, 1, rows - 2), np.clip(hs_wanted, 1, columns - 2)
+        t2_at = np.clip(t2_wanted, 1, rows - 2)
+        hs_at = np.clip(hs_wanted, 1, columns - 2)
         shift = np.zeros(len(hs))
         beyond = np.flatnonzero((t2_at != t2_wanted) | (hs_at != hs_wanted))
         if beyond.size:
-            typical = self._curves[:, :, -self._first_knot]  # under a crest of one Hs
-            log_t2 = np.log(lattice.t2(self.t2_nodes.min() + np.arange(len(typical))))
-            place = [t2_at[beyond], hs_at[beyond]]
-            by_t2, by_hs = (
-                map_coordinates(slope, place, order=1)
-                for slope in np.gradient(typical, log_t2, lattice.hs_step)
-            )
-            # Loads level off in both very deep and very shallow water, so the trend in T2 stops at an octave.
-            t2_gap = np.log(t2[beyond]) - np.interp(t2_at[beyond], np.arange(len(log_t2)), log_t2)
-            t2_gap = np.clip(t2_gap, -np.log(2), np.log(2))
-            hs_gap = (hs_wanted - hs_at)[beyond] * lattice.hs_step
-            shift[beyond] = np.clip(by_t2, *_T2_POWERS) * t2_gap + np.clip(by_hs, *_HS_POWERS) * hs_gap
+            hs_gap = (hs_wanted - hs_at)[beyond] * self._lattice.hs_step
+            shift[beyond] = self._extrapolated(t2_at[beyond], hs_at[beyond], t2[beyond], hs_gap)
         return t2_at, hs_at, shift
+
+    def _extrapolated(self, t2_at: Array, hs_at: Array, t2: Array, hs_gap: Array) -> Array:
+        """The rise in log r, by power laws, from these places to this T2 and across this gap in log Hs."""
+        lattice = self._lattice
+        typical = self._curves[:, :, -self._first_knot]  # under a crest of one Hs
+        log_t2 = np.log(lattice.t2(self.t2_nodes.min() + np.arange(len(typical))))
+        by_t2, by_hs = np.gradient(typical, log_t2, lattice.hs_step)
+        t2_power = np.clip(map_coordinates(by_t2, [t2_at, hs_at], order=1), *_T2_POWERS)
+        hs_power = np.clip(map_coordinates(by_hs, [t2_at, hs_at], order=1), *_HS_POWERS)
+        # Loads level off in both very deep and very shallow water, so the trend in T2 stops at an octave.
+        t2_gap = np.log(t2) - np.interp(t2_at, np.arange(len(log_t2)), log_t2)
+        t2_gap = np.clip(t2_gap, -np.log(2), np.log(2))
+        return t2_power * t2_gap + hs_power * hs_gap
 
     def _squared_crests(self, levels: Array, hs: Array, t2: Array) -> Array:
         """(c / Hs)² as (sea state, level)."""

@@ -1,7 +1,7 @@
 """A response distribution held as quantiles on a grid of sea states."""
 
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 import xarray as xr
@@ -54,26 +54,27 @@ class TabulatedResponse(ResponseModel):
         return np.exp(levels_on_curves(self._curves(hs, t2), place)).reshape(arguments.shape_of(hs, t2))
 
     def doubts(self, response: float, hs: Array, t2: Array) -> dict[str, Array]:
-        inside, nearest = True, []
+        inside = True
+        nearest = []
         for axis, values in zip((self.hs, self.columns), self._coordinates(hs, t2), strict=True):
             nearest.append(np.rint(np.interp(values, axis, np.arange(len(axis)))).astype(int))
             if len(axis) > 1:
                 inside = inside & (values >= axis[0] * (1 - 1e-9)) & (values <= axis[-1] * (1 + 1e-9))
         rarest = self.rarest[nearest[0], nearest[1]]
         too_rare = self.log_hazard(np.array([response]), hs, t2)[:, 0] < rarest
+        given = inside & np.isfinite(rarest)
         return {
-            "the response is extrapolated beyond the table's sea states": 1.0
-            - (inside & np.isfinite(rarest)),
+            "the response is extrapolated beyond the table's sea states": 1.0 - given,
             "the response is extrapolated beyond the table's probabilities": too_rare.astype(float),
         }
 
     def to_dataset(self) -> xr.Dataset:
         grid = ("hs", self.across)
+        labels = {key: getattr(self, key) for key in _LABELS}
         return xr.Dataset(
             {"log_response": ((*grid, "log_hazard"), self.log_response), "rarest": (grid, self.rarest)},
             coords={"hs": self.hs, self.across: self.columns, "log_hazard": LOG_HAZARDS},
-            attrs={"format_version": FORMAT_VERSION, "kind": KIND}
-            | {key: getattr(self, key) for key in _LABELS},
+            attrs={"format_version": FORMAT_VERSION, "kind": KIND, **labels},
         )
 
     @classmethod
@@ -94,41 +95,48 @@ class TabulatedResponse(ResponseModel):
 
     def _coordinates(self, hs: Array, t2: Array) -> tuple[Array, Array]:
         hs, t2 = arguments.sea_states(hs, t2)
-        return hs, t2 if self.across == "t2" else steepness_of(hs, t2)
+        if self.across == "t2":
+            return hs, t2
+        return hs, steepness_of(hs, t2)
 
     def _curves(self, hs: Array, t2: Array) -> Array:
         """log r as (sea state, knot). Beyond the grid it is a power law, for one octave of the columns."""
         hs, column = self._coordinates(hs, t2)
         column = np.clip(column, self.columns[0] / 2, self.columns[-1] * 2)
-        first_row, *by_row = _stencil(np.log(self.hs), np.log(hs))
-        first_column, *by_column = _stencil(np.log(self.columns), np.log(column))
-        rows = first_row[:, None, None] + np.arange(by_row[0].shape[1])[:, None]
-        nodes = rows * len(self.columns) + first_column[:, None, None] + np.arange(by_column[0].shape[1])
+        rows = Stencil.of(np.log(self.hs), np.log(hs))
+        columns = Stencil.of(np.log(self.columns), np.log(column))
+        nodes = rows.nodes[:, :, None] * len(self.columns) + columns.nodes[:, None]
         starts = np.arange(len(hs) + 1) * nodes.shape[1] * nodes.shape[2]
         flat = self.log_response.reshape(self.rarest.size, -1).astype(float)
-        linear, cubic = (
-            sparse.csr_array(
-                ((a[:, :, None] * b[:, None]).ravel(), nodes.ravel(), starts), (len(hs), len(flat))
-            )
-            @ flat
-            for a, b in zip(by_row, by_column, strict=True)
-        )
+
+        def blended(by_row: Array, by_column: Array) -> Array:
+            weights = by_row[:, :, None] * by_column[:, None]
+            return sparse.csr_array((weights.ravel(), nodes.ravel(), starts), (len(hs), len(flat))) @ flat
+
+        linear = blended(rows.linear, columns.linear)
+        cubic = blended(rows.cubic, columns.cubic)
         return linear + np.clip(cubic - linear, -_OVERSHOOT, _OVERSHOOT)
 
 
-def _stencil(axis: Array, values: Array) -> tuple[Indices, Array, Array]:
-    """For each value: the first of up to four nearby nodes, their linear weights, and their cubic ones."""
-    if len(axis) == 1:
-        return np.zeros(len(values), dtype=int), np.ones((len(values), 1)), np.ones((len(values), 1))
-    cell = np.clip(np.searchsorted(axis, values) - 1, 0, len(axis) - 2)
-    first = np.clip(cell - 1, 0, max(len(axis) - 4, 0))
-    nodes = first[:, None] + np.arange(min(4, len(axis)))
-    share = ((values - axis[cell]) / np.diff(axis)[cell])[:, None]
-    linear = (1 - share) * (nodes == cell[:, None]) + share * (nodes == cell[:, None] + 1)
-    unit = np.eye(len(axis))
-    cubic = CubicHermiteSpline(axis, unit, np.gradient(unit, axis, axis=0))(values)
-    return (
-        first,
-        linear,
-        np.where((share < 0) | (share > 1), linear, np.take_along_axis(cubic, nodes, axis=1)),
-    )
+class Stencil(NamedTuple):
+    """For each value on an axis: up to four nearby nodes, their linear weights, and their cubic ones."""
+
+    nodes: Indices
+    linear: Array
+    cubic: Array
+
+    @classmethod
+    def of(cls, axis: Array, values: Array) -> "Stencil":
+        if len(axis) == 1:
+            whole = np.ones((len(values), 1))
+            return cls(np.zeros((len(values), 1), dtype=int), whole, whole)
+        cell = np.clip(np.searchsorted(axis, values) - 1, 0, len(axis) - 2)
+        first = np.clip(cell - 1, 0, max(len(axis) - 4, 0))
+        nodes = first[:, None] + np.arange(min(4, len(axis)))
+        share = ((values - axis[cell]) / np.diff(axis)[cell])[:, None]
+        linear = (1 - share) * (nodes == cell[:, None]) + share * (nodes == cell[:, None] + 1)
+        unit = np.eye(len(axis))
+        splines = CubicHermiteSpline(axis, unit, np.gradient(unit, axis, axis=0))
+        cubic = np.take_along_axis(splines(values), nodes, axis=1)
+        beyond = (share < 0) | (share > 1)
+        return cls(nodes, linear, np.where(beyond, linear, cubic))

@@ -54,7 +54,8 @@ ADVICE = {
 def model_failure(where: str) -> Cause:
     """The cause for one of the keys of `ResponseModel.doubts`."""
     opening, cure = ADVICE.get(where, (MISFIT, "Check those sea states in your own solver."))
-    return Cause(Gravity.TOO_LOW if opening == TOO_LOW else Gravity.MISFIT, f"{opening} {where}", cure)
+    gravity = Gravity.TOO_LOW if opening == TOO_LOW else Gravity.MISFIT
+    return Cause(gravity, f"{opening} {where}", cure)
 
 
 def physical_doubts(
@@ -120,16 +121,25 @@ class _RegularWave(NamedTuple):
 
     @classmethod
     def on(cls, structure: Structure, crest: Array, k: Array) -> "_RegularWave":
-        depth, crest, k = structure.depth, crest[:, None], k[:, None]
+        depth = structure.depth
+        crest, k = crest[:, None], k[:, None]
         _, tops, _, drag, inertia = np.transpose(structure.segments())
         edges = np.union1d(tops, -depth * np.linspace(0, 1, 21) ** 3)
-        z, part = (edges[1:] + edges[:-1]) / 2, np.searchsorted(tops, edges[1:])
-        frequency, under = np.sqrt(GRAVITY * k * np.tanh(k * depth)), np.minimum(z, 0)
+        z = (edges[1:] + edges[:-1]) / 2
+        part = np.searchsorted(tops, edges[1:])
+        arm = (z + depth) ** LOADS[structure.quantity].arm_power
+
+        frequency = np.sqrt(GRAVITY * k * np.tanh(k * depth))
+        under = np.minimum(z, 0)
         decay = (np.exp(k * under) + np.exp(-k * (2 * depth + under))) / -np.expm1(-2 * k * depth)
-        speed, arm = crest * frequency * decay, (z + depth) ** LOADS[structure.quantity].arm_power
-        return_flow = GRAVITY * crest**2 * k / (2 * frequency * depth)
+        speed = crest * frequency * decay
         return cls(
-            edges, crest, speed, return_flow, arm * drag[part], arm * inertia[part] * speed * frequency
+            edges=edges,
+            crest=crest,
+            speed=speed,
+            return_flow=GRAVITY * crest**2 * k / (2 * frequency * depth),
+            drag=arm * drag[part],
+            inertia=arm * inertia[part] * speed * frequency,
         )
 
     def share_above_trough(self) -> Array:

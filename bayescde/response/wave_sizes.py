@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 import xarray as xr
 from numpy.polynomial.hermite_e import hermegauss
+from numpy.typing import NDArray
 
 from bayescde.ceiling import Ceiling
 from bayescde.numerics import bisect_in_logs, gauss_rule
@@ -50,10 +51,11 @@ class WaveSizeResponse(DescribedResponse):
         hs, t2 = arguments.sea_states(hs, t2)
         scale, shape = self._weibull(hs, t2)
         wanted = np.log(arguments.hazard_of(probability)) - self._log_waves(t2)
-        levels = bisect_in_logs(
-            lambda r: self._log_chance(r, scale, shape) > wanted, hs.shape, 1e-4, self.limit
-        )
-        return levels.reshape(form)
+
+        def too_low(levels: Array) -> NDArray[np.bool_]:
+            return self._log_chance(levels, scale, shape) > wanted
+
+        return bisect_in_logs(too_low, hs.shape, 1e-4, self.limit).reshape(form)
 
     def doubts(self, response: float, hs: Array, t2: Array) -> dict[str, Array]:
         hs, t2 = arguments.sea_states(hs, t2)

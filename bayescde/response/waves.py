@@ -7,6 +7,7 @@ coefficients act through a few independent normal coordinates, and only those ar
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from math import ceil
 
 import numpy as np
 from numpy.typing import NDArray
@@ -78,38 +79,14 @@ class Waves:
 
 @lru_cache(maxsize=8)
 def wave_modes(gamma: float, resolution: int) -> Modes:
+    """The shapes whose weighted sum is the conditioned wave in Equation 10 of the paper."""
     ratio, variance = unit_spectrum(gamma, FREQUENCIES_PER_PEAK * resolution)
     deviation = np.sqrt(variance)
-
-    def direction(transfer: Array, time: float) -> Array:
-        """How a filtered surface at one time depends on the standardised (a, b), as a unit vector."""
-        term = deviation * transfer * np.exp(2j * np.pi * ratio * time)
-        return np.concatenate([term.real, term.imag]) / np.linalg.norm(term)
-
-    def velocity(depth: float) -> Array:
-        """In deep water, at this depth times the peak's wave number."""
-        return ratio * np.exp(-depth * ratio**2)
-
-    # The two conditions, then what drives loads: the flow under the crest, deep down and at the surface.
-    flat = np.ones_like(ratio)
-    leading = [flat, 1j * ratio, velocity(2), velocity(0), 1j * ratio * velocity(2), 1j * ratio * velocity(0)]
-    fixed, triangle = np.linalg.qr(np.array([direction(transfer, 0) for transfer in leading]).T)
-    fixed *= np.sign(np.diag(triangle))
-
-    # The rest are the principal components of the remaining flow, weighted towards the wave's front.
-    velocities = [velocity(depth) for depth in (0, 0.1, 0.5, 1.5, 4, 10)]
-    transfers = [flat, *velocities, *(0.5j * ratio * each for each in velocities)]
-    rows = np.array(
-        [
-            (0.03 + np.exp(-(((time + 0.06) / 0.15) ** 2))) * direction(transfer, time)
-            for transfer in transfers
-            for time in np.linspace(-0.7, 0.5, 49)
-        ]
-    )
-    left, _, right = np.linalg.svd(rows - rows @ fixed @ fixed.T, full_matrices=False)
-    right *= np.sign(np.cos(np.arange(len(rows))) @ left)[:, None]  # the same signs from every LAPACK
+    fixed = _leading_directions(ratio, deviation)
+    others = _other_directions(ratio, deviation, fixed)
     count = 16 + 8 * resolution
-    standard = np.column_stack([4 * fixed[:, 0], fixed[:, 2:], right[: count - 5].T])
+    # The second fixed direction is the slope at the crest, which is held at zero.
+    standard = np.column_stack([4 * fixed[:, 0], fixed[:, 2:], others[: count - 5].T])
     cosine, sine = np.split(standard, 2)
 
     steps = np.arange(-18 * resolution, 14 * resolution + 1) / resolution
@@ -117,10 +94,46 @@ def wave_modes(gamma: float, resolution: int) -> Modes:
     return Modes(ratio, deviation[:, None] * (cosine - 1j * sine), times, variance)
 
 
+def _direction(ratio: Array, deviation: Array, transfer: Array, time: float) -> Array:
+    """How a filtered surface at one time depends on the standardised (a, b), as a unit vector."""
+    term = deviation * transfer * np.exp(2j * np.pi * ratio * time)
+    return np.concatenate([term.real, term.imag]) / np.linalg.norm(term)
+
+
+def _velocity(ratio: Array, depth: float) -> Array:
+    """In deep water, at this depth times the peak's wave number."""
+    return ratio * np.exp(-depth * ratio**2)
+
+
+def _leading_directions(ratio: Array, deviation: Array) -> Array:
+    """Orthonormal columns: the two conditions, then the flow under the crest, deep down and at the top."""
+    deep, shallow = _velocity(ratio, 2), _velocity(ratio, 0)
+    rate = 1j * ratio
+    transfers = [np.ones_like(ratio), rate, deep, shallow, rate * deep, rate * shallow]
+    directions = np.array([_direction(ratio, deviation, transfer, 0) for transfer in transfers])
+    columns, triangle = np.linalg.qr(directions.T)
+    return columns * np.sign(np.diag(triangle))
+
+
+def _other_directions(ratio: Array, deviation: Array, fixed: Array) -> Array:
+    """Rows: the principal components of the flow that `fixed` leaves, weighted towards the wave's front."""
+    velocities = [_velocity(ratio, depth) for depth in (0, 0.1, 0.5, 1.5, 4, 10)]
+    accelerations = [0.5j * ratio * velocity for velocity in velocities]
+    weighted = []
+    for transfer in [np.ones_like(ratio), *velocities, *accelerations]:
+        for time in np.linspace(-0.7, 0.5, 49):
+            weight = 0.03 + np.exp(-(((time + 0.06) / 0.15) ** 2))
+            weighted.append(weight * _direction(ratio, deviation, transfer, time))
+    rows = np.array(weighted)
+    left, _, right = np.linalg.svd(rows - rows @ fixed @ fixed.T, full_matrices=False)
+    signs = np.sign(np.cos(np.arange(len(rows))) @ left)  # so that every LAPACK gives the same result
+    return right * signs[:, None]
+
+
 def draw_waves(settings: SimulatorSettings, seed: int) -> Waves:
     """Each replicate is its own scrambling of a Sobol sequence, which also stratifies the crests."""
     modes = wave_modes(settings.peak_enhancement, settings.resolution)
-    size = BLOCK * -(-settings.waves // (BLOCK * REPLICATES))
+    size = BLOCK * ceil(settings.waves / (BLOCK * REPLICATES))
     streams = np.random.default_rng(seed).spawn(REPLICATES)
     parts = [_draw_replicate(modes.amplitudes.shape[1], size, stream) for stream in streams]
     coordinates, weights = zip(*parts, strict=True)
@@ -128,6 +141,11 @@ def draw_waves(settings: SimulatorSettings, seed: int) -> Waves:
 
 
 def _draw_replicate(count: int, size: int, stream: np.random.Generator) -> tuple[Array, Array]:
+    """Coordinates as (wave, mode), and their weights.
+
+    The weights hold the Rayleigh density of crests, Equation 8 of the paper, over the density that the crests
+    are drawn from. That is the ratio in Equation 15, which stands for the integral in Equation 7.
+    """
     sobol = qmc.Sobol(_SOBOL_DIMENSIONS, rng=stream)
     uniform = sobol.random_base2((size - 1).bit_length())[:size, :count] + 2.0**-31  # never exactly 0
     uniform = uniform[np.argsort(uniform[:, 0])]  # a block of like crests wets few layers
@@ -150,13 +168,16 @@ def arrange(modes: Modes, coordinates: Array, weights: Array) -> Waves:
     blocks = coordinates.reshape(-1, BLOCK, coordinates.shape[1]).transpose(0, 2, 1)
     blocks = np.ascontiguousarray(blocks, dtype=np.float32)
     surface = modes.surface().astype(np.float32) @ blocks
-    central = np.moveaxis(central_wave(np.moveaxis(surface, 1, -1), int(np.abs(modes.times).argmin())), -1, 1)
+    crest = int(np.abs(modes.times).argmin())
+    time_last = np.moveaxis(surface, 1, -1)
+    central = np.moveaxis(central_wave(time_last, crest), -1, 1)
     needed = central.copy()  # a peak is refined from its two neighbours in time
     needed[:, 1:] |= central[:, :-1]
     needed[:, :-1] |= central[:, 1:]
     low = surface.min(axis=2, where=needed, initial=np.inf)
     high = surface.max(axis=2, where=needed, initial=-np.inf)
-    reach = np.where(needed.any(axis=2)[..., None], np.stack([low, high], axis=-1), np.array([1, -1], "f4"))
+    reach = np.stack([low, high], axis=-1)
+    reach[~needed.any(axis=2)] = (1, -1)
     return Waves(modes, blocks, weights, surface, np.ascontiguousarray(central), reach)
 
 

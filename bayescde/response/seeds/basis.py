@@ -75,9 +75,14 @@ def chosen_bases(hs: Array, t2: Array, maxima: Array) -> tuple[Basis, Basis]:
     The first one's length scales and amplitude are the most probable, were the log maxima normal.
     """
     x = np.log([hs, t2])
-    centre, reach = (x.max(axis=1) + x.min(axis=1)) / 2, np.maximum(np.ptp(x, axis=1) / 2, 0.1)
+    centre = (x.max(axis=1) + x.min(axis=1)) / 2
+    reach = np.maximum(np.ptp(x, axis=1) / 2, 0.1)
     spread = Basis(
-        tuple(centre.tolist()), tuple(reach.tolist()), SPREAD_LENGTHS, SPREAD_AMPLITUDE, SPREAD_SINES
+        centre=tuple(centre.tolist()),
+        reach=tuple(reach.tolist()),
+        lengths=SPREAD_LENGTHS,
+        amplitude=SPREAD_AMPLITUDE,
+        sines=SPREAD_SINES,
     )
     scored = {}
     for lengths in product(HS_LENGTHS, T2_LENGTHS):

@@ -60,9 +60,8 @@ def _power_terms(basis: Basis, hs: Array) -> Array:
 
 def reduced(response: Array, location: Array, scale: Array, power: Array) -> Array:
     """y, which is standard Gumbel."""
-    return (np.exp(np.minimum(power * (np.log(response) - np.log(location)), 200)) - 1) * (
-        location / (power * scale)
-    )
+    exponent = np.minimum(power * (np.log(response) - np.log(location)), 200)
+    return (np.exp(exponent) - 1) * (location / (power * scale))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

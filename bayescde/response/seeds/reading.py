@@ -20,10 +20,13 @@ def from_maxima(table: Columns, labels: Labels) -> SeedsResponse:
     """From columns of `hs`, `t2` or `tp`, and `maximum`, with a row for each seed."""
     table.require_units("maximum", labels.units)
     period = table.one_of("t2", "tp")
-    t2 = table.seconds(period) / (labels.tp_over_t2 if period == "tp" else 1)
+    t2 = table.seconds(period)
+    if period == "tp":
+        t2 = t2 / labels.tp_over_t2
     runs = pd.DataFrame({"hs": table.numbers("hs"), "t2": t2, "maximum": table.numbers("maximum")})
     runs = runs.sort_values(list(runs), ignore_index=True)  # so that the order of the rows changes nothing
-    _check(runs)
+    _check_sea_states(runs)
+    _check_scatter(runs)
     labels = replace(labels, duration=_duration(table, labels.duration))
 
     from bayescde.response.seeds.fit import sample_surface  # it loads PyMC
@@ -55,17 +58,21 @@ def _duration(table: Columns, given: float | None) -> float | None:
     return hours
 
 
-def _check(runs: pd.DataFrame) -> None:
+def _check_sea_states(runs: pd.DataFrame) -> None:
     if len(runs) < FEWEST_RUNS or runs["hs"].nunique() < FEWEST_HEIGHTS:
         raise InputError(
             f"{len(runs)} seeds at {runs['hs'].nunique()} values of hs are too few for a surface: "
             f"give {FEWEST_RUNS} or more at {FEWEST_HEIGHTS} or more, such as `bayescde plan` lists"
         )
-    if (too_steep := runs[steepness_of(runs["hs"], runs["t2"]) > STEEPEST_RUN]).size:
+    too_steep = runs[steepness_of(runs["hs"], runs["t2"]) > STEEPEST_RUN]
+    if len(too_steep):
         hs, t2, _ = too_steep.iloc[0]
         raise InputError(
             f"no sea has hs = {hs:g} and t2 = {t2:.4g}: check the columns, in metres and seconds"
         )
+
+
+def _check_scatter(runs: pd.DataFrame) -> None:
     by_state = runs.groupby(["hs", "t2"])["maximum"].agg(["size", "nunique"]).reset_index()
     # Two rounded maxima can agree by chance, but not in every sea state.
     repeated = by_state[by_state["size"] > 1]

@@ -62,15 +62,22 @@ class SeedsResponse(GumbelSurface):
 
     @property
     def description(self) -> str:
-        count, states = len(self.runs), len(self.runs.drop_duplicates(["hs", "t2"]))
+        count = len(self.runs)
+        states = len(self.runs.drop_duplicates(["hs", "t2"]))
         text = (
             f"the {self.quantity} from a Gumbel surface through {count:,} of your solver's "
             f"{self.labels.hours:g}-hour maxima in {states:,} sea states"
         )
-        return text + f", extended to {self.duration:g} hours" * (self.duration > self.labels.hours)
+        if self.duration > self.labels.hours:
+            text += f", extended to {self.duration:g} hours"
+        return text
 
-    def versions(self) -> list[GumbelSurface]:
-        return [GumbelSurface(self.labels, self.bases, coefficients) for coefficients in self.draws]
+    def versions(self) -> tuple[GumbelSurface, ...]:
+        return self._versions
+
+    @cached_property
+    def _versions(self) -> tuple[GumbelSurface, ...]:
+        return tuple(GumbelSurface(self.labels, self.bases, coefficients) for coefficients in self.draws)
 
     @cached_property
     def residuals(self) -> Array:
@@ -102,12 +109,16 @@ class SeedsResponse(GumbelSurface):
             found.append(NO_DURATION.touching("for", self.name))
         if len(self.runs) < FEW_RUNS:
             found.append(FEW.touching("those of", f"{self.name} ({len(self.runs)})"))
-        failed = [check for check, p in self.p_values.items() if p < LEAST_P]
-        return (*found, *(MISFIT.touching(f"the {check} of the residuals of", self.name) for check in failed))
+        for check, p_value in self.p_values.items():
+            if p_value < LEAST_P:
+                found.append(MISFIT.touching(f"the {check} of the residuals of", self.name))
+        return tuple(found)
 
     def doubts(self, response: float, hs: Array, t2: Array) -> dict[str, Array]:
-        hull = shapely.MultiPoint(np.log(self.runs[["hs", "t2"]].to_numpy())).convex_hull.buffer(NEAR)
-        return {OUTSIDE_THE_RUNS: 1.0 - shapely.intersects_xy(hull, *np.log(arguments.sea_states(hs, t2)))}
+        runs = shapely.MultiPoint(np.log(self.runs[["hs", "t2"]].to_numpy()))
+        log_hs, log_t2 = np.log(arguments.sea_states(hs, t2))
+        among_runs = shapely.intersects_xy(runs.convex_hull.buffer(NEAR), log_hs, log_t2)
+        return {OUTSIDE_THE_RUNS: 1.0 - among_runs}
 
     def information(self, hs: Array, t2: Array) -> Array:
         """`Terms.information` of one more run in each of these sea states."""
