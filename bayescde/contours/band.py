@@ -7,6 +7,11 @@ from bayescde.seastate import Array
 COLUMNS = 101
 
 
+def crowded_at_ends(count: int) -> Array:
+    """Fractions from 0 to 1 that lie close together at the ends, where a ring turns fastest."""
+    return (1 - np.cos(np.linspace(0, np.pi, count))) / 2
+
+
 def covered_ring(hs: Array, steepness: Array, share: float) -> tuple[Array, Array] | None:
     """The ring round the sea states that at least `share` of the rings enclose, if there are any.
 
@@ -17,17 +22,19 @@ def covered_ring(hs: Array, steepness: Array, share: float) -> tuple[Array, Arra
     end = np.sort(hs.max(axis=1))[-needed]
     if start >= end:
         return None
-    # Close together at the ends, where a ring turns fastest.
-    fractions = (1 - np.cos(np.linspace(0, np.pi, COLUMNS))) / 2
+    fractions = crowded_at_ends(COLUMNS)
     for _ in range(2):  # the first pass only finds the ends
         columns = start + (end - start) * fractions
         lower, upper = _covered_interval(*_branches(hs, steepness, columns), needed)
         found = np.flatnonzero(upper > lower)
         if len(found) < 2:
             return None
-        start, end = columns[max(found[0] - 1, 0)], columns[min(found[-1] + 1, COLUMNS - 1)]
+        start = columns[max(found[0] - 1, 0)]
+        end = columns[min(found[-1] + 1, COLUMNS - 1)]
     back = found[::-1]
-    return columns[np.r_[back, found, back[0]]], np.r_[upper[back], lower[found], upper[back[0]]]
+    ring_hs = columns[np.r_[back, found, back[0]]]
+    ring_steepness = np.r_[upper[back], lower[found], upper[back[0]]]
+    return ring_hs, ring_steepness
 
 
 def _branches(hs: Array, steepness: Array, columns: Array) -> tuple[Array, Array]:

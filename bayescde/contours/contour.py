@@ -49,17 +49,38 @@ def period_factor(plane: Plane, tp_over_t2: float | None) -> float:
     """The period of this plane over T2."""
     if tp_over_t2 is not None and not 0 < tp_over_t2 < np.inf:
         raise InputError(f"tp_over_t2 is {tp_over_t2!r}: give a positive ratio, or leave it out")
-    return (tp_over_t2 or period_ratio("tp")) if plane == "tp" else 1.0
+    if plane != "tp":
+        return 1.0
+    return tp_over_t2 or period_ratio("tp")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Contour:
-    """Closed rings in (Hs, steepness), as (draw, point) arrays whose last point repeats the first.
+    """An environmental contour: a closed ring of sea states for each posterior draw.
 
-    Rings run anticlockwise from their largest Hs, with straight edges in this plane. Row i belongs
-    to draw i of the environment; a fixed contour has one row. `exceedance_probability` has a value
-    for each row, and `meaning` says what it is the probability of. `plane` is the one that the
-    contour was made in.
+    Rings run anticlockwise from their largest Hs, with straight edges in (Hs, steepness). Row i belongs to
+    draw i of the environment; a fixed contour has one row.
+
+    Attributes
+    ----------
+    hs
+        In metres, as (draw, point). The last point repeats the first.
+    steepness
+        2π Hs / (g T2²), at the same points.
+    name
+        That of its model of steepness, or the one given to a contour made elsewhere.
+    method
+        Such as "iform", or "given" for a contour made elsewhere.
+    plane
+        The variable beside Hs that it was made in: "steepness", "t2" or "tp".
+    return_period
+        In years, or None if it is not known.
+    exceedance_probability
+        α for each draw, or None if it is not known.
+    meaning
+        What α is the probability of.
+    warnings
+        Doubts about it, and about what it was made from.
     """
 
     hs: Array
@@ -81,18 +102,30 @@ class Contour:
 
     @property
     def draws(self) -> int:
+        """The number of rings."""
         return len(self.hs)
 
     @property
     def largest_hs(self) -> Estimate:
+        """The greatest Hs on each ring, in metres."""
         return Estimate(self.hs.max(axis=1), "m", warnings=self.warnings)
 
     def coordinates(
         self, plane: Plane | None = None, *, tp_over_t2: float | None = None
     ) -> tuple[Array, Array]:
-        """Hs and the other variable of `plane` (by default the contour's own), each as (draw, point).
+        """The rings in Hs and steepness, T2 or Tp.
 
-        Tp is `tp_over_t2` times T2; the default is the ratio of the `physical` spectrum.
+        Parameters
+        ----------
+        plane
+            "steepness", "t2" or "tp". By default the contour's own.
+        tp_over_t2
+            Tp over T2. By default that of the "physical" spectrum, 1.2614.
+
+        Returns
+        -------
+        tuple
+            Hs in metres, and the steepness or the period in seconds, each as (draw, point).
         """
         plane = plane or self.plane
         check_plane(plane)
@@ -162,7 +195,13 @@ class Contour:
 
     @classmethod
     def from_dataset(cls, dataset: xr.Dataset) -> "Contour":
-        """The inverse of `to_dataset`."""
+        """The inverse of `to_dataset`.
+
+        Parameters
+        ----------
+        dataset
+            What `to_dataset` gave.
+        """
         attrs = dataset.attrs
         if attrs.get("format_version") != FORMAT_VERSION or "method" not in attrs:
             raise InputError(
@@ -190,7 +229,6 @@ class Contour:
             f"Largest Hs: {replace(self.largest_hs, warnings=())}",
         ]
         if self.exceedance_probability is not None:
-            lines.append(
-                f"Exceedance probability {np.median(self.exceedance_probability):.3g}. {self.meaning}"
-            )
+            probability = np.median(self.exceedance_probability)
+            lines.append(f"Exceedance probability {probability:.3g}. {self.meaning}")
         return with_warnings("\n".join(lines), self.warnings)

@@ -31,10 +31,36 @@ def direct_sampling(
     plane: Plane = "steepness",
     points: int = 180,
 ) -> Contour:
-    """The intersection of the half-planes n·x ≤ c(n), where P(n·X > c(n)) = α = 1 / (N P), for each draw.
+    """The direct sampling contour of each posterior draw, found by quadrature.
 
-    It is convex in `plane`, and depends on it. Two in five of the `points` are directions n; the
-    rest divide the long edges. Other arguments are as for `iform`.
+    It is the intersection of the half-planes n·x ≤ c(n), where P(n·X > c(n)) = α = 1 / (N P).
+
+    Parameters
+    ----------
+    environment
+        The fitted environment, which gives the distribution of Hs and the number N of storms a year.
+    model
+        The distribution of steepness given Hs, such as `candidates.best`. By default the environment's own
+        Heffernan–Tawn one.
+    return_period
+        P, in years.
+    draws
+        Use only the first so many posterior draws. By default all of them.
+    plane
+        The variable beside Hs: "steepness" (the default), "t2" or "tp".
+        The contour is convex in it, and depends on it.
+    points
+        On each ring: an even number, at least 16. Two in five are directions n, and the rest divide the long
+        edges. By default 180.
+
+    Returns
+    -------
+    Contour
+        With a ring for each draw.
+
+    Examples
+    --------
+    >>> contour = bc.direct_sampling(environment, candidates.best, return_period=100, draws=10)
     """
     request = Request.checked(
         environment, model, return_period=return_period, draws=draws, plane=plane, points=points
@@ -47,43 +73,55 @@ def direct_sampling(
 
 
 def _rings(request: Request, normals: Array, points: int, draws: Indices) -> tuple[Array, Array]:
+    """Hs and steepness round the ring of each of these draws, or NaN if the model gives no finite sea."""
     beta = -ndtri(request.probability[draws])
-    inward = np.minimum(beta / 2, 1)[:, None]  # keeps every radius positive
-    radii = np.hstack([np.zeros_like(inward), beta[:, None] + np.where(OFFSETS < 0, inward, 1) * OFFSETS])
-    angles = np.linspace(0, 2 * np.pi, RAYS, endpoint=False)
-    along, across = ((radii[..., None] * wave(angles)).reshape(len(draws), -1) for wave in (np.cos, np.sin))
-    hs = request.environment.hs_at(along, draws)
-    steepness = request.model.steepness_at(across, hs, draws)
-    table = np.stack([hs, request.in_plane(hs, steepness)], axis=1)
+    radii = _radii(beta)
+    table = _along_rays(request, radii, draws)
     if not np.isfinite(table).all():
-        return np.full((len(draws), points + 1), np.nan), np.full((len(draws), points + 1), np.nan)
+        unknown = np.full((len(draws), points + 1), np.nan)
+        return unknown, unknown
 
     # Scaled by the IFORM contour's extent, so that the directions are spread evenly round the result.
     circle = 1 + np.flatnonzero(OFFSETS == 0)[0]
-    centre, scale = table[..., :1], np.ptp(table[..., circle * RAYS : (circle + 1) * RAYS], axis=2)[..., None]
+    centre = table[..., :1]
+    scale = np.ptp(table[..., circle * RAYS : (circle + 1) * RAYS], axis=2, keepdims=True)
     scaled = ((table - centre) / scale).astype(np.float32)
-    offsets = np.array(
-        [
-            _quantiles((normals.astype(np.float32) @ own).reshape(len(normals), -1, RAYS), *rest)
-            for own, *rest in zip(scaled, radii, beta, strict=True)
-        ]
-    )
+    offsets = np.empty((len(draws), len(normals)))
+    for row, sea_states in enumerate(scaled):
+        heights = (normals.astype(np.float32) @ sea_states).reshape(len(normals), -1, RAYS)
+        offsets[row] = _quantiles(heights, radii[row], beta[row])
     if offsets.min() <= 0:
         raise InputError(
             f"at {request.return_period:g} years the half-planes of direct sampling do not enclose the median"
             " storm: choose a longer return period"
         )
-    rings = np.array(
-        [
-            _divided(centre[row] + scale[row] * _corners(normals, offset), points)
-            for row, offset in enumerate(offsets)
-        ]
-    )
+
+    rings = np.empty((len(draws), 2, points + 1))
+    for row, offset in enumerate(offsets):
+        corners = centre[row] + scale[row] * _corners(normals, offset)
+        rings[row] = _divided(corners, points)
     hs, second = rings[:, 0], rings[:, 1]
     if request.plane == "steepness":
         return hs, second
     # Steepness falls as the period rises, so the ring changes its sense.
     return hs[:, ::-1], steepness_of(hs, second)[:, ::-1]
+
+
+def _radii(beta: Array) -> Array:
+    """The origin, and then circles round β, as (draw, radius) in standard normal space."""
+    inward = np.minimum(beta / 2, 1)[:, None]  # keeps every radius positive
+    circles = beta[:, None] + np.where(OFFSETS < 0, inward, 1) * OFFSETS
+    return np.hstack([np.zeros_like(inward), circles])
+
+
+def _along_rays(request: Request, radii: Array, draws: Indices) -> Array:
+    """The sea states in the contour's plane, as (draw, variable, radius × ray)."""
+    angles = np.linspace(0, 2 * np.pi, RAYS, endpoint=False)
+    hs_scores = (radii[..., None] * np.cos(angles)).reshape(len(draws), -1)
+    steepness_scores = (radii[..., None] * np.sin(angles)).reshape(len(draws), -1)
+    hs = request.environment.hs_at(hs_scores, draws)
+    steepness = request.model.steepness_at(steepness_scores, hs, draws)
+    return np.stack([hs, request.in_plane(hs, steepness)], axis=1)
 
 
 def _quantiles(heights: Array, radii: Array, beta: float) -> Array:
@@ -99,7 +137,8 @@ def _quantiles(heights: Array, radii: Array, beta: float) -> Array:
         inner = np.minimum(place.astype(int), len(radii) - 2)
         return greatest[rows, inner] + (place - inner) * (greatest[rows, inner + 1] - greatest[rows, inner])
 
-    radius, rows = np.full(len(heights), beta), np.arange(len(heights))
+    radius = np.full(len(heights), beta)
+    rows = np.arange(len(heights))  # the directions that have not settled
     for step in range(MOST_STEPS):
         miss = beta + ndtri(_beyond(heights[rows], radii, height_at(radius[rows], rows)))
         # At a bound of the support the probability jumps; shrinking steps end the swing about it.
@@ -138,7 +177,8 @@ def _divided(corners: Array, points: int) -> Array:
     ring = np.hstack([corners, corners[:, :1]])
     hs, second = ring
     # An edge straight in period bends in steepness with the relative change in period.
-    lengths = np.abs(np.diff(hs)) / hs.max() + np.abs(np.diff(np.log(np.maximum(second, second.max() / 100))))
+    log_second = np.log(np.maximum(second, second.max() / 100))
+    lengths = np.abs(np.diff(hs)) / hs.max() + np.abs(np.diff(log_second))
     spare = np.round(np.r_[0, np.cumsum(lengths)] / lengths.sum() * (points - len(lengths)))
     places = np.arange(len(hs)) + spare
     return np.array([np.interp(np.arange(points + 1), places, values) for values in ring])

@@ -10,6 +10,7 @@ import pandas as pd
 import shapely
 
 from bayescde.contours.contour import LEAST_STEEPNESS, Contour, Plane, check_plane, period_factor
+from bayescde.contours.polygon import closed_from_largest_hs, pieces
 from bayescde.errors import InputError
 from bayescde.files.tables import read_table, with_standard_names
 from bayescde.seastate import Array, steepness_of
@@ -24,11 +25,27 @@ LARGEST_GAP = 0.25  # of the contour's extent
 def read_contours(
     path: str | PathLike[str], *, plane: Plane | None = None, tp_over_t2: float | None = None
 ) -> dict[str, Contour]:
-    """The polygons in a CSV file, by name.
+    """The polygons in a CSV file or another table, checked as by `as_contour`.
 
-    The columns are `hs` and one of `steepness`, `t2` (or `tz`) and `tp`. A `contour` column names
-    several polygons; without it there is one, named after the file. `plane` chooses among several
-    columns, or says what the second of two unnamed ones is.
+    Parameters
+    ----------
+    path
+        A table with the columns `hs` in metres, and one of `steepness`, `t2` (or `tz`) and `tp` in seconds. A
+        `contour` column names several polygons; without it there is one, named after the file.
+    plane
+        "steepness", "t2" or "tp". It chooses among several columns, or says what the second of two unnamed
+        ones is. By default, the first of those three that the table has.
+    tp_over_t2
+        Tp over T2, for polygons in Tp. By default that of the "physical" spectrum, 1.2614.
+
+    Returns
+    -------
+    dict
+        A fixed `Contour` for each name.
+
+    Examples
+    --------
+    >>> contours = bc.read_contours("contours.csv")  # doctest: +SKIP
     """
     path = Path(path)
     return _contours_in(read_table(path), path.stem, str(path), plane, tp_over_t2)
@@ -37,11 +54,33 @@ def read_contours(
 def as_contour(
     thing: Any, *, plane: Plane | None = None, name: str | None = None, tp_over_t2: float | None = None
 ) -> Contour:
-    """A fixed `Contour` from a virocon contour, an (n, 2) array, a DataFrame or the path of a CSV file.
+    """A fixed `Contour` from a polygon that was made elsewhere.
 
-    Hs comes first, and `plane` says what comes second unless the column names do. Edges are straight
-    in that plane. A reversed or unclosed polygon is put right. A small gap or small loops are mended
-    with a warning, and large ones are refused.
+    A reversed or unclosed polygon is put right. A small gap or small loops are mended with a warning, and
+    large ones are refused.
+
+    Parameters
+    ----------
+    thing
+        A virocon contour, an (n, 2) array, a DataFrame, the path of a table, or a `Contour`. Hs in metres
+        comes first, and then the steepness or a period in seconds.
+    plane
+        What comes second: "steepness", "t2" or "tp". Edges are straight in that plane. By default the
+        columns' names say, or else it is steepness.
+    name
+        Its name in the results, or which to take from a table that holds several. By default the source's.
+    tp_over_t2
+        Tp over T2, for a polygon in Tp. By default that of the "physical" spectrum, 1.2614.
+
+    Returns
+    -------
+    Contour
+        With one ring, unless `thing` was a `Contour` with more.
+
+    Examples
+    --------
+    >>> ring = [(2, 5), (9, 8.5), (20, 14), (19, 16), (3, 10)]
+    >>> polygon = bc.as_contour(ring, plane="t2", name="design basis")
     """
     if isinstance(thing, Contour):
         found = {thing.name: thing}
@@ -103,8 +142,9 @@ def _contours_in(
         raise InputError(f"{source} has no rows: give the points of the contour, in order round it")
     points = table[columns].apply(pd.to_numeric, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
     naming = [column for column in ("name", "contour") if column in table]
-    labels = np.array([str(label) for label in table[naming[0]]] if naming else [name])
-    labels = np.broadcast_to(labels, len(points))
+    labels = np.full(len(points), name)
+    if naming:
+        labels = np.array([str(label) for label in table[naming[0]]])
     return {
         label: _from_points(points[labels == label], label, plane, tp_over_t2)
         for label in dict.fromkeys(labels.tolist())
@@ -128,8 +168,7 @@ def _from_points(points: Array, name: str, plane: Plane | None, tp_over_t2: floa
         polygon = _in_steepness(_cut_off(polygon, LEAST_PERIOD, name), factor)
     polygon = _cut_off(polygon, LEAST_STEEPNESS, name)
     ring = shapely.get_coordinates(shapely.orient_polygons(polygon).exterior)[:-1]
-    ring = np.roll(ring, -np.argmax(ring[:, 0]), axis=0)
-    hs, steepness = np.vstack([ring, ring[0]]).T
+    hs, steepness = closed_from_largest_hs(ring).T
     return Contour(
         hs=hs[None],
         steepness=steepness[None],
@@ -144,16 +183,20 @@ def _checked_plane(points: Array, name: str, plane: Plane | None) -> Plane:
     bad = np.flatnonzero(~np.isfinite(points).all(axis=1))
     if len(bad):
         raise InputError(f"point {bad[0] + 1} of contour {name} is not a pair of numbers: mend or remove it")
-    if (
-        len(points) < 3
-        or shapely.multipoints(points).convex_hull.area <= 1e-9 * np.ptp(points, axis=0).prod()
-    ):
+    if not _has_area(points):
         raise InputError(f"contour {name} encloses no area: give at least three points, in order round it")
     like_steepness = np.median(points[:, 1]) <= IMPOSSIBLE_STEEPNESS
     if plane is None and not like_steepness:
         raise InputError(f"the second variable of contour {name} is not steepness: say plane='t2' or 'tp'")
     check_plane(plane or "steepness")
     return plane or "steepness"
+
+
+def _has_area(points: Array) -> bool:
+    if len(points) < 3:
+        return False
+    bounding_area = np.ptp(points, axis=0).prod()
+    return shapely.multipoints(points).convex_hull.area > 1e-9 * bounding_area
 
 
 def _gap_warnings(points: Array, name: str) -> list[str]:
@@ -172,7 +215,7 @@ def _gap_warnings(points: Array, name: str) -> list[str]:
 
 def _largest_part(geometry: shapely.Geometry) -> tuple[shapely.Polygon, float]:
     """The largest piece with any holes filled, and the share of the area that this changes."""
-    parts = [part for part in shapely.get_parts(shapely.get_parts(geometry)) if part.area > 0]
+    parts = pieces(geometry)
     if not parts:
         return shapely.Polygon(), 1.0
     largest = max(parts, key=lambda part: part.area)

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from bayescde.contours.band import crowded_at_ends
 from bayescde.contours.contour import Contour, Plane
 from bayescde.contours.iform import OUTSIDE_MEANING, POINTS
 from bayescde.contours.request import Request
@@ -31,10 +32,36 @@ def highest_density(
     plane: Plane = "steepness",
     points: int = POINTS,
 ) -> Contour:
-    """The edge of {x: f(x) ≥ c}, with c such that α = 1 / (N P) lies outside, for each draw.
+    """The highest density contour of each posterior draw.
 
-    A density depends on its variables, so the contour depends on `plane`. Holes and gaps in the
-    region are filled, so that there is one ring, and c allows for that. Arguments are as for `iform`.
+    It is the edge of {x: f(x) ≥ c}, with c such that α = 1 / (N P) lies outside. Holes and gaps in the region
+    are filled, so that there is one ring, and c allows for that.
+
+    Parameters
+    ----------
+    environment
+        The fitted environment, which gives the distribution of Hs and the number N of storms a year.
+    model
+        The distribution of steepness given Hs, such as `candidates.best`. By default the environment's own
+        Heffernan–Tawn one.
+    return_period
+        P, in years.
+    draws
+        Use only the first so many posterior draws. By default all of them.
+    plane
+        The variable beside Hs: "steepness" (the default), "t2" or "tp".
+        A density depends on its variables, and so the contour depends on this.
+    points
+        On each ring: an even number, at least 16. By default 120.
+
+    Returns
+    -------
+    Contour
+        With a ring for each draw.
+
+    Examples
+    --------
+    >>> contour = bc.highest_density(environment, candidates.best, return_period=100, draws=10)
     """
     request = Request.checked(
         environment, model, return_period=return_period, draws=draws, plane=plane, points=points
@@ -56,12 +83,7 @@ def _rings(request: Request, columns: int, draws: Indices) -> tuple[Array, Array
     probability = request.probability[draws]
     # Each draw's grid depends on that draw alone, so batches cannot change the result.
     reach = -ndtri(OFF_GRID * probability)[:, None]
-    ends = request.environment.hs_at(reach * np.array([-1.0, 1.0]), draws)
-    # Cells widen from just below the least Hs, near which the density changes fastest.
-    ends = np.maximum(ends, 0)
-    origin = 0.95 * ends[:, :1]
-    first, last = np.sqrt(ends - origin).T
-    edges = origin + np.linspace(first, last, HS_CELLS + 1, axis=1) ** 2
+    edges = _hs_edges(request, reach, draws)
     centres = (edges[:, 1:] + edges[:, :-1]) / 2
     score_edges = reach * np.linspace(-1, 1, SCORE_CELLS + 1)
     scores = (score_edges[:, 1:] + score_edges[:, :-1]) / 2
@@ -73,7 +95,8 @@ def _rings(request: Request, columns: int, draws: Indices) -> tuple[Array, Array
 
     position = _ring_columns(log_density.max(axis=2) - level[:, None], columns)
     cell = np.clip(position.astype(int), 0, HS_CELLS - 2)
-    rows, part = np.arange(len(draws))[:, None], position - cell
+    part = position - cell
+    rows = np.arange(len(draws))[:, None]
     hs = centres[rows, cell] + part * (centres[rows, cell + 1] - centres[rows, cell])
     hs = np.clip(hs, edges[:, :1], edges[:, -1:])
     weight = np.clip(part, 0, 1)[..., None]
@@ -84,6 +107,16 @@ def _rings(request: Request, columns: int, draws: Indices) -> tuple[Array, Array
     hs = np.hstack([hs[:, ::-1], hs, hs[:, -1:]])
     ring_scores = np.hstack([upper[:, ::-1], lower, upper[:, -1:]])
     return hs, request.model.steepness_at(ring_scores, hs, draws), miss
+
+
+def _hs_edges(request: Request, reach: Array, draws: Indices) -> Array:
+    """The edges of the cells of Hs, as (draw, edge), between the normal scores ± `reach`."""
+    ends = request.environment.hs_at(reach * np.array([-1.0, 1.0]), draws)
+    ends = np.maximum(ends, 0)
+    # Cells widen from just below the least Hs, near which the density changes fastest.
+    origin = 0.95 * ends[:, :1]
+    first, last = np.sqrt(ends - origin).T
+    return origin + np.linspace(first, last, HS_CELLS + 1, axis=1) ** 2
 
 
 def _cell_masses(scores: Array) -> Array:
@@ -101,9 +134,9 @@ def _one_peak(density: Array) -> Array:
 
 def _log_conditional(request: Request, hs: Array, score_edges: Array, draws: Indices) -> Array:
     """log f(y | Hs) = log φ(u) − log |∂y/∂u| as (draw, Hs, score), less a constant for each draw."""
-    score, height = (
-        a.reshape(len(draws), -1) for a in np.broadcast_arrays(score_edges[:, None], hs[..., None])
-    )
+    score, height = np.broadcast_arrays(score_edges[:, None], hs[..., None])
+    score = score.reshape(len(draws), -1)
+    height = height.reshape(len(draws), -1)
     steepness = request.model.steepness_at(score, height, draws)
     widths = np.abs(np.diff(request.in_plane(height, steepness).reshape(*hs.shape, -1)))
     # Quantiles pile up at a bound of the support; the floor keeps the density there finite.
@@ -119,16 +152,18 @@ def _log_conditional(request: Request, hs: Array, score_edges: Array, draws: Ind
 def _crossings(log_density: Array, level: Array, scores: Array) -> tuple[Array, Array]:
     """The least and greatest score at which each column meets `level`. Both are 0 if it never does."""
     inside = log_density >= level[..., None]
-    first, last = inside.argmax(axis=2), SCORE_CELLS - 1 - inside[..., ::-1].argmax(axis=2)
+    first = inside.argmax(axis=2)
+    last = SCORE_CELLS - 1 - inside[..., ::-1].argmax(axis=2)
     rows, columns = np.ogrid[: len(first), : first.shape[1]]
     meets = inside[rows, columns, first]
-    found = []
-    for inner, outward in ((first, -1), (last, 1)):
+
+    def crossing(inner: Indices, outward: int) -> Array:
         outer = np.clip(inner + outward, 0, SCORE_CELLS - 1)
         high, low = log_density[rows, columns, inner], log_density[rows, columns, outer]
         part = np.clip((high - level) / np.maximum(high - low, 1e-12), 0, 1)
-        found.append(meets * (scores[rows, inner] + part * (scores[rows, outer] - scores[rows, inner])))
-    return found[0], found[1]
+        return meets * (scores[rows, inner] + part * (scores[rows, outer] - scores[rows, inner]))
+
+    return crossing(first, -1), crossing(last, 1)
 
 
 def _level(log_density: Array, mass: Array, scores: Array, probability: Array) -> tuple[Array, Array]:
@@ -136,7 +171,8 @@ def _level(log_density: Array, mass: Array, scores: Array, probability: Array) -
     high = log_density.max(axis=(1, 2))
     low = high + 4 * np.log(OFF_GRID * probability)
     level = high + np.log(probability)  # exact for a bivariate normal, as is the first slope
-    slope, before = np.ones_like(level), None
+    slope = np.ones_like(level)
+    before = None
     for _ in range(MOST_STEPS):
         lower, upper = _crossings(log_density, level[:, None], scores)
         outside = np.sum(mass * (ndtr(lower) + ndtr(-upper)), axis=1)
@@ -144,25 +180,30 @@ def _level(log_density: Array, mass: Array, scores: Array, probability: Array) -
         settled = np.abs(miss) < TOLERANCE
         if settled.all():
             break
-        low, high = np.where(miss < 0, level, low), np.where(miss < 0, high, level)
+        low = np.where(miss < 0, level, low)
+        high = np.where(miss < 0, high, level)
         if before is not None:
-            moved = np.where(level == before[0], 1, level - before[0])
-            slope = np.maximum((miss - before[1]) / moved, 0.05)
-        before, step = (level, miss), level - miss / slope
-        level = np.where(settled, level, np.where((low < step) & (step < high), step, (low + high) / 2))
+            last_level, last_miss = before
+            moved = np.where(level == last_level, 1, level - last_level)
+            slope = np.maximum((miss - last_miss) / moved, 0.05)
+        before = level, miss
+        secant = level - miss / slope
+        bracketed = np.where((low < secant) & (secant < high), secant, (low + high) / 2)
+        level = np.where(settled, level, bracketed)
     return level, miss
 
 
 def _ring_columns(excess: Array, columns: int) -> Array:
     """Where the ring's points lie, in Hs cells, from each cell's greatest log density above the level."""
-    cells = np.broadcast_to(np.arange(HS_CELLS), excess.shape)
-    rows, inside = np.arange(len(excess)), excess >= 0
-    ends = []
-    for inner, outward in ((inside.argmax(axis=1), -1), ((inside * cells).max(axis=1), 1)):
+    rows = np.arange(len(excess))
+    inside = excess >= 0
+
+    def end(inner: Indices, outward: int) -> Array:
         outer = np.clip(inner + outward, 0, HS_CELLS - 1)
         high, low = excess[rows, inner], excess[rows, outer]
         # A region that reaches the end of the grid has met the end of the support, half a cell on.
-        ends.append(inner + outward * np.where(outer == inner, 0.5, high / np.maximum(high - low, 1e-12)))
-    # Close together at the ends, where the ring turns fastest.
-    fractions = (1 - np.cos(np.linspace(0, np.pi, columns))) / 2
-    return ends[0][:, None] + np.outer(ends[1] - ends[0], fractions)
+        return inner + outward * np.where(outer == inner, 0.5, high / np.maximum(high - low, 1e-12))
+
+    first = end(inside.argmax(axis=1), -1)
+    last = end((inside * np.arange(HS_CELLS)).max(axis=1), 1)
+    return first[:, None] + np.outer(last - first, crowded_at_ends(columns))

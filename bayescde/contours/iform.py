@@ -26,11 +26,37 @@ def iform(
     plane: Plane = "steepness",
     points: int = POINTS,
 ) -> Contour:
-    """The inverse first-order reliability contour of each of the first `draws` posterior draws.
+    """The inverse first-order reliability (IFORM) contour of each posterior draw.
 
-    Hs = F⁻¹(Φ(β cos θ)) and S2 = F⁻¹(Φ(β sin θ) | Hs), with β = Φ⁻¹(1 − α) and α = 1 / (N P).
-    `model` is the distribution of steepness given Hs; None is the environment's Heffernan–Tawn one.
-    The contour encloses the same sea states in every `plane`.
+    Hs = F⁻¹(Φ(β cos θ)) and S2 = F⁻¹(Φ(β sin θ) | Hs). The radius β = Φ⁻¹(1 − α), with α = 1 / (N P) for N
+    storms a year, is Equation 18 of the paper.
+
+    Parameters
+    ----------
+    environment
+        The fitted environment, which gives the distribution of Hs and the number N of storms a year.
+    model
+        The distribution of steepness given Hs, such as `candidates.best`. By default the environment's own
+        Heffernan–Tawn one.
+    return_period
+        P, in years.
+    draws
+        Use only the first so many posterior draws. By default all of them.
+    plane
+        The variable beside Hs: "steepness" (the default), "t2" or "tp".
+        It encloses the same sea states in each.
+    points
+        On each ring: an even number, at least 16. By default 120.
+
+    Returns
+    -------
+    Contour
+        With a ring for each draw.
+
+    Examples
+    --------
+    >>> contour = bc.iform(environment, candidates.best, return_period=100, draws=20)
+    >>> hs, t2 = contour.polygon().coordinates("t2")
     """
     request = Request.checked(
         environment, model, return_period=return_period, draws=draws, plane=plane, points=points
@@ -47,7 +73,36 @@ def isorm(
     plane: Plane = "steepness",
     points: int = POINTS,
 ) -> Contour:
-    """The inverse second-order reliability contour: as `iform`, with the radius β = √(−2 log α)."""
+    """The inverse second-order reliability (ISORM) contour of each posterior draw.
+
+    It is `iform` with the radius β = √(−2 log α), which leaves α = 1 / (N P) outside the whole contour.
+
+    Parameters
+    ----------
+    environment
+        The fitted environment, which gives the distribution of Hs and the number N of storms a year.
+    model
+        The distribution of steepness given Hs, such as `candidates.best`. By default the environment's own
+        Heffernan–Tawn one.
+    return_period
+        P, in years.
+    draws
+        Use only the first so many posterior draws. By default all of them.
+    plane
+        The variable beside Hs: "steepness" (the default), "t2" or "tp".
+        It encloses the same sea states in each.
+    points
+        On each ring: an even number, at least 16. By default 120.
+
+    Returns
+    -------
+    Contour
+        With a ring for each draw.
+
+    Examples
+    --------
+    >>> contour = bc.isorm(environment, candidates.best, return_period=100, draws=20)
+    """
     request = Request.checked(
         environment, model, return_period=return_period, draws=draws, plane=plane, points=points
     )

@@ -9,6 +9,18 @@ from bayescde.seastate import LONGEST_T2, STEEPEST, Array, possible_sea, steepne
 LONGEST_CUT = 0.04  # of the ring's extent: the worst sea state may lie anywhere along a cut
 
 
+def pieces(geometry: shapely.Geometry) -> list[shapely.Polygon]:
+    """The parts of a geometry that have an area."""
+    parts = shapely.get_parts(shapely.get_parts(geometry))  # twice, as a collection may hold a multipolygon
+    return [part for part in parts if part.area > 0]
+
+
+def closed_from_largest_hs(points: Array) -> Array:
+    """An open ring of (point, variable), turned to start at its largest Hs, and closed."""
+    points = np.roll(points, -np.argmax(points[:, 0]), axis=0)
+    return np.vstack([points, points[0]])
+
+
 def possible_part(hs: Array, steepness: Array) -> tuple[Array, Array]:
     """A closed ring cut at the steepest sea and the longest period, anticlockwise from its largest Hs."""
     if possible_sea(hs, steepness).all():
@@ -19,13 +31,12 @@ def possible_part(hs: Array, steepness: Array) -> tuple[Array, Array]:
     extent = np.array([hs.max(), STEEPEST])
     ring = shapely.make_valid(shapely.Polygon(np.column_stack([hs, steepness]) / extent))
     inside = ring.intersection(shapely.Polygon(triangle / extent))
-    parts = [part for part in shapely.get_parts(shapely.get_parts(inside)) if part.area > 0]
+    parts = pieces(inside)
     if not parts:
         raise InputError(
             "the contour holds no sea state that can occur: check the record's units and periods"
         )
     largest = shapely.orient_polygons(max(parts, key=lambda part: part.area))
     points = shapely.get_coordinates(shapely.segmentize(largest.exterior, LONGEST_CUT))[:-1] * extent
-    points = np.roll(points, -np.argmax(points[:, 0]), axis=0)
-    closed = np.vstack([points, points[0]])
+    closed = closed_from_largest_hs(points)
     return closed[:, 0], np.minimum(closed[:, 1], (1 - 1e-12) * STEEPEST)  # which survives rounding

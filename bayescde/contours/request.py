@@ -129,7 +129,8 @@ class Request:
                 " choose a shorter return period or another model"
             )
         found = [*self.environment.warnings, *self.model.warnings]
-        peaks, storms = getattr(self.environment, "peaks", None), getattr(self.model, "storms", None)
+        peaks = getattr(self.environment, "peaks", None)
+        storms = getattr(self.model, "storms", None)
         if peaks is not None and storms is not None and not np.array_equal(peaks.hs, storms.hs):
             found.append(f"Candidate {name} was fitted to other storms than the environment was.")
         if hasattr(self.environment, "warnings_for"):  # a fitted one knows how far its record can reach

@@ -31,7 +31,8 @@ def rosenblatt(
 
     A score is infinite outside the support, and the later scores of that point then mean nothing.
     """
-    model, further = conditional_of(environment, model), cast(FurtherVariables, environment)
+    model = conditional_of(environment, model)
+    further = cast(FurtherVariables, environment)
     arrays, draws = _tables(environment, values, draws)
     scores = [environment.hs_score(arrays[0], draws), model.steepness_score(arrays[1], arrays[0], draws)]
     for index, name in enumerate(variables_of(environment)[2:], start=2):
@@ -43,7 +44,8 @@ def inverse_rosenblatt(
     environment: HsMargin, model: SteepnessModel | None = None, *, scores: Sequence[ArrayLike], draws: Indices
 ) -> list[Array]:
     """xᵢ = F⁻¹(Φ(uᵢ) | x₁ … xᵢ₋₁), for one (draw, point) array of scores for each variable."""
-    model, further = conditional_of(environment, model), cast(FurtherVariables, environment)
+    model = conditional_of(environment, model)
+    further = cast(FurtherVariables, environment)
     arrays, draws = _tables(environment, scores, draws)
     values = [environment.hs_at(arrays[0], draws)]
     values.append(model.steepness_at(arrays[1], values[0], draws))
@@ -56,7 +58,8 @@ def _tables(
     environment: HsMargin, arrays: Sequence[ArrayLike], draws: Indices
 ) -> tuple[list[Array], Indices]:
     """The arrays broadcast to (draw, point), and the draws, both checked."""
-    variables, available = variables_of(environment), len(environment.storms_per_year)
+    variables = variables_of(environment)
+    available = len(environment.storms_per_year)
     if len(arrays) != len(variables):
         raise InputError(f"there are {len(arrays)} arrays: give one for each of {', '.join(variables)}")
     draws = np.asarray(draws)

@@ -22,8 +22,24 @@ from bayescde.seastate import Array, Indices
 class Surface:
     """The IFORM surface of each draw: the sea states whose Rosenblatt radius is `radius` (β).
 
-    `values` holds a (draw, point) array for each variable. Point j of every draw lies along
-    `directions[j]` in standard normal space. With `fixed_draw`, that draw's surface stands for all.
+    Attributes
+    ----------
+    environment, model
+        The environment, and the model of steepness given Hs, that it was made from.
+    values
+        A (draw, point) array for each variable's name, in that variable's units.
+    directions
+        Unit vectors as (point, variable). Point j of every draw lies along row j in standard normal space.
+    radius
+        β, for each draw.
+    return_period
+        In years.
+    exceedance_probability
+        α = 1 / (N P), for each draw.
+    warnings
+        Doubts about it, and about what it was made from.
+    fixed_draw
+        The draw whose surface stands for all, after `fixed`; otherwise None.
     """
 
     environment: HsMargin
@@ -57,7 +73,20 @@ class Surface:
         return replace(self, fixed_draw=int(distances.argmin()))
 
     def contains(self, values: Sequence[ArrayLike], draws: Indices) -> NDArray[np.bool_]:
-        """Whether each sea state's radius is below β, for one (draw, point) array of each variable."""
+        """Whether each sea state's radius is below β.
+
+        Parameters
+        ----------
+        values
+            One (draw, point) array for each of `variables`, in that order.
+        draws
+            The number of the draw that each row belongs to.
+
+        Returns
+        -------
+        NDArray
+            True inside the surface, as (draw, point).
+        """
         if self.fixed_draw is not None:
             draws = np.full(len(draws), self.fixed_draw)
         scores = rosenblatt(self.environment, self.model, values=values, draws=draws)
@@ -66,7 +95,18 @@ class Surface:
         return np.sum(np.square(scores), axis=0) < self.radius[draws, None] ** 2
 
     def outline(self, first: str, second: str) -> tuple[Array, Array]:
-        """The closed, anticlockwise edge of the shadow that the median surface casts on two variables."""
+        """The closed, anticlockwise edge of the shadow that the median surface casts on two variables.
+
+        Parameters
+        ----------
+        first, second
+            The names of two of `variables`, such as "hs" and "wind".
+
+        Returns
+        -------
+        tuple
+            The values of each round the edge.
+        """
         if first == second or not {first, second} <= set(self.values):
             raise InputError(
                 f"cannot outline {first} against {second}: choose two of {', '.join(self.values)}"
@@ -75,7 +115,8 @@ class Surface:
         if len(self.values) == 2:
             shadow = shapely.Polygon(points)
         else:
-            facets = shapely.convex_hull(shapely.multipoints(points[ConvexHull(self.directions).simplices]))
+            corners = points[ConvexHull(self.directions).simplices]
+            facets = shapely.convex_hull(shapely.multipoints(corners))
             shadow = max(shapely.get_parts(shapely.union_all(facets)), key=lambda part: part.area)
         ring = shapely.get_coordinates(shapely.orient_polygons(shadow).exterior)
         return ring[:, 0], ring[:, 1]
@@ -96,10 +137,34 @@ def iform_surface(
     draws: int | None = None,
     points: int = 600,
 ) -> Surface:
-    """The sphere of radius β = Φ⁻¹(1 − 1 / (N P)), mapped to all the environment's variables.
+    """The IFORM surface of each posterior draw, in all the environment's variables.
 
-    `model` replaces the environment's distribution of steepness given Hs. `points` sets only the
-    detail of `values` and `outline`: `contains` is exact.
+    It is the sphere of radius β = Φ⁻¹(1 − 1 / (N P)), Equation 18 of the paper, mapped back to sea states.
+
+    Parameters
+    ----------
+    environment
+        The fitted environment, which gives the distribution of Hs and the number N of storms a year.
+    model
+        The distribution of steepness given Hs, such as `candidates.best`. By default the environment's own
+        Heffernan–Tawn one.
+    return_period
+        P, in years.
+    draws
+        Use only the first so many posterior draws. By default all of them.
+    points
+        On each surface: an even number, at least 16. It sets only the detail of `values` and `outline`, as
+        `contains` is exact. By default 600.
+
+    Returns
+    -------
+    Surface
+        With a row for each draw.
+
+    Examples
+    --------
+    >>> surface = bc.iform_surface(environment, candidates.best, return_period=100, draws=10)
+    >>> hs, steepness = surface.outline("hs", "steepness")
     """
     request = Request.checked(
         environment, model, return_period=return_period, draws=draws, plane="steepness", points=points
@@ -131,7 +196,8 @@ def _directions(dimensions: int, points: int) -> Array:
         return np.column_stack([np.cos(angles), np.sin(angles)])
     if dimensions == 3:  # the Fibonacci lattice
         along = np.linspace(1, -1, points)
-        angles, across = np.pi * (3 - np.sqrt(5)) * steps, np.sqrt(1 - along**2)
+        across = np.sqrt(1 - along**2)
+        angles = np.pi * (3 - np.sqrt(5)) * steps
         return np.column_stack([along, across * np.cos(angles), across * np.sin(angles)])
     from scipy.stats import qmc  # slow to import, and seldom needed
 
