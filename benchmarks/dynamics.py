@@ -27,17 +27,16 @@ SEAS = 300
 
 
 def seas():
-    print(
-        f"The table over {SEAS} whole seas, less one, at the median and the 0.9 quantile, ± one standard "
-        "error"
-    )
+    print(f"The table over {SEAS} whole seas, less one, at the median and 0.9 quantile, ± one standard error")
     resampled = np.random.default_rng(0).integers(SEAS, size=(500, SEAS))
     for settings in (LINEAR, SECOND_ORDER):
         for name, hs, tp in CASES:
-            structure, state = STRUCTURES[name], {"hs": hs, "t2": tp / settings.tp_over_t2}
+            structure = STRUCTURES[name]
+            state = {"hs": hs, "t2": tp / settings.tp_over_t2}
             both = [structure, structure.rigid()]
             moving, rigid = random_sea_maxima(both, **state, seas=SEAS, settings=settings, seed=0).T
-            table, gaps = sea_state_table(structure, **state, settings=settings), []
+            table = sea_state_table(structure, **state, settings=settings)
+            gaps = []
             for share in (0.5, 0.9):
                 found = np.quantile(moving, share)
                 error = np.quantile(moving[resampled], share, axis=1).std() / found
@@ -74,12 +73,12 @@ def error():
     for name, structure in STRUCTURES.items():
         scale = 0.55 if name == "monopile" else 1.15
         hs = scale * np.arange(6, 19, 0.2)
-        rates, t2 = 15 * 0.2 * np.exp(4.6 - hs / scale), period_of(hs, 0.06)
+        rates = 15 * 0.2 * np.exp(4.6 - hs / scale)
+        t2 = period_of(hs, 0.06)
         found = []
         for seed in range(10):
-            (table,) = bc.simulate(
-                structure, hs_range=hs[[0, -1]], steepness_range=(0.06, 0.06), seed=seed
-            ).values()
+            tables = bc.simulate(structure, hs_range=hs[[0, -1]], steepness_range=(0.06, 0.06), seed=seed)
+            table = tables[structure.name]
             levels = np.geomspace(*table.quantile(0.5, hs[[0, -1]], t2[[0, -1]]) * [1, 2], 200)
             exceeded = rates @ -np.expm1(-np.exp(table.log_hazard(levels, hs, t2)))
             found.append(np.interp(np.log(1000), -np.log(exceeded), np.log(levels)))

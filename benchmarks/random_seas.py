@@ -16,7 +16,6 @@ from bayescde.response.structure import PAPER_STRUCTURES
 from bayescde.runtime import threads
 
 SEA_STATES = [(8.0, 9.0), (12.0, 11.0), (15.0, 12.3)]
-EXPECTED_PERCENT = {"A": 2, "B": 6, "C": 6}  # on the median: the table treats waves as independent
 PROBABILITIES = (0.5, 0.9)
 
 
@@ -25,7 +24,8 @@ def main():
     parser.add_argument("--seas", type=int, default=400, help="random seas in each sea state")
     parser.add_argument("--theory", default="linear")
     arguments = parser.parse_args()
-    seas, settings = arguments.seas, SimulatorSettings(theory=arguments.theory)
+    seas = arguments.seas
+    settings = SimulatorSettings(theory=arguments.theory)
     structures = list(PAPER_STRUCTURES.values())
 
     def whole_seas(index):
@@ -33,9 +33,7 @@ def main():
         return random_sea_maxima(structures, hs=hs, t2=t2, seas=seas, settings=settings, seed=index)
 
     print(f"{machine()}; {seas} seas each; differences are table over seas, ± one standard error")
-    print(
-        "Hs    T2    structure  table (kN)  seas (kN)  median         0.9 quantile   expected of the median"
-    )
+    print("Hs    T2    structure  table (kN)  seas (kN)  median         0.9 quantile")
     resampled = np.random.default_rng(0).integers(seas, size=(1000, seas))
     with ThreadPoolExecutor(threads()) as pool:
         for (hs, t2), maxima in zip(SEA_STATES, pool.map(whole_seas, range(len(SEA_STATES))), strict=True):
@@ -48,8 +46,7 @@ def main():
                 print(
                     f"{hs:<5g} {t2:<5g} {structure.name:<9}  "
                     f"{table[0] / 1e3:>10,.0f}  {observed[0] / 1e3:>9,.0f}  "
-                    f"{gap[0]:+5.1f}% ± {error[0]:.1f}   {gap[1]:+5.1f}% ± {error[1]:.1f}   "
-                    f"within {EXPECTED_PERCENT[structure.name]}%"
+                    f"{gap[0]:+5.1f}% ± {error[0]:.1f}   {gap[1]:+5.1f}% ± {error[1]:.1f}"
                 )
 
 

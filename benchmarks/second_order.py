@@ -28,9 +28,11 @@ print("For A, B and C at 1,000 years")
 print("Second order over linear:", seeds.mean(axis=0) / return_values(bc.SimulatorSettings(), 0))
 print("Standard deviation over ten seeds (%):", 100 * np.log(seeds).std(axis=0, ddof=1))
 
-sea, grid = {"hs": 15, "t2": 12.3, "settings": SECOND_ORDER}, direct.RecordGrid(length=490, samples=1024)
+sea = {"hs": 15, "t2": 12.3, "settings": SECOND_ORDER}
+grid = direct.RecordGrid(length=490, samples=1024)
 column = direct.CellColumn(list(bc.PAPER_STRUCTURES.values()), grid, **sea)
 records = direct.random_amplitudes(direct.variances(grid, **sea), 22 * 40, np.random.default_rng(0))
 loads = np.reshape([column.history(record)[1] for record in records], (40, 22, 3, -1))
-forwards, backwards = (np.median((sign * loads).max(axis=(1, 3)), axis=0) for sign in (1, -1))
+forwards = np.median(loads.max(axis=(1, 3)), axis=0)
+backwards = np.median(-loads.min(axis=(1, 3)), axis=0)
 print("The median three-hour load against the waves over that with them, at Hs 15 m:", backwards / forwards)
