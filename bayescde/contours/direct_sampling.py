@@ -7,7 +7,7 @@ from scipy.spatial import ConvexHull
 from scipy.special import ndtri
 
 from bayescde.contours.contour import Contour, Plane
-from bayescde.contours.request import Request
+from bayescde.contours.request import ContourRequest
 from bayescde.errors import InputError
 from bayescde.protocols import HsMargin, SteepnessModel
 from bayescde.seastate import Array, Indices, steepness_of
@@ -62,7 +62,7 @@ def direct_sampling(
     --------
     >>> contour = bc.direct_sampling(environment, candidates.best, return_period=100, draws=10)
     """
-    request = Request.checked(
+    request = ContourRequest.checked(
         environment, model, return_period=return_period, draws=draws, plane=plane, points=points
     )
     # A multiple of four includes the axes, which keep the contour within each variable's range.
@@ -72,7 +72,7 @@ def direct_sampling(
     return request.contour(hs, steepness, method="direct_sampling", meaning=MEANING)
 
 
-def _rings(request: Request, normals: Array, points: int, draws: Indices) -> tuple[Array, Array]:
+def _rings(request: ContourRequest, normals: Array, points: int, draws: Indices) -> tuple[Array, Array]:
     """Hs and steepness round the ring of each of these draws, or NaN if the model gives no finite sea."""
     beta = -ndtri(request.probability[draws])
     radii = _radii(beta)
@@ -114,7 +114,7 @@ def _radii(beta: Array) -> Array:
     return np.hstack([np.zeros_like(inward), circles])
 
 
-def _along_rays(request: Request, radii: Array, draws: Indices) -> Array:
+def _along_rays(request: ContourRequest, radii: Array, draws: Indices) -> Array:
     """The sea states in the contour's plane, as (draw, variable, radius × ray)."""
     angles = np.linspace(0, 2 * np.pi, RAYS, endpoint=False)
     hs_scores = (radii[..., None] * np.cos(angles)).reshape(len(draws), -1)

@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri
 from bayescde.contours.band import crowded_at_ends
 from bayescde.contours.contour import Contour, Plane
 from bayescde.contours.iform import OUTSIDE_MEANING, POINTS
-from bayescde.contours.request import Request
+from bayescde.contours.request import ContourRequest
 from bayescde.estimate import TAILS
 from bayescde.protocols import HsMargin, SteepnessModel
 from bayescde.seastate import Array, Indices
@@ -63,7 +63,7 @@ def highest_density(
     --------
     >>> contour = bc.highest_density(environment, candidates.best, return_period=100, draws=10)
     """
-    request = Request.checked(
+    request = ContourRequest.checked(
         environment, model, return_period=return_period, draws=draws, plane=plane, points=points
     )
     hs, steepness, miss = request.in_batches(partial(_rings, request, points // 2), BATCH)
@@ -78,7 +78,7 @@ def highest_density(
     return contour
 
 
-def _rings(request: Request, columns: int, draws: Indices) -> tuple[Array, Array, Array]:
+def _rings(request: ContourRequest, columns: int, draws: Indices) -> tuple[Array, Array, Array]:
     """Hs and steepness round each ring, and the error in the log of the probability outside it."""
     probability = request.probability[draws]
     # Each draw's grid depends on that draw alone, so batches cannot change the result.
@@ -109,7 +109,7 @@ def _rings(request: Request, columns: int, draws: Indices) -> tuple[Array, Array
     return hs, request.model.steepness_at(ring_scores, hs, draws), miss
 
 
-def _hs_edges(request: Request, reach: Array, draws: Indices) -> Array:
+def _hs_edges(request: ContourRequest, reach: Array, draws: Indices) -> Array:
     """The edges of the cells of Hs, as (draw, edge), between the normal scores ± `reach`."""
     ends = request.environment.hs_at(reach * np.array([-1.0, 1.0]), draws)
     ends = np.maximum(ends, 0)
@@ -132,7 +132,7 @@ def _one_peak(density: Array) -> Array:
     return np.minimum(np.maximum.accumulate(density, axis=1), from_right)
 
 
-def _log_conditional(request: Request, hs: Array, score_edges: Array, draws: Indices) -> Array:
+def _log_conditional(request: ContourRequest, hs: Array, score_edges: Array, draws: Indices) -> Array:
     """log f(y | Hs) = log φ(u) − log |∂y/∂u| as (draw, Hs, score), less a constant for each draw."""
     score, height = np.broadcast_arrays(score_edges[:, None], hs[..., None])
     score = score.reshape(len(draws), -1)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from bayescde.contours.contour import Contour, Plane
-from bayescde.contours.request import Request
+from bayescde.contours.request import ContourRequest
 from bayescde.protocols import HsMargin, SteepnessModel
 from bayescde.seastate import Array
 
@@ -58,7 +58,7 @@ def iform(
     >>> contour = bc.iform(environment, candidates.best, return_period=100, draws=20)
     >>> hs, t2 = contour.polygon().coordinates("t2")
     """
-    request = Request.checked(
+    request = ContourRequest.checked(
         environment, model, return_period=return_period, draws=draws, plane=plane, points=points
     )
     return _circle(request, -ndtri(request.probability), points, method="iform", meaning=IFORM_MEANING)
@@ -103,14 +103,14 @@ def isorm(
     --------
     >>> contour = bc.isorm(environment, candidates.best, return_period=100, draws=20)
     """
-    request = Request.checked(
+    request = ContourRequest.checked(
         environment, model, return_period=return_period, draws=draws, plane=plane, points=points
     )
     radius = np.sqrt(-2 * np.log(request.probability))
     return _circle(request, radius, points, method="isorm", meaning=OUTSIDE_MEANING)
 
 
-def _circle(request: Request, radius: Array, points: int, *, method: str, meaning: str) -> Contour:
+def _circle(request: ContourRequest, radius: Array, points: int, *, method: str, meaning: str) -> Contour:
     """The sea states round the closed circle of this radius."""
     angles = np.linspace(0, 2 * np.pi, points + 1)
     # The lower half of the circle has the Hs of the upper half.

@@ -56,11 +56,15 @@ def conditional_of(environment: HsMargin, model: SteepnessModel | None) -> Steep
             f"a {type(chosen).__name__} is not a model of steepness given Hs:"
             " give one candidate, such as candidates.best"
         )
+    if hasattr(
+        environment, "calibrated"
+    ):  # a fitted one may give each draw its own calibration of a hindcast
+        chosen = environment.calibrated(chosen)
     return cast(SteepnessModel, chosen)
 
 
 @dataclass(frozen=True, eq=False)
-class Request:
+class ContourRequest:
     """The checked arguments of a contour method. `probability` is α for each draw that is wanted."""
 
     environment: HsMargin
@@ -79,7 +83,7 @@ class Request:
         draws: int | None,
         plane: Plane,
         points: int,
-    ) -> "Request":
+    ) -> "ContourRequest":
         model = conditional_of(environment, model)
         check_plane(plane)
         if not isinstance(points, Integral) or points < LEAST_POINTS or points % 2:

@@ -10,7 +10,7 @@ from scipy.spatial import ConvexHull
 from scipy.special import ndtri
 
 from bayescde.contours.contour import LEAST_STEEPNESS
-from bayescde.contours.request import Request
+from bayescde.contours.request import ContourRequest
 from bayescde.contours.rosenblatt import inverse_rosenblatt, rosenblatt, variables_of
 from bayescde.errors import InputError
 from bayescde.estimate import with_warnings
@@ -166,7 +166,7 @@ def iform_surface(
     >>> surface = bc.iform_surface(environment, candidates.best, return_period=100, draws=10)
     >>> hs, steepness = surface.outline("hs", "steepness")
     """
-    request = Request.checked(
+    request = ContourRequest.checked(
         environment, model, return_period=return_period, draws=draws, plane="steepness", points=points
     )
     variables = variables_of(environment)

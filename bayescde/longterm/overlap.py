@@ -32,7 +32,10 @@ class Cumulative:
         return cls(grid.hs[first : last + 1], steepness, _accumulate(probability, by_hs, first, last))
 
     def inside(self, hs: Array, steepness: Array) -> Array:
-        """For each draw, the probability inside its closed, anticlockwise ring. One ring may serve all."""
+        """For each draw, the probability inside its closed, anticlockwise ring. One ring may serve all.
+
+        The integral in Equation 19 of the paper.
+        """
         count = len(self.below) if len(hs) == 1 else len(hs)
         rings = (np.array(values, float, order="C") for values in (hs, steepness))
         return np.clip(_inside(self.below[:count], self.hs, self.steepness, *rings), 0, 1)

@@ -111,7 +111,10 @@ class Loading:
 
     @cached_property
     def curves(self) -> Array:
-        """Storms a year whose response exceeds each level, as (draw, sector, level)."""
+        """Storms a year whose response exceeds each level, as (draw, sector, level).
+
+        Equation 3 of the paper, or its Equation 2 with whole storms and sectors.
+        """
         if not self.response.versions():
             _ = self._bands  # once, and not by each thread
         return np.concatenate(in_threads(self.curves_of, self.density.blocks))
@@ -188,7 +191,7 @@ class Loading:
     def cde(self, draws: Indices, levels: Array) -> Array:
         """P(cell | the storm's response = the draw's level), as (draw, sector, wind, Hs, steepness).
 
-        The paper's definition of the CDE, which is Bayes' rule: f(x | r) = f(r | x) f(x) / f(r).
+        The paper's unnumbered equation of the CDE, which is Bayes' rule: f(x | r) = f(r | x) f(x) / f(r).
         """
         return self._joint(draws, levels, normalised=True)
 

@@ -77,7 +77,7 @@ def _common_hours(hindcast: Record, measured: Record) -> np.ndarray:
             f"the hindcast ({spans[0]}) and the measured record ({spans[1]}) do not overlap: give records of "
             "the same years"
         )
-    return np.arange(np.datetime64(start, "h"), np.datetime64(end, "h") + 1)
+    return np.arange(np.datetime64(start, "h"), np.datetime64(end, "h") + np.timedelta64(1, "h"))
 
 
 def _hourly(states: pd.DataFrame, hours: np.ndarray) -> dict[str, Array]:
@@ -197,7 +197,9 @@ def _sampling_factor(
     at = _hour_of(states)
     true = np.interp(at, hours.view(np.int64), smooth, left=np.nan, right=np.nan)
     states, true = states[np.isfinite(true)], true[np.isfinite(true)]
-    jitter, rng = _jitter(states), np.random.default_rng(0)
+    # Between samples hours apart, the sea's own changes look like noise too.
+    jitter = np.sqrt(max(_jitter(states) ** 2 - _jitter(states.assign(hs=true)) ** 2, 0))
+    rng = np.random.default_rng(0)
     true_peaks = np.nanmax(smooth[windows], axis=1)
     log_ratios = []
     for _ in range(NOISE_REPEATS):

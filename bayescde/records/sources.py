@@ -86,7 +86,10 @@ def _contents(path: Path) -> tuple[str, dict[str, bytes | Path]]:
         size = path.stat().st_size
         check_size(size)
         content = within_limit(stream, size)
-    return hashlib.sha256(content).hexdigest(), dict(unpack(content))
+    unpacked = unpack(content)
+    if len(dict(unpacked)) < len(unpacked):
+        raise InputError("the archive holds two files of one name: unpack it, and rename one")
+    return hashlib.sha256(content).hexdigest(), dict(unpacked)
 
 
 def _read_part(

@@ -14,7 +14,7 @@ import pandas as pd
 from bayescde.cautions import Cause, Gravity
 from bayescde.seastate import Array, Indices
 
-FALSE_ALARMS = 0.035  # the chance that any of the four tests warns of an unchanging climate
+FALSE_ALARMS = 0.03  # the chance that any of the four tests warns of an unchanging climate
 SHUFFLES = 2000
 LEAST_YEARS = 8
 LEAST_SEEN = 0.3  # of a year's usual storms; a year that was observed less is left out

@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from bayescde.errors import InputError
 from bayescde.response import arguments
-from bayescde.response.cache import Curves, cache_path, read_curves, write_curves
+from bayescde.response.cache import Curves, cache_key, read_curves, write_curves
 from bayescde.response.curves import raw_curves, smooth_curves
 from bayescde.response.kernel import largest_loads
 from bayescde.response.lattice import Lattice
@@ -111,10 +111,10 @@ def _curves(
     nodes: dict[Structure, Indices], settings: SimulatorSettings, seed: int, progress: Progress
 ) -> dict[Structure, Curves]:
     """From the cache, or else simulated and kept there."""
-    paths = {structure: cache_path(structure, settings, seed, nodes[structure]) for structure in nodes}
+    keys = {structure: cache_key(structure, settings, seed, nodes[structure]) for structure in nodes}
     curves = {}
-    for structure, path in paths.items():
-        stored = read_curves(path)
+    for structure, key in keys.items():
+        stored = read_curves(key)
         if stored is not None:
             curves[structure] = stored
     missing = [structure for structure in nodes if structure not in curves]
@@ -126,7 +126,7 @@ def _curves(
             made = _fill(group, sampler, nodes[group[0]], Lattice.of(group[0], settings), progress)
             for structure, simulated in zip(group, made, strict=True):
                 curves[structure] = simulated
-                write_curves(paths[structure], simulated)
+                write_curves(keys[structure], simulated)
     return curves
 
 
