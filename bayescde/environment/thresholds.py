@@ -13,7 +13,7 @@ from bayescde.environment.maximum_likelihood import fit_gpd
 from bayescde.environment.sample import FEW_TAIL, MIN_TAIL, Sample
 from bayescde.errors import InputError
 from bayescde.estimate import TAILS
-from bayescde.seastate import Array
+from bayescde.seastate import Array, Indices
 
 CHOICES = np.arange(50, 96, 3) / 100
 GPD_QUANTILES = np.array([*range(50, 90, 5), *range(88, 99, 2)]) / 100
@@ -21,6 +21,7 @@ DEPENDENCE_QUANTILES = np.array([*range(60, 80, 5), *range(80, 90, 2), *range(90
 BOOTSTRAPS = 200
 DISCREPANCY_BOOTSTRAPS, DISCREPANCY_POINTS = 100, 500
 BETAS = np.arange(-400, 200) / 200  # at β = 1, α cannot be told from the residuals' mean
+STRIDE = 10  # through BETAS, in the first pass of a search
 
 
 class HeffernanTawn(NamedTuple):
@@ -118,33 +119,55 @@ def fit_heffernan_tawn(given: Array, other: Array, weights: Array | None = None)
     """Maximise the Gaussian working likelihood of Laplace values, once for each row of `weights` (…, storm).
 
     Given β it is a linear regression of y₂ / y₁^β on y₁^(1−β), so only β is searched, from −2 to 1 in
-    steps of 0.005. α is held to [−1, 1]; the Keef constraints are not imposed.
+    steps of 0.05 and then of 0.005. α is held to [−1, 1]; the Keef constraints are not imposed.
     """
     if not (np.all(given > 0) and np.isfinite([given, other]).all()):
         raise InputError("the regression needs finite values, the given ones above zero: raise its threshold")
-    cost, fits = _over_beta(given, other, np.ones(len(given)) if weights is None else weights)
-    best = np.argmin(cost, axis=-1, keepdims=True)
-    return HeffernanTawn(*(np.take_along_axis(part, best, axis=-1)[..., 0] for part in fits))
+    if weights is None:
+        weights = np.ones(len(given))
+    rows = weights.reshape(-1, len(given))
+    rough_cost, _ = _over_beta(given, other, rows, BETAS[::STRIDE])
+    places = np.argmin(rough_cost, axis=-1)
+
+    found = np.empty((len(HeffernanTawn._fields), len(rows)))
+    for place in np.unique(places):
+        alike = places == place
+        cost, fits = _over_beta(given, other, rows[alike], _betas_around(places[alike]))
+        best = np.argmin(cost, axis=-1)
+        found[:, alike] = np.array(fits)[:, np.arange(len(best)), best]
+    return HeffernanTawn(*found.reshape(-1, *weights.shape[:-1]))
+
+
+def _betas_around(places: Indices) -> Array:
+    """Every β from one stride before the first of these places in the first pass to one after the last."""
+    first = max(places.min() - 1, 0) * STRIDE
+    last = (places.max() + 1) * STRIDE
+    return BETAS[first : last + 1]
 
 
 def _over_beta(
-    given: Array, other: Array, weights: Array, alpha: Array | None = None
+    given: Array, other: Array, weights: Array, betas: Array, alpha: Array | None = None
 ) -> tuple[Array, HeffernanTawn]:
     """At each β, −log likelihood a storm (less a constant) and the best parameters, with α fixed if given."""
     weights = weights / weights.sum(axis=-1, keepdims=True)
-    shrink = given[:, None] ** -BETAS
+    shrink = given[:, None] ** -betas
     x, y = given[:, None] * shrink, other[:, None] * shrink
     mean_x, mean_y = weights @ x, weights @ y
     xx, xy, yy = weights @ x**2 - mean_x**2, weights @ (x * y) - mean_x * mean_y, weights @ y**2 - mean_y**2
     slope = np.clip(xy / np.maximum(xx, 1e-300), -1, 1) if alpha is None else alpha
     sd = np.sqrt(np.maximum(yy - 2 * slope * xy + slope**2 * xx, 1e-300))
-    cost = np.log(sd) + BETAS * (weights @ np.log(given))[..., None]
-    return cost, HeffernanTawn(*np.broadcast_arrays(slope, BETAS, mean_y - slope * mean_x, sd))
+    cost = np.log(sd) + betas * (weights @ np.log(given))[..., None]
+    return cost, HeffernanTawn(*np.broadcast_arrays(slope, betas, mean_y - slope * mean_x, sd))
 
 
 def _profile_intervals(given: Array, other: Array) -> dict[str, tuple[float, float]]:
-    cost, fits = _over_beta(given, other, np.ones(len(given)), np.linspace(-1, 1, 201)[:, None])
-    likely = 2 * len(given) * (cost - cost.min()) <= ndtri(TAILS[2]) ** 2
+    weights = np.ones(len(given))
+    allowance = ndtri(TAILS[2]) ** 2 / (2 * len(given))
+    rough_cost, _ = _over_beta(given, other, weights, BETAS[::STRIDE])
+    # Twice the allowance, because the grid of α cannot quite reach the least cost.
+    betas = _betas_around(np.flatnonzero(rough_cost <= rough_cost.min() + 2 * allowance))
+    cost, fits = _over_beta(given, other, weights, betas, np.linspace(-1, 1, 201)[:, None])
+    likely = cost <= cost.min() + allowance
     alpha, beta = fits.alpha[likely], fits.beta[likely]
     return {"alpha": (alpha.min(), alpha.max()), "beta": (beta.min(), beta.max())}
 
