@@ -15,13 +15,14 @@ PROBABILITIES = (0.05, 0.5, 0.95)
 BIN_EDGES = (0.2, 0.4, 0.6, 0.8, 0.9, 0.97)
 """Quantiles of Hs. The bins narrow towards the storms that shape a contour."""
 LEAST_IN_BIN = 15
+EVERY_STORM = slice(None)
 BOUNDS = ["lower", "median", "upper"]
 
 
-def _replicates(fit: CandidateFit, draws: Indices, seed: int) -> Array:
-    """A steepness for every storm at its own Hs, as (draw, storm)."""
+def _replicates(fit: CandidateFit, draws: Indices, seed: int, storms: Indices | slice = EVERY_STORM) -> Array:
+    """A steepness for each of the `storms` at its own Hs, as (draw, storm)."""
     scores = np.random.default_rng(seed).standard_normal((len(draws), len(fit.storms)))
-    return fit.steepness_at(scores, fit.storms.hs, draws)
+    return fit.steepness_at(scores[:, storms], fit.storms.hs[storms], draws)
 
 
 def _spread_draws(fit: CandidateFit, draws: int) -> Indices:
@@ -30,19 +31,22 @@ def _spread_draws(fit: CandidateFit, draws: int) -> Indices:
     return np.arange(min(draws, len(fit.coefficients)))
 
 
-def predictive_tree(fit: CandidateFit, *, draws: int = 400, seed: int = 0) -> xr.DataTree:
+def predictive_tree(
+    fit: CandidateFit, *, draws: int = 400, seed: int = 0, storms: Indices | slice = EVERY_STORM
+) -> xr.DataTree:
     """About `draws` draws of the posterior, with `posterior_predictive` and `log_likelihood` of steepness.
 
     ArviZ's `plot_loo_pit`, `plot_ppc_dist` and `plot_ppc_tstat` take it as it is. It holds two
-    (draw, storm) arrays, so make one at a time.
+    (draw, storm) arrays, so make one at a time, or only for the `storms` that are needed.
     """
     chains = fit.posterior["posterior"].sizes["chain"]
     length = max(1, len(_spread_draws(fit, draws)) // chains)
-    numbers, tree = np.arange(length * chains), fit.posterior.isel(draw=slice(length))
+    numbers = np.arange(length * chains)
+    tree = fit.posterior.isel(draw=slice(length), storm=storms)
     coords = dict(tree["posterior"].coords) | dict(tree["observed_data"].coords)
     for group, values in (
-        ("posterior_predictive", _replicates(fit, numbers, seed)),
-        ("log_likelihood", fit.regression.log_likelihood(fit.coefficients[numbers])),
+        ("posterior_predictive", _replicates(fit, numbers, seed, storms)),
+        ("log_likelihood", fit.regression.log_likelihood(fit.coefficients[numbers], storms)),
     ):
         by_chain = values.reshape(length, chains, -1).swapaxes(0, 1)
         tree[group] = xr.Dataset({"steepness": (("chain", "draw", "storm"), by_chain)}, coords)
@@ -108,8 +112,8 @@ def tail_statistics(
         raise InputError(
             f"fewer than three storms lie above the {quantile} quantile of Hs: choose a lower one"
         )
-    replicates = _replicates(fit, _spread_draws(fit, draws), seed)
-    steepness = np.vstack([fit.storms.steepness, replicates])[:, tail]
+    replicates = _replicates(fit, _spread_draws(fit, draws), seed, np.flatnonzero(tail))
+    steepness = np.vstack([fit.storms.steepness[tail], replicates])
     hs = fit.storms.hs[tail] - fit.storms.hs[tail].mean()
     statistics = {
         "minimum": steepness.min(axis=1),

@@ -1,5 +1,6 @@
 """The fit as the DataTree that ArviZ's checks take."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -47,8 +48,12 @@ def inference_data(environment: Environment, *, seed: int = 0) -> xr.DataTree:
     return tree
 
 
-def predictive_tree(environment: Environment, *, seed: int = 0) -> xr.DataTree:
+def predictive_tree(
+    environment: Environment, *, seed: int = 0, draws_per_chain: int | None = None
+) -> xr.DataTree:
     """`inference_data` without the priors, which take a PyMC model to work out."""
+    if draws_per_chain is not None:
+        environment = _first_draws(environment, draws_per_chain)
     seen = observations(environment)
     dims = {key: observation.dim for key, observation in seen.items()}
     coords = {observation.dim: observation.labels for observation in seen.values()}
@@ -59,6 +64,15 @@ def predictive_tree(environment: Environment, *, seed: int = 0) -> xr.DataTree:
     tree["posterior_predictive"] = _by_chain(environment, replicas, dims).assign_coords(coords)
     tree["observed_data"] = xr.Dataset({key: (each.dim, each.values) for key, each in seen.items()}, coords)
     return tree
+
+
+def _first_draws(environment: Environment, per_chain: int) -> Environment:
+    posterior = environment.posterior.isel(draw=slice(per_chain))
+    average = environment.average
+    if average is not None:
+        count = per_chain * environment.draws.sizes["chain"]
+        average = replace(average, member_of=average.member_of[:count], row_of=average.row_of[:count])
+    return replace(environment, posterior=posterior, average=average)
 
 
 def log_prior(environment: Environment) -> dict[str, Array]:
