@@ -150,7 +150,7 @@ def _over_beta(
 ) -> tuple[Array, HeffernanTawn]:
     """At each β, −log likelihood a storm (less a constant) and the best parameters, with α fixed if given."""
     weights = weights / weights.sum(axis=-1, keepdims=True)
-    shrink = given[:, None] ** -betas
+    shrink = np.exp(np.outer(np.log(given), -betas))
     x, y = given[:, None] * shrink, other[:, None] * shrink
     mean_x, mean_y = weights @ x, weights @ y
     xx, xy, yy = weights @ x**2 - mean_x**2, weights @ (x * y) - mean_x * mean_y, weights @ y**2 - mean_y**2
