@@ -1,65 +1,147 @@
 """One self-contained HTML page of text, tables and figures. Whatever it is given stays text."""
 
-import base64
-import io
 import re
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from numbers import Integral, Real
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
-from PIL import Image
 
-from bayescde.cautions import gathered
+from bayescde.cautions import Caution, gathered
 from bayescde.errors import InputError
-from bayescde.estimate import Estimate, scaled_units
 from bayescde.files.writing import staged
-from bayescde.report.style import SUPERSCRIPTS, styled
+from bayescde.report.pictures import picture_of
+from bayescde.report.values import shown
 
-DPI = 160
-CSS_PIXELS_PER_INCH = 96
-MISSING = "–"
+type Block = dict[str, Any]
 
 
 class Document:
-    """A page that is written from top to bottom. It needs no network and runs no script."""
+    """A page that is written from top to bottom. It needs no network and runs no script.
+
+    Parameters
+    ----------
+    title
+        The title of the page, and its first heading.
+    subtitle
+        A line under the title.
+
+    Examples
+    --------
+    >>> page = bc.Document("Site A", subtitle="The storms")
+    >>> page.paragraph(f"There are {len(peaks)} storms.")
+    >>> page.save("site.html")  # doctest: +SKIP
+    """
 
     def __init__(self, title: str, *, subtitle: str = "") -> None:
-        self.title, self.subtitle = title, subtitle
-        self._blocks: list[dict[str, Any]] = []
+        self.title = title
+        self.subtitle = subtitle
+        self._blocks: list[Block] = []
+        self._said: set[tuple[str, ...]] = set()
 
-    def heading(self, text: str, *, level: int = 2) -> None:
-        """Level 2 starts a section, which `contents` lists. Level 3 is a part of one."""
+    def heading(self, text: str, *, level: int = 2, folded: bool = False) -> None:
+        """Start a section, or a part of one.
+
+        Parameters
+        ----------
+        text
+            The words, which are never read as HTML.
+        level
+            2 starts a section, which `contents` lists. 3 is a part of one.
+        folded
+            Whether the section stays closed until it is clicked. It prints open. Only for level 2.
+
+        Examples
+        --------
+        >>> page = bc.Document("Site A")
+        >>> page.heading("Checks", folded=True)
+        """
         if level not in (2, 3):
             raise InputError(f"there is no heading of level {level}: choose 2 or 3")
+        if folded and level != 2:
+            raise InputError("only a whole section can be folded: choose level 2")
         words = re.sub(r"[^a-z0-9]+", "-", text.lower()).strip("-")
-        self._add("heading", text=text, level=level, anchor=f"{words}-{self._count('heading') + 1}")
+        anchor = f"{words}-{self._count('heading') + 1}"
+        self._add("heading", text=text, level=level, anchor=anchor, folded=folded)
 
     def contents(self) -> None:
-        """Links to every section of the finished page."""
+        """Links to every section of the finished page.
+
+        Examples
+        --------
+        >>> page = bc.Document("Site A")
+        >>> page.contents()
+        """
         self._add("contents")
 
     def paragraph(self, text: str) -> None:
+        """Add a paragraph.
+
+        Parameters
+        ----------
+        text
+            The words, which are never read as HTML.
+
+        Examples
+        --------
+        >>> page = bc.Document("Site A")
+        >>> page.paragraph("The record has no gaps.")
+        """
         self._add("paragraph", text=text)
 
     def items(self, lines: Iterable[str]) -> None:
-        """A list, if there are any lines."""
+        """A list, if there are any lines.
+
+        Parameters
+        ----------
+        lines
+            The text of each item.
+
+        Examples
+        --------
+        >>> page = bc.Document("Site A")
+        >>> page.items(peaks.notes)
+        """
         if lines := list(lines):
             self._add("items", lines=lines)
 
-    def warnings(self, lines: Iterable[str], *, title: str = "Warnings") -> None:
-        """A box that stands out, if there are any lines. Those of one cause become one."""
+    def warnings(self, lines: Iterable[str], *, title: str = "Warnings", only_new: bool = False) -> None:
+        """A box that stands out, if there are any lines. Those of one cause become one.
+
+        Parameters
+        ----------
+        lines
+            The warnings, such as those of any result.
+        title
+            The heading of the box.
+        only_new
+            Whether to leave out those that a box or list on the page already gives.
+
+        Examples
+        --------
+        >>> page = bc.Document("Site A")
+        >>> page.warnings(environment.warnings)
+        """
+        if only_new:
+            lines = [line for line in lines if not _statements(line) <= self._said]
         if lines := list(gathered(lines)):
             self._add("warnings", lines=lines, title=title)
 
     def code(self, text: str) -> None:
+        """Add text in a fixed-width font, with its line breaks.
+
+        Parameters
+        ----------
+        text
+            The words, which are never read as HTML.
+
+        Examples
+        --------
+        >>> page = bc.Document("Site A")
+        >>> page.code(analysis.study.to_toml())
+        """
         self._add("code", text=text)
 
     def table(
@@ -70,34 +152,72 @@ class Document:
         formats: Mapping[str, str] | None = None,
         prominent: bool = False,
     ) -> None:
-        """A cell may hold text, a number or an `Estimate`. The index is shown unless it is a count.
+        """Add a table. The index is shown unless it is a count.
 
-        `formats` gives a column its own format, such as ".1%". A `prominent` table is larger, and a
-        phone shows each of its rows as a card.
+        Parameters
+        ----------
+        table
+            A cell may hold text, a number or an `Estimate`, which is shown with its units and interval.
+        caption
+            A line above the table.
+        formats
+            The format of some columns, such as ".1%". The others have three significant figures.
+        prominent
+            Whether the table is larger, with each row as a card on a phone.
+
+        Examples
+        --------
+        >>> page = bc.Document("Site A")
+        >>> page.table(pd.DataFrame({"Share": [0.25]}), formats={"Share": ".0%"})
         """
         if not pd.api.types.is_integer_dtype(table.index) or table.index.name:
-            table = table.reset_index(names=[name or "" for name in table.index.names], allow_duplicates=True)
+            index_names = [name or "" for name in table.index.names]
+            table = table.reset_index(names=index_names, allow_duplicates=True)
         headers = [str(name) for name in table.columns]
-        forms = [(formats or {}).get(name, "") for name in headers]
-        rows = [
-            [shown(value, form) for value, form in zip(row, forms, strict=True)]
-            for row in table.itertuples(index=False, name=None)
-        ]
+        formats = formats or {}
+        forms = [formats.get(name, "") for name in headers]
+        rows = [list(map(shown, row, forms)) for row in table.itertuples(index=False, name=None)]
         numeric = [kind.kind in "iuf" for kind in table.dtypes]
         self._add("table", headers=headers, rows=rows, numeric=numeric, caption=caption, prominent=prominent)
 
     def figure(self, figures: Any, *, caption: str, alt: str | Iterable[str] = "") -> None:
-        """A matplotlib figure or ArviZ plot, or several side by side. Each is drawn now, and closed.
+        """Add a numbered figure. Each plot is drawn now, and closed.
 
-        The `caption` says what to look for. `alt` says what is drawn, for all or for each.
+        Parameters
+        ----------
+        figures
+            A matplotlib figure or an ArviZ plot, or a list of them to stand side by side.
+        caption
+            What to look for.
+        alt
+            What is drawn, for a reader who cannot see it: one text for all, or one for each. By default, the
+            caption.
+
+        Examples
+        --------
+        >>> page = bc.Document("Site A")
+        >>> page.figure(figures.storms(peaks), caption="Look for a storm far from the rest.")
         """
-        several = isinstance(figures, list | tuple | Iterator)
-        images = [_image(_figure_of(own)) for own in (figures if several else [figures])]
-        alts = [alt or caption] * len(images) if isinstance(alt, str) else alt
-        images = [image | {"alt": text} for image, text in zip(images, alts, strict=True)]
+        if not isinstance(figures, list | tuple | Iterator):
+            figures = [figures]
+        pictures = [picture_of(plot) for plot in figures]
+        if isinstance(alt, str):
+            alt = [alt or caption] * len(pictures)
+        images = list(zip(pictures, alt, strict=True))
         self._add("figure", images=images, caption=caption, number=self._count("figure") + 1)
 
     def html(self) -> str:
+        """The whole page, with its pictures inside it.
+
+        Returns
+        -------
+        str
+            The HTML.
+
+        Examples
+        --------
+        >>> text = bc.Document("Site A").html()
+        """
         templates = Environment(
             loader=PackageLoader("bayescde.report", ""),
             autoescape=True,
@@ -106,10 +226,26 @@ class Document:
             lstrip_blocks=True,
         )
         page = templates.get_template("document.html")
-        return page.render(title=self.title, subtitle=self.subtitle, blocks=self._blocks)
+        opening, *sections = _sections(self._blocks)
+        return page.render(title=self.title, subtitle=self.subtitle, opening=opening, sections=sections)
 
     def save(self, path: str | PathLike[str]) -> Path:
-        """Write the page, making its folder if need be. A failure leaves an earlier page as it was."""
+        """Write the page, making its folder if need be. A failure leaves an earlier page as it was.
+
+        Parameters
+        ----------
+        path
+            The HTML file to write.
+
+        Returns
+        -------
+        Path
+            The file that was written.
+
+        Examples
+        --------
+        >>> bc.Document("Site A").save("site.html")  # doctest: +SKIP
+        """
         path = Path(path)
         with staged(path.parent) as scratch:
             (scratch / path.name).write_text(self.html(), encoding="utf-8")
@@ -117,6 +253,8 @@ class Document:
 
     def _add(self, kind: str, **content: Any) -> None:
         self._blocks.append({"kind": kind, **content})
+        for line in content.get("lines", ()):
+            self._said |= _statements(line)
 
     def _count(self, kind: str) -> int:
         return sum(block["kind"] == kind for block in self._blocks)
@@ -125,59 +263,18 @@ class Document:
         return f"Document '{self.title}': {self._count('table')} tables, {self._count('figure')} figures"
 
 
-def shown(value: Any, form: str = "") -> str:
-    """A value as a reader wants it: three figures by default, and an `Estimate` with its interval."""
-    if isinstance(value, Estimate):
-        scale, units = scaled_units(value.median, value.units)
-        median, lower, upper = (shown(x / scale, form) for x in (value.median, value.lower, value.upper))
-        median = f"{median}\N{NO-BREAK SPACE}{units}" if units else median
-        return median if len(value.draws) == 1 else f"{median} ({lower} to {upper})"
-    if isinstance(value, bool | np.bool_):
-        return "yes" if value else "no"
-    if value is None or (pd.api.types.is_scalar(value) and pd.isna(value)):
-        return MISSING
-    if not isinstance(value, Real):
-        return str(value)
-    if np.isinf(number := float(value)):
-        text = "∞" if number > 0 else "-∞"
-    elif form:
-        text = format(number, form)
-    elif isinstance(value, Integral) or number == 0 or 99.95 <= abs(number) < 1e9:
-        text = f"{number:,.0f}"
-    else:
-        text = f"{number:#.3g}"
-    text = re.sub(r"e([-+]\d+)", lambda power: f"×10{str(int(power[1])).translate(SUPERSCRIPTS)}", text)
-    return text.replace("-", "\N{MINUS SIGN}")
+def _statements(line: str) -> set[tuple[str, ...]]:
+    """What a line says, in parts that stay the same when warnings of one cause are gathered."""
+    if isinstance(line, Caution) and line.touches:
+        return {(line.cause.finding, *touch) for touch in line.touches}
+    return {(str(line),)}
 
 
-def _figure_of(plot: Any) -> Figure:
-    if isinstance(plot, Figure):
-        return plot
-    if getattr(plot, "backend", None) == "matplotlib":
-        return plot.viz["figure"].item()
-    raise InputError(
-        f"a {type(plot).__name__} cannot go on the page: give a matplotlib Figure, "
-        "or an ArviZ plot made with backend='matplotlib'"
-    )
-
-
-@styled
-def _image(figure: Figure) -> dict[str, Any]:
-    if figure.canvas.manager is not None:
-        from matplotlib import pyplot
-
-        pyplot.close(figure)
-    # Straight onto a canvas, because savefig draws everything twice.
-    canvas, dpi = FigureCanvasAgg(figure), figure.dpi
-    figure.set_dpi(DPI)
-    with warnings.catch_warnings():
-        # The caption and alt text give in full a name whose letters the font lacks.
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
-        canvas.draw()
-    picture, packed = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"), io.BytesIO()
-    figure.set_dpi(dpi)
-    # A palette makes the file less than half the size, and a chart has few colours to lose. The
-    # faster ways of finding one turn a pale band white.
-    picture.quantize(256, Image.Quantize.MEDIANCUT).save(packed, format="png")
-    width, height = (round(inches * CSS_PIXELS_PER_INCH) for inches in figure.get_size_inches())
-    return {"png": base64.b64encode(packed.getvalue()).decode(), "width": width, "height": height}
+def _sections(blocks: list[Block]) -> list[list[Block]]:
+    """The blocks before the first section, and then those of each section, its heading first."""
+    sections: list[list[Block]] = [[]]
+    for block in blocks:
+        if block["kind"] == "heading" and block["level"] == 2:
+            sections.append([])
+        sections[-1].append(block)
+    return sections

@@ -11,8 +11,10 @@ from matplotlib import pyplot
 from PIL import Image
 
 import bayescde as bc
-from bayescde.report import style
-from bayescde.report.document import Document, shown
+from bayescde.cautions import Cause, Gravity
+from bayescde.report import names, style
+from bayescde.report.document import Document
+from bayescde.report.values import shown
 
 NAMES = ["<script>alert(1)</script>", '" onload="x', "$x^$", r"a\$b$^", "{{ 7 * 7 }}", "_jacket", "海洋"]
 
@@ -76,14 +78,14 @@ def test_a_table_shows_a_named_index_and_hides_a_count(read_page):
     ]
 
 
-def test_a_pale_band_survives_the_palette(read_page):
+def test_a_pale_band_survives_the_packing(read_page):
     figure, (axes,) = style.column()
     axes.imshow(np.random.default_rng(0).random((40, 40)), extent=(0, 1, 0, 0.3), aspect="auto")
     axes.fill_between([0, 1], 0.4, 1, color=style.GREY, alpha=0.1)
     axes.set_ylim(0, 1)
     page = Document("Palette")
     page.figure(figure, caption="A band")
-    source = read_page(page.html()).all("img")[0]["src"].removeprefix("data:image/png;base64,")
+    source = read_page(page.html()).all("img")[0]["src"].removeprefix("data:image/webp;base64,")
     pixels = np.asarray(Image.open(io.BytesIO(base64.b64decode(source))).convert("L"), int)
     assert pixels[0, 0] == 255
     assert pixels[len(pixels) // 3, pixels.shape[1] // 2] == pytest.approx(255 - 0.1 * (255 - 0x8C), abs=2)
@@ -109,6 +111,62 @@ def test_misuse_names_its_cure(tmp_path):
         page.figure("plot.png", caption="A path")
     with pytest.raises(bc.InputError, match="choose 2 or 3"):
         page.heading("Too deep", level=5)
+    with pytest.raises(bc.InputError, match="only a whole section"):
+        page.heading("A part", level=3, folded=True)
     (tmp_path / "file").touch()
     with pytest.raises(bc.InputError, match="is a file"):
         page.save(tmp_path / "file" / "page.html")
+
+
+def test_a_folded_section_holds_its_parts_and_ends_at_the_next():
+    page = Document("Folds")
+    page.heading("Closed", folded=True)
+    page.heading("Its part", level=3)
+    page.heading("Open")
+    inside, _, after = page.html().partition("<details>")[2].partition("</details>")
+    assert "Closed" in inside and "Its part" in inside
+    assert "Open" in after
+
+
+def test_only_new_warnings_leave_out_what_a_gathered_one_has_said(read_page):
+    cause = Cause(Gravity.VAGUE, "It is vague")
+    page = Document("Doubts")
+    page.warnings([cause.touching("r_P of", "A"), cause.touching("r_P of", "B"), "A spike."])
+    page.warnings([cause.touching("r_P of", "B"), cause.touching("r_P of", "C"), "A spike."], only_new=True)
+    text = read_page(page.html()).text
+    assert text.count("A spike.") == 1
+    assert "r_P of A and B." in text and "r_P of C." in text
+
+
+def test_a_footnote_is_withheld_only_inside_the_block():
+    with style.without_footnotes() as doubts:
+        assert style.mark_doubts(style.column()[0], ["A spike."]).get_supxlabel() == ""
+    assert doubts == ["A spike."]
+    assert "A spike." in style.mark_doubts(style.column()[0], ["A spike."]).get_supxlabel()
+
+
+@pytest.mark.parametrize("count", [1, 4, 17])
+def test_a_key_lies_between_the_axes_and_the_footnote(count):
+    figure, (axes,) = style.styled(style.column)()
+    for number in range(count):
+        axes.plot([0, 1], **style.keyed(f"Reflected lognormal (exponential, exponential) {number}"))
+    axes.set_xlabel("Hs")
+    style.legend(axes)
+    style.mark_doubts(figure, ["A spike."]).draw_without_rendering()
+    key = axes.get_legend().get_window_extent()
+    assert figure.texts[0].get_window_extent().y1 <= key.y0
+    assert key.y1 <= axes.xaxis.label.get_window_extent().y0
+    assert 0 <= key.x0 < key.x1 <= figure.bbox.x1
+
+
+@pytest.mark.parametrize(
+    ("name", "label"),
+    [
+        ("gev-reflected-exponential-exponential", "Reflected GEV (exponential, exponential)"),
+        ("gamma-linear-quadratic", "Gamma (linear, quadratic)"),
+        ("heffernan-tawn", "Heffernan–Tawn"),
+        ("my-gamma-linear-linear", "my-gamma-linear-linear"),
+    ],
+)
+def test_only_built_in_names_are_made_readable(name, label):
+    assert names.readable(name) == label
