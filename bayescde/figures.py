@@ -15,6 +15,7 @@ from bayescde.report.plots.environment import (
     tail_quantiles,
     tails,
 )
+from bayescde.report.plots.hindcast import hindcast_calibration
 from bayescde.report.plots.quantiles import conditional_quantiles
 from bayescde.report.plots.record import storm_shapes, storms
 from bayescde.report.plots.responses import budget, response_distribution, return_levels, sectors
@@ -46,6 +47,7 @@ __all__ = [
     "exceedance_map",
     "failure_map",
     "gpd_stability",
+    "hindcast_calibration",
     "hold_out",
     "hold_out_page",
     "hs_return_levels",

@@ -9,6 +9,7 @@ from matplotlib.ticker import PercentFormatter
 from bayescde.estimate import INTERVAL, scaled_units
 from bayescde.report import style
 from bayescde.report.document import Document
+from bayescde.report.names import in_text
 from bayescde.report.style import keyed, legend, panels, plain, styled
 from bayescde.studies.coverage import IN_LOGS, Coverage
 from bayescde.studies.hold_out import HoldOut
@@ -36,51 +37,104 @@ def _labelled(table: pd.DataFrame) -> pd.DataFrame:
 
 @styled
 def plot_coverage(coverage: Coverage) -> Figure:
-    """The share of intervals that held the truth, with twice its standard error."""
+    """The share of intervals that held the truth, with twice its standard error.
+
+    Parameters
+    ----------
+    coverage
+        The result of `studies.coverage_study`.
+
+    Returns
+    -------
+    Figure
+        A panel for each truth, with a row for each answer.
+
+    Examples
+    --------
+    >>> figure = figures.coverage(coverage)  # doctest: +SKIP
+    """
     table = _labelled(coverage.table)
-    labels, methods = list(table["label"].unique()), list(table["method"].unique())
+    labels = list(table["label"].unique())
+    methods = list(table["method"].unique())
     truths = list(coverage.table["truth"].unique())
-    figure, axes = panels(len(truths), size=(3.3, 1.1 + 0.3 * len(labels)))
-    for truth, own in zip(truths, axes, strict=True):
-        own.axvspan(0.85, 0.95, color=style.GREY, alpha=style.BAND, linewidth=0)
-        own.axvline(INTERVAL, color=style.GREY, linewidth=0.8)
+    figure, grid = panels(len(truths), size=(3.3, 1.4 + 0.3 * len(labels)))
+    for index, (truth, axes) in enumerate(zip(truths, grid, strict=True)):
+        axes.axvspan(0.85, 0.95, color=style.GREY, alpha=style.BAND, linewidth=0)
+        axes.axvline(INTERVAL, color=style.GREY, linewidth=0.8)
         for number, method in enumerate(methods):
             rows = table[(table["truth"] == truth) & (table["method"] == method)]
-            place = rows["label"].map(labels.index) + 0.25 * (number - (len(methods) - 1) / 2)
-            error = 2 * np.sqrt(rows["covered"] * (1 - rows["covered"]) / rows["records"])
+            offset = 0.25 * (number - (len(methods) - 1) / 2)
+            place = rows["label"].map(labels.index) + offset
+            covered = rows["covered"]
+            error = 2 * np.sqrt(covered * (1 - covered) / rows["records"])
             colour = style.COLOURS[number]
-            own.hlines(place, rows["covered"] - error, rows["covered"] + error, colour, linewidth=0.8)
-            own.plot(rows["covered"], place, MARKERS[number], color=colour, markersize=3.5, **keyed(method))
-        own.set(title=truth, xlabel="Intervals that held the truth", ylim=(len(labels) - 0.5, -0.5))
-        own.set_xlim(min(table["covered"].min() - 0.08, 0.7), 1.01)
-        own.set_yticks(range(len(labels)), labels if own is axes[0] else [""] * len(labels))
-        own.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    legend(axes[0], "lower left")
+            axes.hlines(place, covered - error, covered + error, colour, linewidth=0.8)
+            axes.plot(covered, place, MARKERS[number], color=colour, markersize=3.5, **keyed(method))
+        axes.set(title=truth, xlabel="Intervals that held the truth", ylim=(len(labels) - 0.5, -0.5))
+        axes.set_xlim(min(table["covered"].min() - 0.08, 0.7), 1.01)
+        axes.set_yticks(range(len(labels)), labels)
+        axes.tick_params(labelleft=index % 3 == 0)
+        axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    legend(grid[-1])
     return style.mark_doubts(figure, coverage.warnings)
 
 
 @styled
 def plot_ranks(coverage: Coverage, truth: str) -> Figure:
-    """The distribution function of the truth's rank among the draws, less the uniform one."""
+    """The distribution function of the truth's rank among the draws, less the uniform one.
+
+    Parameters
+    ----------
+    coverage
+        The result of `studies.coverage_study`.
+    truth
+        The name of one of the study's truths.
+
+    Returns
+    -------
+    Figure
+        A panel for each answer, with a curve for each method.
+
+    Examples
+    --------
+    >>> figure = figures.coverage_ranks(coverage, "demo")  # doctest: +SKIP
+    """
     records = _labelled(coverage.records[coverage.records["truth"] == truth])
-    figure, axes = panels(records["label"].nunique(), columns=4, size=(2.7, 2.0))
+    figure, grid = panels(records["label"].nunique(), columns=4, size=(2.7, 2.0))
+    methods = list(coverage.records["method"].unique())
     edges = np.linspace(0, 1, 51)
-    for (label, rows), own in zip(records.groupby("label", sort=False), axes, strict=True):
+    for (label, rows), axes in zip(records.groupby("label", sort=False), grid, strict=True):
         spread = 2 * np.sqrt(edges * (1 - edges) / rows.groupby("method").size().min())
-        own.fill_between(edges, -spread, spread, color=style.GREY, alpha=style.BAND, linewidth=0)
+        axes.fill_between(edges, -spread, spread, color=style.GREY, alpha=style.BAND, linewidth=0)
         for method, ranks in rows.groupby("method", sort=False)["rank"]:
-            number = list(coverage.records["method"].unique()).index(method)
+            number = methods.index(method)
             below = np.searchsorted(np.sort(ranks), edges) / len(ranks)
-            own.plot(edges, below - edges, **style.line_style(number), **keyed(method))
-        own.set(title=label, xlabel="Rank of the truth", ylabel="Δ ECDF")
-    legend(axes[0], "best", small=True)
+            axes.plot(edges, below - edges, **style.line_style(number), **keyed(method))
+        axes.set(title=label, xlabel="Rank of the truth", ylabel="Δ ECDF")
+    legend(grid[-1], small=True)
     return figure
 
 
+@style.without_footnotes()
 def coverage_page(coverage: Coverage) -> Document:
-    page = Document(
-        "Coverage of the 90% intervals", subtitle=f"Synthetic records, {coverage.return_period:,g} years"
-    )
+    """The page of a coverage study: its figures, and a table for each truth.
+
+    Parameters
+    ----------
+    coverage
+        The result of `studies.coverage_study`.
+
+    Returns
+    -------
+    Document
+        The page, ready to `save`.
+
+    Examples
+    --------
+    >>> page = figures.coverage_page(coverage)  # doctest: +SKIP
+    """
+    subtitle = f"Synthetic records, {coverage.return_period:,g} years"
+    page = Document("Coverage of the 90% intervals", subtitle=subtitle)
     page.warnings(coverage.warnings)
     page.figure(
         plot_coverage(coverage),
@@ -115,38 +169,89 @@ def _shown(table: pd.DataFrame) -> pd.DataFrame:
 
 @styled
 def plot_record_length(lengths: Coverage) -> Figure:
-    """The median width of each interval against the years observed."""
+    """The median width of each interval against the years observed.
+
+    Parameters
+    ----------
+    lengths
+        The result of `studies.record_length_study`.
+
+    Returns
+    -------
+    Figure
+        One panel for Hs and r_P, as ratios, and one for ζ.
+
+    Examples
+    --------
+    >>> figure = figures.record_length(lengths)  # doctest: +SKIP
+    """
     table = _labelled(lengths.table).sort_values("years", kind="stable")
-    figure, axes = panels(2, size=style.HALF)
-    logs, years = table["quantity"].isin(IN_LOGS), table["years"].unique()
-    for own, part in zip(axes, (table[logs], table[~logs]), strict=True):
+    figure, grid = panels(2, size=style.HALF)
+    logs = table["quantity"].isin(IN_LOGS)
+    years = table["years"].unique()
+    for axes, part in zip(grid, (table[logs], table[~logs]), strict=True):
         for number, (label, rows) in enumerate(part.groupby("label", sort=False)):
-            width = np.exp(rows["width"]) if own is axes[0] else rows["width"]
-            own.plot(
-                rows["years"], width, marker="o", markersize=3, **style.line_style(number), **keyed(label)
-            )
-        style.log_axis(own, "x")
-        own.set_xticks(years, [f"{length:g}" for length in years])
-        own.set(xlabel="Years observed")
-        legend(own, "beside")
-    axes[0].set(ylabel="Upper bound over lower bound", ylim=(1, None))
-    axes[1].set(ylabel="Upper bound less lower bound", ylim=(0, None))
+            width = np.exp(rows["width"]) if axes is grid[0] else rows["width"]
+            look = style.line_style(number) | keyed(label)
+            axes.plot(rows["years"], width, marker="o", markersize=3, **look)
+        style.log_axis(axes, "x")
+        axes.set_xticks(years, [f"{length:g}" for length in years])
+        axes.set(xlabel="Years observed")
+        legend(axes, "beside")
+    grid[0].set(ylabel="Upper bound over lower bound", ylim=(1, None))
+    grid[1].set(ylabel="Upper bound less lower bound", ylim=(0, None))
     return style.mark_doubts(figure, lengths.warnings)
 
 
 @styled
 def plot_prior_sensitivity(priors: PriorSensitivity) -> Figure:
-    """Each answer's median and interval as the priors are weakened and strengthened."""
-    figure, axes = panels(len(priors.table), columns=4, size=(2.7, 2.1))
-    for (answer, rows), own in zip(priors.scaled.groupby("answer", sort=False), axes, strict=True):
+    """Each answer's median and interval as the priors are weakened and strengthened.
+
+    Parameters
+    ----------
+    priors
+        The result of `studies.prior_sensitivity`.
+
+    Returns
+    -------
+    Figure
+        A panel for each answer, in its own units.
+
+    Examples
+    --------
+    >>> figure = figures.prior_sensitivity(priors)  # doctest: +SKIP
+    """
+    figure, grid = panels(len(priors.table), columns=4, size=(2.7, 2.1))
+    for (answer, rows), axes in zip(priors.scaled.groupby("answer", sort=False), grid, strict=True):
         scale, units = scaled_units(rows["median"].max(), rows["units"].iloc[0])
-        style.band(own, np.log2(rows["power"]), rows[["lower", "median", "upper"]].to_numpy().T / scale)
-        own.set_xticks(np.log2(rows["power"]), [f"{power:g}" for power in rows["power"]])
-        own.set(title=plain(answer), xlabel="Power of the priors", ylabel=plain(units))
+        style.band(axes, np.log2(rows["power"]), rows[["lower", "median", "upper"]].to_numpy().T / scale)
+        axes.set_xticks(np.log2(rows["power"]), [f"{power:g}" for power in rows["power"]])
+        axes.set(title=plain(answer), xlabel="Power of the priors", ylabel=plain(units))
     return style.mark_doubts(figure, priors.warnings)
 
 
+@style.without_footnotes()
 def sensitivity_page(priors: PriorSensitivity, lengths: Coverage, *, subtitle: str = "") -> Document:
+    """The page of how the answers depend on the priors and on the length of the record.
+
+    Parameters
+    ----------
+    priors
+        The result of `studies.prior_sensitivity`.
+    lengths
+        The result of `studies.record_length_study`.
+    subtitle
+        A line under the title.
+
+    Returns
+    -------
+    Document
+        The page, ready to `save`.
+
+    Examples
+    --------
+    >>> page = figures.sensitivity_page(priors, lengths)  # doctest: +SKIP
+    """
     page = Document("Sensitivity to the priors and to record length", subtitle=subtitle)
     page.warnings([*priors.warnings, *lengths.warnings])
     page.heading("Priors")
@@ -166,7 +271,22 @@ def sensitivity_page(priors: PriorSensitivity, lengths: Coverage, *, subtitle: s
 
 @styled
 def plot_hold_out(result: HoldOut) -> Figure:
-    """The later years' maxima against their predictions, and their storms against the contours."""
+    """The later years' maxima against their predictions, and their storms against the contours.
+
+    Parameters
+    ----------
+    result
+        The result of `studies.hold_out_study`.
+
+    Returns
+    -------
+    Figure
+        The largest Hs (m) of each year, and the storms in Hs and steepness.
+
+    Examples
+    --------
+    >>> figure = figures.hold_out(result)  # doctest: +SKIP
+    """
     figure, (left, right) = panels(2, size=style.HALF)
     maxima = result.maxima
     _intervals(left, maxima[["lower", "median", "upper"]].to_numpy().T, "Predicted")
@@ -174,15 +294,12 @@ def plot_hold_out(result: HoldOut) -> Figure:
     left.set_yticks(range(len(maxima)), maxima["year"])
     left.set(xlabel="Largest Hs (m)")
     legend(left, "beside")
-    for peaks, colour, name in (
-        (result.environment.peaks, style.GREY, "Fitted"),
-        (result.later, style.BLACK, "Later"),
-    ):
-        right.plot(peaks.hs, peaks.steepness, ".", markersize=3, color=colour, **keyed(f"{name} storms"))
+    fitted, later = result.environment.peaks, result.later
+    right.plot(fitted.hs, fitted.steepness, ".", markersize=3, color=style.GREY, **keyed("Fitted storms"))
+    right.plot(later.hs, later.steepness, ".", markersize=3, color=style.BLACK, **keyed("Later storms"))
     for number, (period, contour) in enumerate(result.contours.items()):
-        right.plot(
-            contour.hs[0], contour.steepness[0], **style.line_style(number), **keyed(f"{period:,g} years")
-        )
+        look = style.line_style(number) | keyed(f"{period:,g} years")
+        right.plot(contour.hs[0], contour.steepness[0], **look)
     right.set(xlabel=style.axis_label("hs"), ylabel=style.axis_label("steepness"))
     legend(right, "beside")
     return style.mark_doubts(figure, result.warnings)
@@ -190,18 +307,33 @@ def plot_hold_out(result: HoldOut) -> Figure:
 
 def _intervals(axes: Axes, bounds: np.ndarray, name: str = "") -> None:
     """One row for each (lower, median, upper), from the top down."""
-    rows = range(bounds.shape[1])
-    axes.hlines(rows, bounds[0], bounds[2], style.BLUE)
-    axes.plot(bounds[1], rows, "o", color=style.BLUE, markersize=3.5, **keyed(name))
-    axes.set_ylim(len(rows) - 0.5, -0.5)
+    style.interval_rows(axes, bounds, **keyed(name))
 
 
+@style.without_footnotes()
 def hold_out_page(result: HoldOut) -> Document:
+    """The page of a hold-out study: the later years against their predictions.
+
+    Parameters
+    ----------
+    result
+        The result of `studies.hold_out_study`.
+
+    Returns
+    -------
+    Document
+        The page, ready to `save`.
+
+    Examples
+    --------
+    >>> page = figures.hold_out_page(result)  # doctest: +SKIP
+    """
     page = Document("Predictions of years that the fit did not see", subtitle=repr(result).splitlines()[0])
     page.warnings(result.warnings)
     page.figure(
         plot_hold_out(result),
-        caption=f"Nine maxima in ten should lie in their bars. The contours are of {result.model.name}.",
+        caption=f"Nine maxima in ten should lie in their bars. "
+        f"The contours are of {in_text(result.model.name)}.",
     )
     page.paragraph("at_least is the predictive probability of what was observed, or more.")
     page.heading("Storms above each Hs")

@@ -1,6 +1,9 @@
 from html.parser import HTMLParser
 
+import numpy as np
 import pytest
+
+from bayescde.records.hindcast import HindcastCalibration, Stretch
 
 
 class Page(HTMLParser):
@@ -43,3 +46,13 @@ class Page(HTMLParser):
 @pytest.fixture(scope="session")
 def read_page():
     return Page
+
+
+@pytest.fixture(scope="session")
+def calibration(demo_peaks):
+    """A buoy whose Hs is 1.2 times the hindcast's, at the same steepness, and which missed some periods."""
+    pairs = demo_peaks.data[["time", "hs", "t2"]].head(50)
+    pairs = pairs.assign(measured_hs=1.2 * pairs["hs"], measured_t2=np.sqrt(1.2) * pairs["t2"])
+    pairs.loc[:9, "measured_t2"] = np.nan
+    hs = Stretch(np.log([[1.2 / 1.05], [1.2], [1.2 * 1.05]]), np.ones((3, 1)))
+    return HindcastCalibration(pairs, hs, Stretch(np.zeros((1, 1)), np.ones((1, 1))), years=1.0)

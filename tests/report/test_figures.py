@@ -17,7 +17,7 @@ plain = pytest.mark.xdist_group("plain")
 
 
 def line(axes, label):
-    return next(own for own in axes.lines if own.get_label() == label).get_xydata()
+    return next(drawn for drawn in axes.lines if drawn.get_label() == label).get_xydata()
 
 
 @pytest.fixture
@@ -60,7 +60,7 @@ def test_the_view_of_the_cde_follows_its_mass_and_not_the_grid(extremes, demo_an
 def test_a_band_covers_the_sea_states_that_some_draws_enclose_but_not_all(demo_analysis):
     contour = demo_analysis.contour
     (axes,) = figures.contours(contour).axes
-    patch = next(own for own in axes.get_children() if isinstance(own, PathPatch))
+    patch = next(artist for artist in axes.get_children() if isinstance(artist, PathPatch))
     outer, inner = map(shapely.Polygon, patch.get_path().to_polygons())
     rings = shapely.polygons(np.stack([contour.hs, contour.steepness], axis=-1))
     for hs in np.linspace(5, 25, 21):
@@ -98,13 +98,13 @@ def test_a_figure_of_a_doubtful_result_says_so(demo_analysis):
 
 @plain
 def test_arviz_plots_leave_the_users_figure_current(demo_analysis):
-    own = pyplot.figure()
+    users_figure = pyplot.figure()
     try:
         before = pyplot.get_fignums()
         plot = figures.pareto_k(demo_analysis.candidates, "C3")
-        assert (pyplot.get_fignums(), pyplot.gcf()) == (before, own)
+        assert (pyplot.get_fignums(), pyplot.gcf()) == (before, users_figure)
     finally:
-        pyplot.close(own)
+        pyplot.close(users_figure)
     drawn = plot.viz["figure"].item().axes[0].collections[0].get_offsets()[:, 1]
     assert (
         drawn.max()
@@ -121,6 +121,7 @@ def test_a_figure_that_cannot_be_drawn_says_why(demo_analysis, extremes):
         (lambda: figures.gpd_stability(peaks, "t2"), "no threshold"),
         (lambda: figures.cde_pairs(extremes), "no wind"),
         (lambda: figures.contours(demo_analysis.contour, plane="tz"), "no plane"),
+        (lambda: figures.hindcast_calibration(peaks), "not calibrated"),
         (figures.contours, "no contour"),
         (figures.zeta, "no structure"),
         (figures.budget, "no structure"),
@@ -149,9 +150,9 @@ def test_the_sectors_shares_are_drawn_against_their_labels():
     extremes = bc.long_term_response(environment, Rayleigh(), return_period=10)
     shares = figures.sectors(extremes, "direction").axes[0]
     drawn = dict(
-        zip((own.get_text() for own in shares.get_yticklabels()), shares.lines[0].get_xdata(), strict=True)
+        zip((each.get_text() for each in shares.get_yticklabels()), shares.lines[0].get_xdata(), strict=True)
     )
-    assert drawn == {label: own["share"].median for label, own in extremes.by_sector().items()}
+    assert drawn == {label: each["share"].median for label, each in extremes.by_sector().items()}
     assert sum(drawn.values()) == pytest.approx(1, abs=0.1)
 
 
@@ -170,3 +171,19 @@ def test_each_pair_of_the_cde_has_the_outline_of_the_surface():
         mass = density @ np.diff(corners[0, :, 0]) * np.diff(corners[:, 0, 1])
         truth = extremes.cde["probability_with_wind"].sum([n for n in environment.variables if n != pair[1]])
         assert np.asarray(mass / mass.sum()) == pytest.approx(truth.to_numpy(), abs=1e-3)
+
+
+def test_a_perfect_calibration_puts_the_storms_on_the_line_of_equality(demo_peaks, calibration):
+    figure = figures.hindcast_calibration(replace(demo_peaks, calibration=calibration))
+    for axes, storms in zip(figure.axes, (50, 50, 40, 40), strict=True):
+        corrected, measured = line(axes, "Calibrated").T
+        assert len(measured) == storms
+        assert corrected == pytest.approx(measured)
+        assert all(line(axes, "As given")[:, 0] < measured)
+    assert all(np.diff(line(figure.axes[1], "As given")[:, 0]) >= 0)
+
+
+def test_a_buoy_with_no_periods_is_said_to_have_none(demo_peaks, calibration):
+    calibration = replace(calibration, pairs=calibration.pairs.assign(measured_t2=np.nan))
+    figure = figures.hindcast_calibration(replace(demo_peaks, calibration=calibration))
+    assert figure.axes[2].texts[0].get_text() == "The buoy has no T2"

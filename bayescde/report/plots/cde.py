@@ -1,6 +1,7 @@
 """Maps of the sea states that cause the P-year response."""
 
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -14,7 +15,6 @@ from bayescde.contours.surface import Surface
 from bayescde.environment.posterior import Environment
 from bayescde.errors import InputError
 from bayescde.estimate import joined
-from bayescde.longterm.design import critical_sea_states
 from bayescde.longterm.extremes import LongTermResponse
 from bayescde.longterm.failure import Fragility, sea_state_failure
 from bayescde.report import style
@@ -24,22 +24,29 @@ from bayescde.seastate import Array, period_of
 type Limits = tuple[float, float]
 
 DECADES = 8
-MAP = (style.PANEL[0], 3.4)
+SHARES_IN_VIEW = (0.004, 0.99)
+MAP = (style.PANEL[0], 3.2)
 
 
 def _view(extremes: LongTermResponse, contours: tuple[Contour, ...] = ()) -> tuple[Limits, Limits]:
     """Limits of Hs and steepness that hold the CDE's 90% region, and the far end of the first contour."""
-    region = critical_sea_states(extremes, shares=(0.9,)).regions[0.9]
-    hs, steepness = [*region.hs], [*region.steepness]
-    for ring in map(plane.median_of, contours[:1]):
-        hs.append(float(ring.hs.max()))
-        steepness.append(ring.steepness[0, ring.hs.argmax()])
+    region = plane.critical_of(extremes).regions[0.9]
+    hs = list(region.hs)
+    steepness = list(region.steepness)
+    if contours:
+        polygon = plane.median_of(contours[0])
+        far_end = polygon.hs.argmax()
+        hs.append(polygon.hs[0, far_end])
+        steepness.append(polygon.steepness[0, far_end])
     return plane.padded(*hs), plane.padded(*steepness, by=0.2)
 
 
+def _edges(data: xr.Dataset, variables: tuple[str, str] = ("hs", "steepness")) -> list[Array]:
+    return [data[f"{name}_edges"].to_numpy() for name in variables]
+
+
 def _paint(axes: Axes, data: xr.Dataset, values: Array, low: float, high: float) -> QuadMesh:
-    edges = data["hs_edges"].to_numpy(), data["steepness_edges"].to_numpy()
-    return axes.pcolormesh(*edges, values.T, cmap=style.BLUES, vmin=low, vmax=high, rasterized=True)
+    return axes.pcolormesh(*_edges(data), values.T, cmap=style.BLUES, vmin=low, vmax=high, rasterized=True)
 
 
 def _title(extremes: LongTermResponse) -> str:
@@ -48,39 +55,66 @@ def _title(extremes: LongTermResponse) -> str:
 
 
 def _doubts(extremes: LongTermResponse, contours: tuple[Contour | Surface, ...]) -> tuple[str, ...]:
-    return without(joined(extremes.warnings, *(own.warnings for own in contours)), ZERO_STEEPNESS)
+    of_contours = [contour.warnings for contour in contours]
+    return without(joined(extremes.warnings, *of_contours), ZERO_STEEPNESS)
 
 
 @style.styled
 def cde(extremes: LongTermResponse, *contours: Contour) -> Figure:
-    """The mean CDE, with its mode and its 50% and 90% regions, under the contours. The first has its band."""
-    data, critical = extremes.cde, critical_sea_states(extremes)
+    """The mean CDE, with its mode and its 50% and 90% regions, under the contours. The first has its band.
+
+    Parameters
+    ----------
+    extremes
+        The result of `long_term_response`. Loads are drawn in its response's units.
+    *contours
+        Contours to draw over it, such as those of `iform`.
+
+    Returns
+    -------
+    Figure
+        A map in Hs (m) and steepness.
+
+    Examples
+    --------
+    >>> figure = figures.cde(extremes, contour)  # doctest: +SKIP
+    """
+    data = extremes.cde
+    critical = plane.critical_of(extremes)
     density = data["density"].to_numpy()
     figure, (axes,) = style.column(size=MAP, scale=True)
-    style.colour_scale(axes, _paint(axes, data, density, 0, density.max()), "Mean CDE (1/m)")
+    mesh = _paint(axes, data, density, 0, density.max())
+    style.colour_scale(axes, mesh, "Mean CDE (1/m)")
     for region, dashes in zip(critical.regions.values(), style.DASHES, strict=False):
-        axes.contour(
-            data["hs"],
-            data["steepness"],
-            density.T,
-            [region.density],
-            colors=style.BLACK,
-            linestyles=dashes,
-            linewidths=0.7,
-        )
+        line: dict[str, Any] = {"colors": style.BLACK, "linestyles": dashes, "linewidths": 0.7}
+        axes.contour(data["hs"], data["steepness"], density.T, [region.density], **line)
     axes.plot([], [], color=style.BLACK, linewidth=0.7, **style.keyed("50% and (dashed) 90% of the CDE"))
     plane.overlay(axes, contours)
     axes.plot(critical.hs, critical.steepness, "*", color="white", markersize=8, markeredgewidth=0)
-    hs, (low, high) = _view(extremes, contours)
-    plane.frame(axes, hs, (max(low - 0.3 * (high - low), 0), high))  # with room for the key
+    plane.frame(axes, *_view(extremes, contours))
     axes.set_title(_title(extremes))
-    style.legend(axes, "lower right", small=True)
+    style.legend(axes, small=True)
     return style.mark_doubts(figure, _doubts(extremes, contours))
 
 
 @style.styled
 def cde_interval(extremes: LongTermResponse) -> Figure:
-    """The upper and lower bounds of the CDE's pointwise 90% interval, on one scale."""
+    """The upper and lower bounds of the CDE's pointwise 90% interval, on one scale.
+
+    Parameters
+    ----------
+    extremes
+        The result of `long_term_response`. Loads are drawn in its response's units.
+
+    Returns
+    -------
+    Figure
+        Two maps in Hs (m) and steepness, one above the other.
+
+    Examples
+    --------
+    >>> figure = figures.cde_interval(extremes)  # doctest: +SKIP
+    """
     data = extremes.cde
     figure, both = style.column(2, size=MAP, scale=True)
     hs, steepness = _view(extremes)
@@ -105,12 +139,13 @@ def _probability_map(
         plane.draw_storms(axes, extremes.environment.peaks, extremes.environment.peaks.steepness)
     plane.overlay(axes, contours)
     hs, steepness = _view(extremes, contours)
-    tops = [steepness[1], *(1.06 * float(plane.median_of(own).steepness.max()) for own in contours)]
-    edges = data["hs_edges"].to_numpy(), data["steepness_edges"].to_numpy()
-    plane.frame(axes, (0, min(hs[1], edges[0][-1])), (edges[1][0], min(max(tops), edges[1][-1])))
+    tops = [1.06 * float(plane.median_of(contour).steepness.max()) for contour in contours]
+    top = max([steepness[1], *tops])
+    hs_edges, steepness_edges = _edges(data)
+    plane.frame(axes, (0, min(hs[1], hs_edges[-1])), (steepness_edges[0], min(top, steepness_edges[-1])))
     axes.set_title(_title(extremes))
     if contours:
-        style.legend(axes, "lower right", small=True)
+        style.legend(axes, small=True)
     return style.mark_doubts(figure, _doubts(extremes, contours))
 
 
@@ -119,18 +154,54 @@ def exceedance_map(extremes: LongTermResponse, *contours: Contour) -> Figure:
     """The probability that a sea state's response exceeds the median r_P, under the storms and contours.
 
     It is that of the waves alone, with no wind load and no factor for direction.
+
+    Parameters
+    ----------
+    extremes
+        The result of `long_term_response`. Loads are drawn in its response's units.
+    *contours
+        Contours to draw over it, such as those of `iform`.
+
+    Returns
+    -------
+    Figure
+        A map in Hs (m) and steepness.
+
+    Examples
+    --------
+    >>> figure = figures.exceedance_map(extremes, contour)  # doctest: +SKIP
     """
-    label = f"P(response > r_P) in one {'storm' if extremes.whole_storms else 'sea state'} (–)"
+    span = "storm" if extremes.whole_storms else "sea state"
+    label = f"P(response > r_P) in one {span} (–)"
     return _probability_map(extremes, extremes.cde["exceedance"].to_numpy(), contours, label)
 
 
 @style.styled
 def failure_map(extremes: LongTermResponse, fragility: Fragility, *contours: Contour) -> Figure:
-    """The probability of failure in one sea state, from the waves alone, under the storms and contours."""
-    hs, steepness = (extremes.cde[name].to_numpy() for name in ("hs", "steepness"))
-    failure = sea_state_failure(
-        extremes.response, fragility, hs=hs[:, None], t2=period_of(hs[:, None], steepness)
-    )
+    """The probability of failure in one sea state, from the waves alone, under the storms and contours.
+
+    Parameters
+    ----------
+    extremes
+        The result of `long_term_response`. Loads are drawn in its response's units.
+    fragility
+        What the structure can bear, such as a `Capacity` in the response's units.
+    *contours
+        Contours to draw over it, such as those of `iform`.
+
+    Returns
+    -------
+    Figure
+        A map in Hs (m) and steepness.
+
+    Examples
+    --------
+    >>> capacity = bc.Capacity(median=2 * extremes.return_value.median)
+    >>> figure = figures.failure_map(extremes, capacity, contour)  # doctest: +SKIP
+    """
+    hs = extremes.cde["hs"].to_numpy()[:, None]
+    t2 = period_of(hs, extremes.cde["steepness"].to_numpy())
+    failure = sea_state_failure(extremes.response, fragility, hs=hs, t2=t2)
     figure = _probability_map(extremes, failure, contours, "P(failure) in one sea state (–)")
     figure.axes[0].set_title(f"{style.plain(extremes.response.name, 24)}: {extremes.response.convention}")
     return figure
@@ -138,30 +209,58 @@ def failure_map(extremes: LongTermResponse, fragility: Fragility, *contours: Con
 
 @style.styled
 def cde_pairs(extremes: LongTermResponse, surface: Surface | None = None) -> Figure:
-    """The CDE of Hs, steepness and wind, pair by pair, with the outline of the median IFORM `surface`."""
+    """The CDE of Hs, steepness and wind, pair by pair, with the outline of the median IFORM `surface`.
+
+    Parameters
+    ----------
+    extremes
+        The result of `long_term_response`, from an environment with wind.
+    surface
+        The result of `iform_surface`, or None for no outline.
+
+    Returns
+    -------
+    Figure
+        Three maps, in pairs of Hs (m), steepness and wind speed (m/s).
+
+    Examples
+    --------
+    >>> figure = figures.cde_pairs(extremes, analysis.surface)  # doctest: +SKIP
+    """
     data = extremes.cde
     if "probability_with_wind" not in data:
         raise InputError("this CDE has no wind: fit with further_variables = ['wind'], or draw it with `cde`")
-    mass = data["probability_with_wind"]
     figure, panels = style.panels(3)
     for axes, pair in zip(panels, combinations(("hs", "steepness", "wind"), 2), strict=True):
-        edges = [data[f"{name}_edges"].to_numpy() for name in pair]
-        cells = mass.sum([name for name in mass.dims if name not in pair]).transpose(*pair).to_numpy()
-        density = cells / np.outer(*map(np.diff, edges))
-        mesh = axes.pcolormesh(*edges, density.T / density.max(), cmap=style.BLUES, vmin=0, rasterized=True)
-        spans = [[*plane.extent(edges[k], cells.sum(axis=1 - k), (0.004, 0.99))] for k in (0, 1)]
-        if surface is not None:
-            outline = surface.outline(*pair)
-            axes.plot(*outline, color=style.VERMILION, **style.keyed("Outline of the IFORM surface"))
-            spans = [[*span, *values.tolist()] for span, values in zip(spans, outline, strict=True)]
-        if isinstance(extremes.environment, Environment):
-            axes.plot(
-                *(extremes.environment.peaks.data[name] for name in pair), color=style.GREY, **plane.STORMS
-            )
-        axes.set(xlim=plane.padded(*spans[0], by=0.04), ylim=plane.padded(*spans[1], by=0.04))
-        axes.set(xlabel=style.axis_label(pair[0]), ylabel=style.axis_label(pair[1]))
+        mesh = _draw_pair(axes, extremes, pair, surface)
     panels[0].set_title(_title(extremes))
     if surface is not None:
-        style.legend(panels[1], "lower right")
+        style.legend(panels[1])
     style.colour_scale(panels[-1], mesh, "Mean CDE over its peak (–)")
     return style.mark_doubts(figure, _doubts(extremes, (surface,) if surface else ()))
+
+
+def _draw_pair(
+    axes: Axes, extremes: LongTermResponse, pair: tuple[str, str], surface: Surface | None
+) -> QuadMesh:
+    mass = extremes.cde["probability_with_wind"]
+    others = [name for name in mass.dims if name not in pair]
+    cells = mass.sum(others).transpose(*pair).to_numpy()
+    x_edges, y_edges = _edges(extremes.cde, pair)
+    density = cells / np.outer(np.diff(x_edges), np.diff(y_edges))
+    relative = density.T / density.max()
+    mesh = axes.pcolormesh(x_edges, y_edges, relative, cmap=style.BLUES, vmin=0, rasterized=True)
+
+    x_in_view = list(plane.extent(x_edges, cells.sum(axis=1), SHARES_IN_VIEW))
+    y_in_view = list(plane.extent(y_edges, cells.sum(axis=0), SHARES_IN_VIEW))
+    if surface is not None:
+        x, y = surface.outline(*pair)
+        axes.plot(x, y, color=style.VERMILION, **style.keyed("Outline of the IFORM surface"))
+        x_in_view.extend(x)
+        y_in_view.extend(y)
+    if isinstance(extremes.environment, Environment):
+        storms = extremes.environment.peaks.data
+        axes.plot(storms[pair[0]], storms[pair[1]], color=style.GREY, **plane.STORMS)
+    axes.set(xlim=plane.padded(*x_in_view, by=0.04), ylim=plane.padded(*y_in_view, by=0.04))
+    axes.set(xlabel=style.axis_label(pair[0]), ylabel=style.axis_label(pair[1]))
+    return mesh

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,8 +10,10 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from bayescde.contours.contour import Contour, Plane
+from bayescde.longterm.design import critical_sea_states
 from bayescde.records.peaks import StormPeaks
-from bayescde.report import style
+from bayescde.report import names, style
+from bayescde.report.memory import remembered
 from bayescde.seastate import Array, period_of, steepness_of
 
 STORMS: dict[str, Any] = {
@@ -22,42 +23,47 @@ STORMS: dict[str, Any] = {
     "linestyle": "",
 }
 
-# These take longer to find than to draw, and a report draws the same contour many times.
-_medians: WeakKeyDictionary[Contour, Contour] = WeakKeyDictionary()
-_bands: WeakKeyDictionary[Contour, list[Contour]] = WeakKeyDictionary()
+critical_of = remembered(critical_sea_states)
+_polygon_of = remembered(Contour.polygon)
 
 
 def median_of(contour: Contour) -> Contour:
-    if contour not in _medians:
-        _medians[contour] = contour.polygon()
-    return _medians[contour]
+    # A given contour is its own polygon, and would keep itself alive if it were remembered.
+    return contour if contour.method == "given" else _polygon_of(contour)
 
 
+@remembered
 def band_of(contour: Contour) -> list[Contour]:
     """The outer edge of the band, then the inner, as far as they exist."""
-    if contour not in _bands:
-        _bands[contour] = [edge.polygon() for edge in contour.band()[::-1] if edge and contour.draws > 1]
-    return _bands[contour]
+    if contour.draws == 1:
+        return []
+    inner, outer = contour.band()
+    return [edge.polygon() for edge in (outer, inner) if edge]
 
 
 def key_of(contour: Contour) -> dict[str, Any]:
     """One candidate gives its name to the contours of every method."""
-    method = "" if contour.method in ("iform", "given") else f"{contour.method.replace('_', ' ')}: "
-    return style.keyed(method + contour.name)
+    name = names.readable(contour.name)
+    if contour.method in ("iform", "given"):
+        return style.keyed(name)
+    return style.keyed(f"{contour.method.replace('_', ' ')}: {name}")
+
+
+def _ring(polygon: Contour, plane: Plane) -> Array:
+    """The corners of a fixed contour, as (point, coordinate)."""
+    hs, other = polygon.coordinates(plane)
+    return np.column_stack([hs[0], other[0]])
 
 
 def draw_contour(axes: Axes, contour: Contour, plane: Plane, *, band: bool, **line: Any) -> None:
     """The polygon, and if asked its 90% band."""
     if band and (edges := band_of(contour)):
-        # The inner edge runs the other way, which makes it a hole.
-        rings = [
-            np.column_stack([values[0] for values in edge.coordinates(plane)])[::way]
-            for edge, way in zip(edges, (1, -1), strict=False)
-        ]
-        path = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
+        outer, *inner = (_ring(edge, plane) for edge in edges)
+        holes = [ring[::-1] for ring in inner]  # a ring that runs the other way is a hole
+        path = Path.make_compound_path(*(Path(ring, closed=True) for ring in (outer, *holes)))
         colours = {"facecolor": (line["color"], 0.12), "edgecolor": (line["color"], 0.6)}
         axes.add_artist(PathPatch(path, linewidth=0.4, **colours))
-    axes.plot(*(values[0] for values in median_of(contour).coordinates(plane)), **line)
+    axes.plot(*_ring(median_of(contour), plane).T, **line)
 
 
 def overlay(axes: Axes, contours: Sequence[Contour]) -> None:
@@ -72,7 +78,8 @@ def draw_storms(axes: Axes, peaks: StormPeaks, values: Array, color: str = style
 
 def extent(edges: Array, mass: Array, shares: tuple[float, float]) -> tuple[float, float]:
     """Where the mass of these cells reaches each share. A grid runs far beyond what is worth seeing."""
-    low, high = np.interp(shares, np.append(0, np.cumsum(mass, dtype=float)) / mass.sum(dtype=float), edges)
+    share_below_edge = np.append(0, np.cumsum(mass, dtype=float)) / mass.sum(dtype=float)
+    low, high = np.interp(shares, share_below_edge, edges)
     return float(low), float(high)
 
 
@@ -85,14 +92,17 @@ def padded(*values: float, by: float = 0.08) -> tuple[float, float]:
 def frame(axes: Axes, hs: tuple[float, float], other: tuple[float, float], name: str = "steepness") -> None:
     """Label and limit the axes. In the plane of steepness, dotted lines give the period."""
     axes.set(xlim=hs, ylim=other, xlabel=style.axis_label("hs"), ylabel=style.axis_label(name))
-    if name != "steepness":
-        return
+    if name == "steepness":
+        _draw_periods(axes, hs, top=other[1])
+
+
+def _draw_periods(axes: Axes, hs: tuple[float, float], *, top: float) -> None:
+    """Lines of a few round values of T2, each labelled where it leaves the top of the axes."""
     along = np.array([0.15, 0.9])
-    shortest, longest = period_of(hs[0] + along * np.ptp(hs), other[1])
-    for t2 in MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(shortest, longest):
+    shortest, longest = period_of(hs[0] + along * np.ptp(hs), top)
+    most_lines = 4 if axes.bbox.width / axes.figure.dpi > 3 else 3
+    for t2 in MaxNLocator(most_lines, steps=[1, 2, 5, 10]).tick_values(shortest, longest):
         if shortest <= t2 <= longest:
-            axes.axline(
-                (0, 0), slope=float(steepness_of(1, t2)), color=style.GREY, linestyle=":", linewidth=0.6
-            )
-            top = other[1] / float(steepness_of(1, t2)), other[1]
-            axes.text(*top, f"T2 {t2:g} s", ha="right", va="top", fontsize=6.5, color="#555555")
+            slope = float(steepness_of(1, t2))
+            axes.axline((0, 0), slope=slope, color=style.GREY, linestyle=":", linewidth=0.6)
+            axes.text(top / slope, top, f"T2 {t2:g} s", ha="right", va="top", fontsize=6.5, color="#555555")

@@ -36,10 +36,9 @@ def _stability(table: pd.DataFrame, along: str, used: float, labels: Mapping[str
     """One panel above another for each parameter, with the threshold in use marked."""
     figure, panels = style.column(len(labels))
     for axes, (parameter, label) in zip(panels, labels.items(), strict=True):
-        own = table[table["parameter"] == parameter]
-        style.band(
-            axes, own[along], own[["lower", "estimate", "upper"]].T.to_numpy(), marker=".", markersize=3
-        )
+        rows = table[table["parameter"] == parameter]
+        bounds = rows[["lower", "estimate", "upper"]].T.to_numpy()
+        style.band(axes, rows[along], bounds, marker=".", markersize=3)
         axes.axvline(used, color=style.VERMILION, linestyle="--", linewidth=1)
         axes.set_ylabel(label)
         axes.label_outer()
@@ -48,22 +47,56 @@ def _stability(table: pd.DataFrame, along: str, used: float, labels: Mapping[str
 
 @style.styled
 def mean_residual_life(storms: Storms, variable: str = "hs") -> Figure:
-    """The mean excess over each threshold, with its 90% interval. It is straight where a GPD holds."""
-    sample, units = _sample(storms, variable), style.units_of(variable)
+    """The mean excess over each threshold, with its 90% interval. It is straight where a GPD holds.
+
+    Parameters
+    ----------
+    storms
+        A fitted environment, or storm peaks, which take the default thresholds.
+    variable
+        "hs", "steepness", or a further variable of the fit.
+
+    Returns
+    -------
+    Figure
+        The mean excess against the threshold, in the variable's units. The one in use is dashed.
+
+    Examples
+    --------
+    >>> figure = figures.mean_residual_life(peaks, "hs")
+    """
+    sample = _sample(storms, variable)
+    units = style.units_of(variable)
     values = sample.values[variable]
     used = float(np.nanquantile(values, _quantile(sample, variable, sample.thresholds)))
     labels = {"mean_excess": f"Mean excess ({units})"}
     figure = _stability(thresholds.mean_residual_life(values), "threshold", used, labels)
-    figure.axes[0].set(
-        title=f"Mean residual life of {style.short_name(variable)}", xlabel=f"Threshold ({units})"
-    )
-    figure.axes[0].locator_params("x", nbins=5)
+    (axes,) = figure.axes
+    axes.set(title=f"Mean residual life of {style.short_name(variable)}", xlabel=f"Threshold ({units})")
+    axes.locator_params("x", nbins=5)
     return style.mark_doubts(figure, storms.warnings)
 
 
 @style.styled
 def gpd_stability(storms: Storms, variable: str = "hs") -> Figure:
-    """The GPD's shape and modified scale by threshold, with 90% intervals. They are level where it holds."""
+    """The GPD's shape and modified scale by threshold, with 90% intervals. They are level where it holds.
+
+    Parameters
+    ----------
+    storms
+        A fitted environment, or storm peaks, which take the default thresholds.
+    variable
+        "hs", "steepness", or a further variable of the fit.
+
+    Returns
+    -------
+    Figure
+        Two panels against the threshold's quantile. The one in use is dashed.
+
+    Examples
+    --------
+    >>> figure = figures.gpd_stability(environment, "hs")  # doctest: +SKIP
+    """
     sample = _sample(storms, variable)
     labels = {"shape": "Shape ξ (–)", "modified_scale": f"σ − ξu ({style.units_of(variable)})"}
     used = _quantile(sample, variable, sample.thresholds)
@@ -75,7 +108,24 @@ def gpd_stability(storms: Storms, variable: str = "hs") -> Figure:
 
 @style.styled
 def dependence_stability(storms: Storms, variable: str = "steepness") -> Figure:
-    """α and β of `variable` given Hs by threshold, with 90% intervals. They should be level."""
+    """α and β of `variable` given Hs by threshold, with 90% intervals. They should be level.
+
+    Parameters
+    ----------
+    storms
+        A fitted environment, or storm peaks, which take the default thresholds.
+    variable
+        The variable that is modelled given Hs: "steepness", or a further variable of the fit.
+
+    Returns
+    -------
+    Figure
+        Two panels against the threshold's quantile. The one in use is dashed.
+
+    Examples
+    --------
+    >>> figure = figures.dependence_stability(environment)  # doctest: +SKIP
+    """
     sample = _sample(storms, variable)
     used = _quantile(sample, "hs", sample.dependence_thresholds)
     labels = {"alpha": "α (–)", "beta": "β (–)"}
