@@ -2,24 +2,27 @@
 
 from bayescde.analysis.results import Analysis
 from bayescde.records.record import dates_of
+from bayescde.report import style
 from bayescde.report.document import Document
 from bayescde.report.sections import (
     answers,
     budget,
-    checks,
     comparison,
     contours,
     data,
     design_basis,
     fits,
+    hindcast,
     provenance,
     responses,
 )
 from bayescde.report.sections.common import MOST_DRAWN, years
 
+SECTIONS = (design_basis, hindcast, contours, responses, budget, data, fits, comparison, provenance)
+
 
 def report_html(analysis: Analysis) -> str:
-    """One self-contained page: the answers first, then what they rest on."""
+    """One self-contained page: the decision first, then the answers, and folded away what they rest on."""
     peaks = analysis.peaks
     page = Document(
         f"The {years(analysis.return_period)} design load, its sea states, and the safety of the contour",
@@ -30,6 +33,8 @@ def report_html(analysis: Analysis) -> str:
         page.paragraph(
             f"The figures show the first {MOST_DRAWN} structures. bayescde.figures draws any other."
         )
-    for section in (design_basis, data, fits, checks, comparison, contours, responses, budget, provenance):
-        section.write(page, analysis)
+    for section in SECTIONS:
+        with style.without_footnotes() as doubts:
+            section.write(page, analysis)
+        page.warnings(doubts, title="Further doubts about the figures of this section", only_new=True)
     return page.html()

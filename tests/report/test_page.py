@@ -1,5 +1,6 @@
 """The report of the demo, and of an awkward study, as text and in a browser."""
 
+import copy
 import html
 import json
 import os
@@ -7,6 +8,7 @@ import re
 import shutil
 import subprocess
 from dataclasses import replace
+from types import SimpleNamespace
 
 import matplotlib as mpl
 import numpy as np
@@ -15,23 +17,21 @@ import pytest
 from matplotlib import pyplot
 
 import bayescde as bc
+from bayescde import figures
+from bayescde.caching import Cache
 from bayescde.candidates.scored_fit import Entry
 from bayescde.records.record import SourceFile
+from bayescde.report import reuse
+from bayescde.report.document import Document
 from bayescde.report.page import report_html
+from bayescde.report.plots import quantiles
+from bayescde.report.sections import data, hindcast
 
 pytestmark = pytest.mark.xdist_group("plain")
 
 NAME = "=1+1 <script>alert(1)</script> $x^$ " + "W" * 80
-SECTIONS = [
-    "Design basis",
-    "Data",
-    "Fits and their checks",
-    "Model comparison",
-    "Contours",
-    "Responses",
-    "Uncertainty budget",
-]
-SECTIONS.append("Reproducing this analysis")
+OPEN_SECTIONS = ["Design basis", "Contours", "Responses", "Uncertainty budget"]
+FOLDED_SECTIONS = ["Data", "Fits and their checks", "Model comparison", "Reproducing this analysis"]
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 FLAGS = "--headless --no-sandbox --disable-gpu --disable-background-networking --disable-component-update"
 # The report runs no script, so a page around it takes the measurements.
@@ -53,8 +53,26 @@ onload = () => {
 
 
 @pytest.fixture(scope="module")
-def demo(demo_analysis, read_page):
-    return read_page(report_html(demo_analysis))
+def cached_analysis(demo_analysis, tmp_path_factory):
+    """The demo with an empty cache, and with all that it has already worked out."""
+    analysis = copy.copy(demo_analysis)
+    cache = Cache(tmp_path_factory.mktemp("pictures"))
+    vars(analysis)["environment"] = replace(demo_analysis.environment, cache=cache)
+    return analysis
+
+
+@pytest.fixture(scope="module")
+def demo(cached_analysis, read_page):
+    return read_page(report_html(cached_analysis))
+
+
+@pytest.fixture
+def drawn(monkeypatch):
+    """Grows by one for each picture of a fit that has to be drawn."""
+    plots = []
+    render = reuse.picture_of
+    monkeypatch.setattr(reuse, "picture_of", lambda plot: plots.append(plot) or render(plot))
+    return plots
 
 
 @pytest.fixture(scope="module")
@@ -81,11 +99,14 @@ def awkward_analysis(demo_analysis):
     study = bc.Study(
         whole_storms=True, further_return_periods=[100], failure={"capacity": {NAME: {"median": 2e6}}}
     )
+    best = ranking.best
+    doubtful = replace(best, warnings=("Its scale falls to the floor.",))
+    entries = [replace(entry, fit=doubtful) if entry.fit is best else entry for entry in ranking.entries]
     return replace(
         demo_analysis,
         study=study,
         environment=replace(demo_analysis.environment, peaks=peaks),
-        candidates=replace(ranking, entries=(*ranking.entries, *failed)),
+        candidates=replace(ranking, entries=(*entries, *failed)),
         responses={NAME: mooring},
         given_contours={
             "$c^$": bc.as_contour(
@@ -98,9 +119,9 @@ def awkward_analysis(demo_analysis):
 
 @pytest.fixture(scope="module")
 def awkward(awkward_analysis, read_page):
-    settings, figures = dict(mpl.rcParams) | {"backend": pyplot.get_backend()}, pyplot.get_fignums()
+    settings, numbers = dict(mpl.rcParams) | {"backend": pyplot.get_backend()}, pyplot.get_fignums()
     page = read_page(report_html(awkward_analysis))
-    assert (dict(mpl.rcParams), pyplot.get_fignums()) == (settings, figures)
+    assert (dict(mpl.rcParams), pyplot.get_fignums()) == (settings, numbers)
     return page
 
 
@@ -128,7 +149,7 @@ def test_the_first_table_gives_the_numbers_of_the_summary(demo, demo_analysis):
 
 def test_the_first_screen_names_the_convention_and_gives_every_warning(request):
     for name, convention in (("demo", "physical convention"), ("awkward", "your own response model")):
-        first = request.getfixturevalue(name).text.partition(SECTIONS[1])[0]
+        first = request.getfixturevalue(name).text.partition(OPEN_SECTIONS[0])[0]
         assert convention in first
         assert ("This record is synthetic" in first) == (name == "demo")
         assert all(warning in first for warning in request.getfixturevalue(f"{name}_analysis").warnings)
@@ -136,8 +157,10 @@ def test_the_first_screen_names_the_convention_and_gives_every_warning(request):
 
 
 def test_the_sections_come_in_order_and_the_contents_lead_to_them(demo):
-    assert re.findall(r"<h2[^>]*>(.*)</h2>", demo.html) == SECTIONS
-    assert [link["href"] for link in demo.all("a")] == [f"#{own['id']}" for own in demo.all("h2")]
+    assert re.findall(r"<h2[^>]*>(.*)</h2>", demo.html) == OPEN_SECTIONS + FOLDED_SECTIONS
+    assert re.findall(r"<details>\s*<summary><h2>(.*)</h2>", demo.html) == FOLDED_SECTIONS
+    targets = [attributes["id"] for tag, attributes in demo.tags if tag != "h3" and "id" in attributes]
+    assert [link["href"] for link in demo.all("a")] == [f"#{target}" for target in targets]
 
 
 def test_the_table_of_thresholds_is_that_of_the_analysis(demo, demo_analysis):
@@ -175,11 +198,79 @@ def test_the_page_is_small_and_stands_alone(request, name):
     page = request.getfixturevalue(name)
     assert len(page.html.encode()) < 10e6
     assert not {"script", "iframe", "b", "i"} & {tag for tag, _ in page.tags}
-    links = [own[key] for _, own in page.tags for key in ("src", "href") if key in own]
+    links = [attributes[key] for _, attributes in page.tags for key in ("src", "href") if key in attributes]
     assert all(link.startswith(("data:", "#")) for link in links)
     assert not re.search(r"url\(|@import", page.html)
     assert all(len(image["alt"]) > 10 for image in page.all("img"))
     assert not re.search(r"\b(nan|None)\b", page.text)
+
+
+def test_a_second_report_is_the_same_and_draws_no_picture_of_a_fit(demo, cached_analysis, drawn):
+    files = sorted(cached_analysis.environment.cache.folder.iterdir())
+    assert len(files) > 20
+    assert report_html(cached_analysis) == demo.html
+    assert drawn == []
+
+    files[0].write_bytes(files[0].read_bytes()[:500])
+    assert report_html(cached_analysis) == demo.html
+    assert len(drawn) == 1
+
+
+def test_a_picture_is_drawn_again_only_if_what_it_shows_has_changed(demo, cached_analysis, drawn):
+    later = cached_analysis.at(100)
+    reuse.kept(later, figures.tail_quantiles, replace(later.environment), "hs")
+    reuse.kept(later, figures.compare, later.candidates)
+    assert drawn == []
+    peaks = later.peaks
+    reuse.kept(later, figures.storms, replace(peaks, data=peaks.data[1:]), "t2")
+    assert len(drawn) == 1
+
+
+def test_no_picture_of_a_users_candidate_is_kept(cached_analysis, drawn):
+    best = cached_analysis.candidates.best
+    family = replace(best.candidate.family, name="mine")
+    fit = replace(best, definition=replace(best.candidate, family=family))
+    for _ in range(2):
+        reuse.kept(cached_analysis, quantiles.conditional_quantiles, fit)
+    assert len(drawn) == 2
+
+
+def test_a_leading_candidates_own_warning_is_on_the_page(awkward):
+    assert "Its scale falls to the floor." in awkward.text
+
+
+def test_candidates_have_readable_names_beside_those_of_a_study_file(demo, demo_analysis):
+    best = demo_analysis.candidates.best.name
+    first = demo.table("Name in a study file")[0]
+    assert first["Name in a study file"].startswith(best)
+    assert first["Candidate"] == demo.table("Contour")[0]["Contour"] != best
+
+
+def test_the_budget_leaves_out_a_source_with_no_share(demo):
+    row = demo.table("Choice of tail")[0]
+    assert not {"Fitted response", "Calibration of the hindcast"} & set(row)
+    assert sum(numbers(" ".join(row.values()))) == pytest.approx(100, abs=0.5)
+
+
+def section_of(section, peaks):
+    page = Document("One section")
+    section.write(
+        page, SimpleNamespace(peaks=peaks, record_notes=(), environment=SimpleNamespace(cache=Cache()))
+    )
+    return page.html()
+
+
+def test_the_tests_of_the_climate_are_shown_or_said_to_be_impossible(demo, demo_peaks):
+    p_values = [float(row["p"]) for row in demo.table("Best fit")]
+    assert p_values == pytest.approx([change.p_value for change in demo_peaks.climate.changes], abs=6e-4)
+    assert "could not be tested" in section_of(data, bc.synthetic_peaks(years=5))
+
+
+def test_a_calibrated_hindcast_has_its_section(demo_peaks, calibration, read_page):
+    page = read_page(section_of(hindcast, replace(demo_peaks, calibration=calibration)))
+    assert repr(calibration) in page.text
+    assert [numbers(row["Factor on Hs"])[0] for row in page.table("Factor on Hs")] == [1.2, 1.2]
+    assert len(page.all("img")) == 1
 
 
 def test_the_page_in_chromium(demo, awkward, tmp_path):
@@ -189,8 +280,8 @@ def test_the_page_in_chromium(demo, awkward, tmp_path):
     assert browser, "CI must install Chromium"
     views = [(demo, 1280), (demo, 360), (awkward, 360)]
     frames = [
-        f'<iframe width="{width}" height="800" srcdoc="{html.escape(own.html)}"></iframe>'
-        for own, width in views
+        f'<iframe width="{width}" height="800" srcdoc="{html.escape(page.html)}"></iframe>'
+        for page, width in views
     ]
     probe = tmp_path / "probe.html"
     probe.write_text(PROBE + "".join(frames), encoding="utf-8")

@@ -6,8 +6,10 @@ from bayescde.analysis.structure import StructureResult
 from bayescde.cautions import listed
 from bayescde.estimate import chance
 from bayescde.records.log import SYNTHETIC
-from bayescde.report.document import Document, shown
+from bayescde.report.document import Document
+from bayescde.report.names import capitalised, in_text
 from bayescde.report.sections.common import SIDE_BY_SIDE, by_structure, years
+from bayescde.report.values import shown
 
 CONVENTIONS = {
     "physical": "the physical convention (the spectrum has the stated T2)",
@@ -19,7 +21,7 @@ CONVENTIONS = {
 def write(page: Document, analysis: Analysis) -> None:
     warnings = analysis.warnings
     page.warnings([note for note in analysis.notes if note.startswith(SYNTHETIC)], title="Not for design")
-    counted = f"{len(warnings)} warning{'s' * (len(warnings) > 1)}"
+    counted = "1 warning" if len(warnings) == 1 else f"{len(warnings)} warnings"
     caution = f"Read the {counted} below first." if warnings else "No check raised a warning."
     page.paragraph(f"{_loads(analysis)} {caution}")
     mixed = len({response.quantity for response in analysis.responses.values()}) > 1
@@ -40,16 +42,16 @@ def _notes(analysis: Analysis) -> list[str]:
 
 def _conventions(analysis: Analysis) -> str:
     users: dict[str, list[str]] = {}
-    for name, own in analysis.responses.items():
-        users.setdefault(CONVENTIONS.get(own.convention, own.convention), []).append(name)
+    for name, response in analysis.responses.items():
+        users.setdefault(CONVENTIONS.get(response.convention, response.convention), []).append(name)
     usual = max(users, key=lambda words: len(users[words]))
-    return ", or ".join(
-        [usual, *(f"{words} for {listed(names)}" for words, names in users.items() if words != usual)]
-    )
+    exceptions = [f"{words} for {listed(names)}" for words, names in users.items() if words != usual]
+    return ", or ".join([usual, *exceptions])
 
 
 def _loads(analysis: Analysis) -> str:
-    period, results = analysis.return_period, analysis.structures
+    period = analysis.return_period
+    results = analysis.structures
     loads = "the loads in the table"
     if len(results) <= SIDE_BY_SIDE:
         loads = listed(f"{result.design.load_text} for {name}" for name, result in results.items())
@@ -63,24 +65,29 @@ def _loads(analysis: Analysis) -> str:
 
 def _explanation(analysis: Analysis) -> str:
     study = analysis.study
+    source = "whole storms" if study.whole_storms else "the peak of each storm"
     return (
         "The listed polygon, in design_sea_states.csv, is the median IFORM contour of the "
-        f"{analysis.polygon.name} model. It is unsafe if most of the sea states that cause the load lie "
-        f"outside it. Its estimate is the {study.contours.short_term_quantile:g} quantile of the load in its "
-        "worst sea state. The safe polygons are in safe_contours.csv. Loads follow "
-        f"{_conventions(analysis)}, and come from "
-        f"{'whole storms' if study.whole_storms else 'the peak of each storm'}."
+        f"{in_text(analysis.polygon.name)} model. It is unsafe if most of the sea states that cause the load "
+        f"lie outside it. Its estimate is the {study.contours.short_term_quantile:g} quantile of the load in "
+        "its worst sea state. The safe polygons are in safe_contours.csv. Loads follow "
+        f"{_conventions(analysis)}, and come from {source}."
     )
 
 
 def _row(result: StructureResult, *, mixed: bool) -> dict[str, str]:
-    design, quantity = result.design, result.extremes.response.quantity
+    design = result.design
+    quantity = result.extremes.response.quantity
+    if mixed:
+        load = {"Design load": f"{design.load_text}, {quantity}"}
+    else:
+        load = {f"Design {quantity}": design.load_text}
     safe = design.safe_text.replace(" (", "\n(")
     return {
-        f"Design {'load' if mixed else quantity}": design.load_text + f", {quantity}" * mixed,
+        **load,
         "Median (90% interval)": shown(result.return_value).replace(" (", "\n("),
         "Reproduce it in your solver": "\n".join(design.sea_state.phrases),
         "Chance that the listed polygon": f"is unsafe: {chance(design.probability_unsafe)}\n"
         f"falls short: {chance(design.probability_short)}",
-        f"{design.safe_probability * 100:g}% safe polygon": safe[0].upper() + safe[1:],
+        f"{design.safe_probability * 100:g}% safe polygon": capitalised(safe),
     }

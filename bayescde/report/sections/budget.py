@@ -5,7 +5,6 @@ from operator import attrgetter
 from bayescde.analysis.results import Analysis
 from bayescde.report.document import Document
 from bayescde.report.plots import responses
-from bayescde.report.plots.responses import SOURCES
 from bayescde.report.sections.common import by_structure, drawn
 
 
@@ -19,10 +18,11 @@ def write(page: Document, analysis: Analysis) -> None:
         "counted.",
         alt="Stacked bars of the shares of variance by source, for r_P and for ζ",
     )
+    sources = responses.sources_of(analysis.structures.values())
     for title, kind in (("log r_P", "variance_shares"), ("the stacked contour's ζ", "zeta_variance_shares")):
-        table = by_structure(analysis, attrgetter(kind)).rename(columns=SOURCES)
+        table = by_structure(analysis, attrgetter(kind))
         page.table(
-            table,
+            table[["Structure", *sources]].rename(columns=sources),
             caption=f"Shares of the variance of {title}.",
-            formats=dict.fromkeys(SOURCES.values(), ".1%"),
+            formats=dict.fromkeys(sources.values(), ".1%"),
         )

@@ -26,7 +26,7 @@ def table_of(rows: Mapping[Any, Mapping[str, Any]], index: str) -> pd.DataFrame:
 
 
 def by_structure(analysis: Analysis, row: Callable[[StructureResult], Mapping[str, Any]]) -> pd.DataFrame:
-    return table_of({name: row(own) for name, own in analysis.structures.items()}, "Structure")
+    return table_of({name: row(result) for name, result in analysis.structures.items()}, "Structure")
 
 
 def figure_of_each(
@@ -44,3 +44,8 @@ def figure_of_each(
 def in_groups[T](things: Iterable[T], size: int = SIDE_BY_SIDE) -> list[list[T]]:
     things = list(things)
     return [things[start : start + size] for start in range(0, len(things), size)]
+
+
+def only_if(condition: object, sentence: str) -> str:
+    """A sentence to add to a caption, with the space before it, or nothing."""
+    return f" {sentence}" if condition else ""

@@ -5,7 +5,8 @@ from typing import Any
 import pandas as pd
 
 from bayescde.analysis.results import Analysis
-from bayescde.report.document import MISSING, Document
+from bayescde.report.document import Document
+from bayescde.report.values import MISSING
 
 HEADINGS = {
     "hs": "Hs (m)",
@@ -30,21 +31,18 @@ def write(page: Document, analysis: Analysis) -> None:
     for sector, rows in table.groupby("sector", sort=False):
         caption = "All storms. design_basis.csv has the numbers."
         if sector != "all":
-            caption = (
-                f"The storms of {sector} alone. Such values are passed more often over all sectors together."
-            )
+            caption = f"The storms of {sector} alone."
+            caption += " Such values are passed more often over all sectors together."
         page.table(pd.DataFrame(map(_row, rows.to_dict("records"))), caption=caption)
     known = set(analysis.environment.warnings)
-    page.warnings(
-        [text for text in table.attrs["warnings"] if text not in known], title="Doubts about the table"
-    )
+    doubts = [text for text in table.attrs["warnings"] if text not in known]
+    page.warnings(doubts, title="Doubts about the table")
 
 
 def _row(values: dict[Any, Any]) -> dict[str, str]:
     row = {"Years": f"{values['return_period']:,}"}
     for name, heading in HEADINGS.items():
-        design, median, lower, upper = (
-            values[f"{name}_{part}"] for part in ("predictive", "median", "lower", "upper")
-        )
+        design = values[f"{name}_predictive"]
+        lower, median, upper = (values[f"{name}_{bound}"] for bound in ("lower", "median", "upper"))
         row[heading] = MISSING if pd.isna(design) else f"{design:.1f}\n{median:.1f} ({lower:.1f}–{upper:.1f})"
     return row

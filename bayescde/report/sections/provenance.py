@@ -7,14 +7,13 @@ from bayescde.report.document import Document
 
 
 def write(page: Document, analysis: Analysis) -> None:
-    page.heading("Reproducing this analysis")
+    page.heading("Reproducing this analysis", folded=True)
     page.paragraph(
         f"The seed is {analysis.study.seed}. The same record, settings and versions give the same numbers. "
         "The method is that of Speers, Randell, Tawn and Jonathan (2024), arXiv:2404.16775, made Bayesian."
     )
-    page.paragraph(
-        f"Versions: {', '.join(f'{name} {number}' for name, number in analysis.versions.items())}."
-    )
+    versions = ", ".join(f"{name} {number}" for name, number in analysis.versions.items())
+    page.paragraph(f"Versions: {versions}.")
     if files := analysis.peaks.files:
         page.table(pd.DataFrame(files, columns=["Input file", "SHA-256"]))
     else:

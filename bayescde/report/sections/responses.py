@@ -1,4 +1,4 @@
-"""The structures, their long-term responses, and their probabilities of failure."""
+"""The structures' long-term responses, and their probabilities of failure."""
 
 from typing import Any
 
@@ -7,19 +7,17 @@ import pandas as pd
 from bayescde.analysis.results import Analysis
 from bayescde.analysis.structure import StructureResult
 from bayescde.estimate import in_units
-from bayescde.report.document import Document, shown
+from bayescde.report.document import Document
 from bayescde.report.plots import cde, record, responses, seeds
+from bayescde.report.sections import structures
 from bayescde.report.sections.common import MOST_DRAWN, by_structure, drawn, figure_of_each, table_of, years
-from bayescde.response.quantities import LOADS, WAVE_SIZES
+from bayescde.report.values import shown
 from bayescde.response.seeds.surface import SeedsResponse
-from bayescde.response.structure import Structure
-
-MOST_SEGMENTS = 60  # rows of the table of geometry; the study file at the end has them all
 
 
 def write(page: Document, analysis: Analysis) -> None:
     page.heading("Responses")
-    _structures(page, analysis)
+    structures.write(page, analysis)
     _return_values(page, analysis)
     _solver_runs(page, analysis)
     if analysis.study.failure.capacity:
@@ -28,69 +26,6 @@ def write(page: Document, analysis: Analysis) -> None:
         _sectors(page, analysis, covariate)
     if analysis.study.whole_storms:
         _whole_storms(page, analysis)
-
-
-def _structures(page: Document, analysis: Analysis) -> None:
-    study, simulator = analysis.study, analysis.study.simulator
-    simulated = {own.name for own in study.structures}
-    page.items(
-        f"{name} is {model.description}."
-        for name, model in analysis.responses.items()
-        if name not in simulated
-    )
-    page.items(_wave_size(each) for each in study.structures if each.quantity in WAVE_SIZES)
-    loaded = [each for each in study.structures if each.quantity in LOADS]
-    if not loaded:
-        return
-    waves = f"linear waves with {simulator.stretching.replace('wheeler', 'Wheeler')} stretching"
-    page.paragraph(
-        "Loads are simulated by Morison's equation on a vertical stick, under "
-        f"{'second-order waves' if simulator.second_order else waves}, in sea states of "
-        f"{simulator.duration:g} hours. In the {simulator.convention} convention the spectrum is JONSWAP "
-        f"with γ = {simulator.peak_enhancement:g} and Tp = {simulator.tp_over_t2:.4g} T2. Breaking, "
-        "slamming and a changing climate are left out, and the stick is rigid unless it has a mode."
-    )
-    rows = [row for structure in loaded for row in _geometry(structure)]
-    page.table(
-        pd.DataFrame(rows[:MOST_SEGMENTS]).drop(columns=[] if any(row["Also"] for row in rows) else "Also"),
-        caption="The structures. Heights are above still water, and a band replaces the stick's own values."
-        + " The settings at the end list the rest." * (len(rows) > MOST_SEGMENTS),
-        formats=dict.fromkeys(rows[0], "g"),
-    )
-
-
-def _wave_size(structure: Structure) -> str:
-    text = f"{structure.name} is Forristall's highest {structure.quantity} in {structure.depth:g} m of water"
-    if water := structure.still_water:
-        text += (
-            f", on a still water of {water.mean:g} m with a tide of ±{water.tide:g} m and a surge whose "
-            f"standard deviation is {water.surge_sd:g} m"
-        )
-    return f"{text}."
-
-
-def _geometry(structure: Structure) -> list[dict[str, Any]]:
-    def row(name: str, part: str, bottom: float, top: float, own: Any) -> dict[str, Any]:
-        sizes = {
-            label: getattr(structure, key) if getattr(own, key) is None else getattr(own, key)
-            for label, key in (("Diameter (m)", "diameter"), ("Drag", "drag"), ("Inertia", "inertia"))
-        }
-        return {"Structure": name, "Part": part, "From (m)": bottom, "To (m)": top, **sizes}
-
-    features = {
-        f"a current of {structure.current:g} m/s": structure.current,
-        "a current that varies with depth": structure.current_profile,
-        f"a spreading factor of {structure.spreading_factor:g}": structure.spreading_factor < 1,
-        "diffraction": structure.diffraction,
-        f"a mode of {structure.natural_period} s with damping {structure.damping}": structure.natural_period,
-        f"wind on {structure.wind_area:g} m²": structure.wind_area,
-        "factors by direction": structure.direction_factors,
-    }
-    also = [words for words, present in features.items() if present]
-    return [
-        row(structure.name, "stick", -structure.depth, structure.top, structure) | {"Also": ", ".join(also)},
-        *(row("", "band", band.bottom, band.top, band) | {"Also": ""} for band in structure.bands),
-    ]
 
 
 def _return_values(page: Document, analysis: Analysis) -> None:
@@ -112,33 +47,38 @@ def _return_values(page: Document, analysis: Analysis) -> None:
     )
     if analysis.study.further_return_periods:
         page.table(
-            pd.DataFrame(
-                {
-                    "Structure": name,
-                    "Return period (years)": f"{period:,.10g}",
-                    "Design load": in_units(own.extremes.predictive_level(period), level),
-                    "r_P": level,
-                    "ζ": shown(zeta, ".2f"),
-                }
-                for name, own in analysis.structures.items()
-                for period, (level, zeta) in own.further_return_periods.items()
-            ),
+            _further_periods(analysis),
             caption="Further return periods. ζ tests the method, with the best candidate's contour.",
         )
     figure_of_each(
         page,
         analysis,
-        lambda own: responses.return_levels(own.extremes),
+        lambda result: responses.return_levels(result.extremes),
         what="Return values with their 90% interval",
         look="The black bar is r_P. The predictive curve rises above the median as the uncertainty grows.",
     )
     figure_of_each(
         page,
         analysis,
-        lambda own: responses.response_distribution(own.extremes),
+        lambda result: responses.response_distribution(result.extremes),
         what="The distribution of the largest response in a storm and in a year, with 90% intervals",
         look="The dot is r_P. The flatter the tail there, the less a margin of strength buys.",
     )
+
+
+def _further_periods(analysis: Analysis) -> pd.DataFrame:
+    rows = []
+    for name, result in analysis.structures.items():
+        for period, (level, zeta) in result.further_return_periods.items():
+            row = {
+                "Structure": name,
+                "Return period (years)": f"{period:,.10g}",
+                "Design load": in_units(result.extremes.predictive_level(period), level),
+                "r_P": level,
+                "ζ": shown(zeta, ".2f"),
+            }
+            rows.append(row)
+    return pd.DataFrame(rows)
 
 
 def _solver_runs(page: Document, analysis: Analysis) -> None:
@@ -156,7 +96,8 @@ def _solver_runs(page: Document, analysis: Analysis) -> None:
 
 
 def _failure(page: Document, analysis: Analysis) -> None:
-    failure, rows = analysis.study.failure, {}
+    failure = analysis.study.failure
+    rows = {}
     for name, capacity in failure.capacity.items():
         result = analysis.structures[name]
         rows[name] = {
@@ -174,14 +115,12 @@ def _failure(page: Document, analysis: Analysis) -> None:
     names = list(rows)[:MOST_DRAWN]
     page.figure(
         (
-            cde.failure_map(analysis.structures[name].extremes, failure.capacity[name], analysis.polygon)
+            cde.failure_map(analysis.extremes[name], failure.capacity[name], analysis.polygon)
             for name in names
         ),
         caption="The probability of failure in one sea state, from the waves alone and with no factor for "
         "direction. Look at how dark it is along the contour.",
-        alt=[
-            f"Map of the probability of failure by Hs and steepness, for structure {name}" for name in names
-        ],
+        alt=[f"The probability of failure by Hs and steepness, for structure {name}" for name in names],
     )
 
 
@@ -190,36 +129,35 @@ def _sectors(page: Document, analysis: Analysis, covariate: str) -> None:
     figure_of_each(
         page,
         analysis,
-        lambda own: responses.sectors(own.extremes, covariate),
+        lambda result: responses.sectors(result.extremes, covariate),
         what=f"The share of the CDE and the return value of each {covariate}, with 90% intervals",
         look="The dashed line is r_P from all storms. Designing each sector to its own value would give a "
         "shorter return period overall.",
     )
-    page.table(
-        pd.DataFrame(
-            {
+    rows = []
+    for name, result in drawn(analysis).items():
+        for label, sector in result.extremes.by_sector(covariate).items():
+            row = {
                 "Structure": name,
                 covariate.capitalize(): label,
-                "Share of the CDE": shown(own["share"], ".0%"),
-                "Its own return value": own["return_value"],
+                "Share of the CDE": shown(sector["share"], ".0%"),
+                "Its own return value": sector["return_value"],
             }
-            for name, result in drawn(analysis).items()
-            for label, own in result.extremes.by_sector(covariate).items()
-        )
-    )
+            rows.append(row)
+    page.table(pd.DataFrame(rows))
 
 
 def _whole_storms(page: Document, analysis: Analysis) -> None:
+    def row(result: StructureResult) -> dict[str, Any]:
+        return {
+            "r_P from whole storms": result.return_value,
+            "r_P from peaks alone": result.peak_only,
+            "Ratio": shown(result.whole_storm_ratio, ".3f"),
+        }
+
     page.heading("Whole storms", level=3)
     page.table(
-        by_structure(
-            analysis,
-            lambda own: {
-                "r_P from whole storms": own.return_value,
-                "r_P from peaks alone": own.peak_only,
-                "Ratio": shown(own.whole_storm_ratio, ".3f"),
-            },
-        ),
+        by_structure(analysis, row),
         caption="The largest response can fall in any sea state of a storm. The ratio is taken draw by draw. "
         "It is below 1 if storms stay near their peak for less time than the one sea state that a peak alone "
         "is given.",

@@ -3,13 +3,17 @@
 import pandas as pd
 
 from bayescde.analysis.results import Analysis
-from bayescde.report.document import Document, shown
+from bayescde.report import names
+from bayescde.report.document import Document
 from bayescde.report.plots import environment as plots
+from bayescde.report.reuse import kept
 from bayescde.report.sections.common import SIDE_BY_SIDE, years
+from bayescde.report.values import shown
 
 
 def write(page: Document, analysis: Analysis) -> None:
-    environment, period = analysis.environment, analysis.return_period
+    environment = analysis.environment
+    period = analysis.return_period
     page.heading("The choice of tail", level=3)
     if environment.average is None:
         page.paragraph(
@@ -25,19 +29,19 @@ def write(page: Document, analysis: Analysis) -> None:
     levels = environment.hs_return_value(period)
     rows = []
     for number, member in enumerate(environment.tail_table(period).to_dict("records")):
-        row = {key.capitalize(): member[key] for key in ("family", "quantile", "storms", "weight")}
+        row: dict[str, object] = {"Family": names.of_tail(member["family"])}
+        row |= {key.capitalize(): member[key] for key in ("quantile", "storms", "weight")}
         row[f"{years(period)} Hs"] = shown(environment.of_tail(levels, number), ".1f")
         for name, result in list(analysis.structures.items())[:SIDE_BY_SIDE]:
             row[f"r_P of {name}"] = environment.of_tail(result.return_value, number)
         rows.append(row)
     page.table(
         pd.DataFrame(rows),
-        caption="Each member's weight, and its own medians with 90% intervals. tails.csv has every "
-        "structure.",
+        caption="Each member's weight, and its medians with 90% intervals. tails.csv has every structure.",
         formats={"Quantile": "g", "Weight": ".0%"},
     )
     page.figure(
-        plots.tails(environment, return_period=period),
+        kept(analysis, plots.tails, environment, return_period=period),
         caption="Where the members part by more than their own intervals, the choice of tail matters most.",
         alt="The return value of Hs with its interval, for each member and for their average",
     )
