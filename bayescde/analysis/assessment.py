@@ -14,7 +14,8 @@ from bayescde.errors import InputError
 from bayescde.estimate import Estimate, joined
 from bayescde.jit import in_threads
 from bayescde.longterm.calibration import Calibration, calibrated
-from bayescde.longterm.design import ContourResponse, contour_response, critical_sea_states
+from bayescde.longterm.critical import critical_sea_states
+from bayescde.longterm.design import ContourResponse, contour_response
 from bayescde.longterm.design_load import load_case
 from bayescde.longterm.extremes import LongTermResponse
 from bayescde.longterm.forward import long_term_response

@@ -7,7 +7,8 @@ from bayescde.analysis.decision import Design, verdict
 from bayescde.cautions import gathered
 from bayescde.estimate import Estimate, Probability, with_warnings
 from bayescde.longterm.calibration import Calibration
-from bayescde.longterm.design import ContourResponse, CriticalSeaStates
+from bayescde.longterm.critical import CriticalSeaStates
+from bayescde.longterm.design import ContourResponse
 from bayescde.longterm.extremes import LongTermResponse
 
 

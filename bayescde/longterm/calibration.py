@@ -9,10 +9,10 @@ import numpy as np
 
 from bayescde.contours.contour import Contour, Plane
 from bayescde.contours.methods import method_named
-from bayescde.errors import InputError, require
+from bayescde.errors import InputError, check_probability, require
 from bayescde.estimate import TAILS, Estimate, with_warnings
 from bayescde.longterm.climate import Posterior
-from bayescde.longterm.design import check_probability, matching_quantile
+from bayescde.longterm.design import matching_quantile
 from bayescde.longterm.extremes import LongTermResponse
 from bayescde.longterm.ladder import Ladder
 from bayescde.longterm.safe_polygon import search

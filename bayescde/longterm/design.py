@@ -1,20 +1,17 @@
-"""Design sea states: those along a contour, the response that they give, and those that really matter."""
+"""Design sea states: those along a contour, and the estimate of r_P that they give."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
-from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
-import contourpy
 import numpy as np
 import pandas as pd
 import shapely
-import xarray as xr
 
 from bayescde.cautions import Cause, Gravity
 from bayescde.contours.contour import Contour
 from bayescde.contours.external import as_contour
-from bayescde.errors import InputError
+from bayescde.errors import InputError, check_probability
 from bayescde.estimate import TAILS, Estimate, chance, joined, with_warnings
 from bayescde.longterm.directions import worst_direction
 from bayescde.longterm.extremes import LongTermResponse
@@ -36,11 +33,6 @@ WINDLESS = Cause(
     "A contour has no wind, so its estimate leaves out the wind load that r_P includes",
     "Add the wind load to it, or use the design load.",
 )
-
-
-def check_probability(name: str, value: float) -> None:
-    if not isinstance(value, Real) or not 0 < value < 1:
-        raise InputError(f"{name} is {value!r}: give a probability strictly between 0 and 1, such as 0.9")
 
 
 def design_sea_states(contour: Any, *extremes: LongTermResponse, quantile: float = 0.9) -> pd.DataFrame:
@@ -225,99 +217,3 @@ def _warnings(extremes: LongTermResponse, contour: Contour) -> tuple[str, ...]:
     windy = extremes.grid.wind is not None and extremes.response.wind_load(np.ones(1))[0] > 0
     windless = [WINDLESS.touching("that of", extremes.response.name)] if windy else []
     return joined(extremes.warnings, contour.warnings, windless)
-
-
-class Region(NamedTuple):
-    """The smallest region with this share of the CDE: where its density is at least `density`.
-
-    `hs`, `t2` and `steepness` are its least and greatest values.
-    """
-
-    density: float
-    hs: tuple[float, float]
-    t2: tuple[float, float]
-    steepness: tuple[float, float]
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class CriticalSeaStates:
-    """The mode of the mean CDE (`hs`, `t2`, `steepness`), and its `regions` by their share of it."""
-
-    hs: float
-    t2: float
-    steepness: float
-    regions: dict[float, Region]
-    warnings: tuple[str, ...] = ()
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "mode": {"hs": self.hs, "t2": self.t2, "steepness": self.steepness},
-            "regions": {f"{share:g}": region._asdict() for share, region in self.regions.items()},
-            "warnings": list(self.warnings),
-        }
-
-    def __repr__(self) -> str:
-        lines = [
-            f"Most likely sea state: Hs {self.hs:.3g} m, T2 {self.t2:.3g} s, steepness {self.steepness:.3g}"
-        ]
-        for share, (_, hs, t2, steepness) in self.regions.items():
-            lines.append(
-                f"{share:.0%} region: Hs {hs[0]:.3g} to {hs[1]:.3g} m, T2 {t2[0]:.3g} to {t2[1]:.3g} s,"
-                f" steepness {steepness[0]:.3g} to {steepness[1]:.3g}"
-            )
-        return with_warnings("\n".join(lines), self.warnings)
-
-
-def critical_sea_states(
-    extremes: LongTermResponse, *, shares: tuple[float, ...] = (0.5, 0.9)
-) -> CriticalSeaStates:
-    """The mode and highest density regions of the CDE in (Hs, steepness), averaged over the draws.
-
-    The regions therefore hold the posterior's uncertainty as well as the spread of storms. They stop
-    at the steepest sea and the longest period that can occur.
-    """
-    cde = extremes.cde
-    density = cde["density"].to_numpy()
-    row, column = np.unravel_index(density.argmax(), density.shape)
-    hs = _peak(cde["hs"].to_numpy(), density[:, column], int(row))
-    steepness = float(_possible(hs, _peak(cde["steepness"].to_numpy(), density[row], int(column))))
-    return CriticalSeaStates(
-        hs=hs,
-        t2=float(period_of(hs, steepness)),
-        steepness=steepness,
-        regions={share: _region(cde, share) for share in shares},
-        warnings=extremes.warnings,
-    )
-
-
-def _possible(hs: Array | float, steepness: Array | float) -> Array:
-    """The nearest steepness that a sea of this Hs can have."""
-    return np.clip(steepness, steepness_of(hs, LONGEST_T2), STEEPEST)
-
-
-def _peak(centres: Array, density: Array, index: int) -> float:
-    """The top of the parabola through the log density of a cell and its neighbours."""
-    near = slice(index - 1, index + 2)
-    if not 0 < index < len(centres) - 1 or density[near].min() <= 0:
-        return float(centres[index])
-    curve, slope, _ = np.polyfit(centres[near] - centres[index], np.log(density[near], dtype=float), 2)
-    return float(centres[index] - (slope / (2 * curve) if curve < 0 else 0))
-
-
-def _region(cde: xr.Dataset, share: float) -> Region:
-    check_probability("a share", share)
-    density = cde["density"].to_numpy()
-    order = np.argsort(-density, axis=None)
-    held = np.cumsum(cde["probability"].to_numpy().ravel()[order], dtype=float)
-    level = float(density.ravel()[order[np.searchsorted(held, share * held[-1])]])
-    # The outermost cells run on to the grid's edge, so that a region which reaches it is closed there.
-    hs, steepness = (np.r_[cde[f"{n}_edges"][0], cde[n], cde[f"{n}_edges"][-1]] for n in ("hs", "steepness"))
-    generator = contourpy.contour_generator(
-        steepness, hs, np.pad(density, 1, "edge"), fill_type="OuterOffset"
-    )
-    outlines = generator.filled(level * (1 - 1e-6), np.inf)[0]
-    steepness, hs = np.vstack([points for points in outlines if points is not None]).T
-    hs = np.maximum(hs, 1e-3)
-    steepness = _possible(hs, steepness)
-    t2 = period_of(hs, steepness)
-    return Region(level, *((float(values.min()), float(values.max())) for values in (hs, t2, steepness)))

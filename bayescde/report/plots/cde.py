@@ -14,7 +14,7 @@ from bayescde.contours.surface import Surface
 from bayescde.environment.posterior import Environment
 from bayescde.errors import InputError
 from bayescde.estimate import joined
-from bayescde.longterm.design import critical_sea_states
+from bayescde.longterm.critical import critical_sea_states
 from bayescde.longterm.extremes import LongTermResponse
 from bayescde.longterm.failure import Fragility, sea_state_failure
 from bayescde.report import style

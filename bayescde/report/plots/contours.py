@@ -12,7 +12,7 @@ from bayescde.analysis.structure import StructureResult
 from bayescde.contours.contour import Contour, Plane, check_plane, period_factor
 from bayescde.errors import InputError
 from bayescde.estimate import Estimate, joined
-from bayescde.longterm import design
+from bayescde.longterm import critical, design
 from bayescde.longterm.calibration import Calibration
 from bayescde.longterm.extremes import LongTermResponse
 from bayescde.records.peaks import StormPeaks
@@ -71,7 +71,7 @@ def design_sea_states(extremes: LongTermResponse, contour: Contour, *, quantile:
     table = design.design_sea_states(maps.median_of(contour), extremes, quantile=quantile)
     ratio, mode = (
         table[f"response_{name}"] / extremes.predictive_return_value,
-        design.critical_sea_states(extremes),
+        critical.critical_sea_states(extremes),
     )
     worst = table.loc[ratio.idxmax()]
     figure, (axes,) = style.column(scale=True)
