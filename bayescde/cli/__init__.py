@@ -4,11 +4,13 @@ import atexit
 import gc
 import os
 import sys
+from typing import Annotated
 
 import typer
 
 from bayescde.cli import analyses, plan, sites, tools
 from bayescde.cli.interrupts import interruptible
+from bayescde.cli.options import GroupedCommand
 from bayescde.cli.terminal import say
 from bayescde.errors import InputError
 
@@ -25,7 +27,7 @@ for command in (
     tools.assess,
     plan.plan,
 ):
-    app.command()(command)
+    app.command(cls=GroupedCommand)(command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -38,9 +40,9 @@ def _show_version(wanted: bool) -> None:
 
 @app.callback()
 def _about(
-    version: bool = typer.Option(
-        False, "--version", callback=_show_version, is_eager=True, help="Show the version."
-    ),
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
 ) -> None:
     """Extreme wave loads, the sea states that cause them, and contour safety, with credible intervals."""
 

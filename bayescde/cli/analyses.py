@@ -1,9 +1,7 @@
 """The commands that write a folder of results."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
-
-import typer
+from typing import TYPE_CHECKING, Any
 
 from bayescde.cli import options
 from bayescde.cli.terminal import progress_lines, remark, show
@@ -39,10 +37,7 @@ def run(
     seed: options.Seed = None,
     quick: options.Quick = False,
     convention: options.ConventionOption = None,
-    covariate: Annotated[
-        list[options.Covariate] | None,
-        typer.Option(help="Let the environment vary with it. Repeat it for both."),
-    ] = None,
+    covariate: options.Covariates = None,
     whole_storms: options.WholeStorms = False,
     contours: options.ContourFiles = None,
     fit: options.FitOption = None,
@@ -69,7 +64,7 @@ def run(
 
 
 def extend(
-    results: Annotated[Path, typer.Argument(metavar="RESULTS", help="The folder of a saved analysis.")],
+    results: options.Results,
     out: options.Out,
     study: options.StudyFile = None,
     return_period: options.Periods = None,
@@ -93,7 +88,8 @@ def _check_out(out: Path, study: Study, *inputs: Path | None) -> None:
     from bayescde.files.writing import check_folder, check_inputs_survive
 
     check_folder(out)
-    check_inputs_survive([*inputs, *study.contours.files, *(own.file for own in study.responses)], out)
+    response_files = [response.file for response in study.responses]
+    check_inputs_survive([*inputs, *study.contours.files, *response_files], out)
 
 
 def _run(source: Any, study: Study, out: Path, *, report: bool, measured: list[Path] | None = None) -> None:

@@ -36,7 +36,8 @@ def interruptible() -> Iterator[None]:
             earlier_hook(report)
 
     _asked_to_stop.clear()
-    earlier_hook, sys.unraisablehook = sys.unraisablehook, on_unraisable
+    earlier_hook = sys.unraisablehook
+    sys.unraisablehook = on_unraisable
     # A shell's background job is started with SIGINT ignored, and is meant to stay so.
     heeded = [stop for stop in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(stop) != signal.SIG_IGN]
     earlier_handlers = {stop: signal.signal(stop, on_signal) for stop in heeded}

@@ -4,9 +4,11 @@ import inspect
 from collections.abc import Callable
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, get_args, get_origin
 
 import typer
+from pydantic.fields import FieldInfo
+from typer.core import TyperArgument, TyperCommand
 
 from bayescde.records.settings import ReadSettings, StormSettings
 from bayescde.study import Study, read_study
@@ -27,70 +29,137 @@ class Fit(StrEnum):
     joint = "joint"
 
 
+# The headings of --help, in the order in which they are shown.
+SEA_STATE = "Sea state"
+STUDY = "Study"
+STRUCTURES = "Structures and contours"
+READING = "Reading the record"
+STORMS = "Storms"
+OUTPUT = "Output"
+OTHER = "Other options"  # for those that name no heading
+HEADINGS = (SEA_STATE, STUDY, STRUCTURES, READING, STORMS, OUTPUT, OTHER)
+
+RECORD_METAVARS = {"threshold": "METRES", "separation": "HOURS", "years": "YEARS", "point": "LAT,LON"}
+
+
+def option(heading: str, metavar: str, text: str, *flags: str) -> Any:
+    """An option that takes a value, listed under `heading`. Without `flags` it is named as its parameter."""
+    return typer.Option(*flags, metavar=metavar, help=text, rich_help_panel=heading)
+
+
+def switch(heading: str, flag: str, text: str) -> Any:
+    """An option that takes no value, listed under `heading`."""
+    return typer.Option(flag, help=text, rich_help_panel=heading)
+
+
 Files = Annotated[
     list[Path], typer.Argument(metavar="FILE...", help="The record. Several files are one record.")
 ]
-Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")]
+Results = Annotated[Path, typer.Argument(metavar="RESULTS", help="The folder of a saved analysis.")]
+
 StudyFile = Annotated[
-    Path | None, typer.Option("--study", metavar="S.toml", help="A study file. Options override it.")
+    Path | None, option(STUDY, "FILE", "A TOML study file. Options override it.", "--study")
 ]
-Seed = Annotated[
-    int | None, typer.Option(metavar="N", help="The same seed gives the same numbers. Default: 0.")
-]
+Seed = Annotated[int | None, option(STUDY, "N", "The same seed gives the same numbers. Default: 0.")]
 Periods = Annotated[
     list[float] | None,
-    typer.Option(metavar="YEARS", help="Default: 1000. Repeat it for several; the first is the main one."),
+    option(STUDY, "YEARS", "Default: 1000. Repeat it for several; the first is the main one."),
 ]
-Quick = Annotated[bool, typer.Option("--quick", help="Fit only the paper's eight candidates, not all 72.")]
-ConventionOption = Annotated[
-    Convention | None, typer.Option(help="How the spectrum follows from T2. Default: physical.")
-]
-ContourFiles = Annotated[
-    list[Path] | None,
-    typer.Option("--contours", metavar="C.csv", help="Polygons made elsewhere, to assess too."),
-]
-WholeStorms = Annotated[
-    bool, typer.Option("--whole-storms", help="Count every sea state of a storm, not only its peak.")
+Quick = Annotated[bool, switch(STUDY, "--quick", "Fit only the paper's eight candidates, not all 72.")]
+Covariates = Annotated[
+    list[Covariate] | None,
+    option(STUDY, "|".join(Covariate), "Let the environment vary with it. Repeat it for both."),
 ]
 FitOption = Annotated[
     Fit | None,
-    typer.Option(
-        help="joint samples the margins, dependence and chosen candidates in one model. Default: two-stage."
+    option(
+        STUDY,
+        "|".join(Fit),
+        "joint samples the margins, dependence and chosen candidates in one model. Default: two-stage.",
     ),
 ]
 SiteDepth = Annotated[
-    float | None,
-    typer.Option(metavar="METRES", help="The water depth at the site, with tide and surge. It limits Hs."),
+    float | None, option(STUDY, "METRES", "The water depth at the site, with tide and surge. It limits Hs.")
 ]
+
+ConventionOption = Annotated[
+    Convention | None,
+    option(STRUCTURES, "|".join(Convention), "How the spectrum follows from T2. Default: physical."),
+]
+ContourFiles = Annotated[
+    list[Path] | None, option(STRUCTURES, "FILE", "Polygons made elsewhere, to assess too.", "--contours")
+]
+
 Measured = Annotated[
     list[Path] | None,
-    typer.Option(
-        metavar="FILE", help="A buoy's record, on which to calibrate a hindcast. Repeat it for several files."
+    option(
+        READING, "FILE", "A buoy's record, on which to calibrate a hindcast. Repeat it for several files."
     ),
 ]
-NoReport = Annotated[
-    bool, typer.Option("--no-report", help="Write every result but report.html, which is slow to draw.")
+WholeStorms = Annotated[
+    bool, switch(STORMS, "--whole-storms", "Count every sea state of a storm, not only its peak.")
 ]
-Json = Annotated[bool, typer.Option("--json", help="Write JSON.")]
+
+Out = Annotated[Path, option(OUTPUT, "DIR", "The folder for the results.")]
+NoReport = Annotated[
+    bool, switch(OUTPUT, "--no-report", "Write every result but report.html, which is slow to draw.")
+]
+Json = Annotated[bool, switch(OUTPUT, "--json", "Write JSON.")]
+
+
+class GroupedCommand(TyperCommand):
+    """Lists each option under its `rich_help_panel`, in plain text, where square brackets are no markup."""
+
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        arguments = [parameter for parameter in self.params if isinstance(parameter, TyperArgument)]
+        return ["[OPTIONS]", *(str(argument.metavar) for argument in arguments)]
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {heading: [] for heading in ("Arguments", *HEADINGS)}
+        for parameter in self.get_params(ctx):
+            if isinstance(parameter, TyperArgument):
+                sections["Arguments"].append((str(parameter.metavar), parameter.help or ""))
+            elif row := parameter.get_help_record(ctx):
+                heading = getattr(parameter, "rich_help_panel", None) or OTHER
+                sections.setdefault(heading, []).append(row)
+        for heading, rows in sections.items():
+            if rows:
+                with formatter.section(heading):
+                    formatter.write_dl(rows)
 
 
 def with_record_options(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command's `**record` an option for each key of a study's [storms] and [record]."""
     signature = inspect.signature(command)
-    parameters = [own for own in signature.parameters.values() if own.kind is not own.VAR_KEYWORD]
-    for name, field in (StormSettings.model_fields | ReadSettings.model_fields).items():
-        # Text goes to the settings as it is, so that a flag and a key fail with the same message.
-        kind, default = (bool, False) if field.annotation is bool else (str | None, None)
-        metavar = {"threshold": "METRES", "separation": "HOURS", "years": "YEARS"}.get(name)
-        option = typer.Option(f"--{name.replace('_', '-')}", help=field.description, metavar=metavar)
-        parameters.append(
-            inspect.Parameter(
-                name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, option]
-            )
-        )
+    parameters = [each for each in signature.parameters.values() if each.kind is not each.VAR_KEYWORD]
+    for heading, table in ((STORMS, StormSettings), (READING, ReadSettings)):
+        for name, field in table.model_fields.items():
+            parameters.append(_record_parameter(heading, name, field))
     command.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-    command.__annotations__ = {own.name: own.annotation for own in parameters}
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return command
+
+
+def _record_parameter(heading: str, name: str, field: FieldInfo) -> inspect.Parameter:
+    flag = f"--{name.replace('_', '-')}"
+    text = field.description or ""
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    if field.annotation is bool:
+        as_switch = Annotated[bool, switch(heading, flag, text)]
+        return inspect.Parameter(name, keyword, default=False, annotation=as_switch)
+    # Text goes to the settings as it is, so that a flag and a key fail with the same message.
+    as_text = Annotated[str | None, option(heading, _metavar(name, field), text, flag)]
+    return inspect.Parameter(name, keyword, default=None, annotation=as_text)
+
+
+def _metavar(name: str, field: FieldInfo) -> str:
+    """What --help shows for the value of this key: its choices, its unit, or TEXT."""
+    for kind in get_args(field.annotation):
+        if get_origin(kind) is Literal:
+            return "|".join(get_args(kind))
+    if name.endswith("_column"):
+        return "COLUMN"
+    return RECORD_METAVARS.get(name, "TEXT")
 
 
 def study_from(
@@ -109,10 +178,11 @@ def study_from(
     """The study, changed by the options that were given."""
     study = read_study(path) if path else Study()
     given = {key: value for key, value in (record or {}).items() if value not in (None, False)}
+    further_files = [str(file.absolute()) for file in contours or ()]
     changes: dict[str, Any] = {
         "storms": {key: value for key, value in given.items() if key in StormSettings.model_fields},
         "record": {key: value for key, value in given.items() if key in ReadSettings.model_fields},
-        "contours": {"files": [*study.contours.files, *(str(file.absolute()) for file in contours or ())]},
+        "contours": {"files": [*study.contours.files, *further_files]},
     }
     if whole_storms:
         changes["whole_storms"] = True

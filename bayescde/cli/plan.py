@@ -1,27 +1,23 @@
 """The command that lists the sea states in which to run a solver next."""
 
 import sys
-from pathlib import Path
+from collections.abc import Collection
 from typing import Annotated
 
-import typer
-
+from bayescde.cli import options
+from bayescde.cli.options import OUTPUT, STRUCTURES, STUDY, option
 from bayescde.cli.terminal import remark
 from bayescde.errors import InputError
 
 
 def plan(
-    results: Annotated[Path, typer.Argument(metavar="RESULTS", help="The folder of a saved analysis.")],
-    runs: Annotated[int, typer.Option(metavar="N", help="How many runs to list.")],
+    results: options.Results,
+    runs: Annotated[int, option(OUTPUT, "N", "How many runs to list.")],
     response: Annotated[
         str | None,
-        typer.Option(
-            metavar="NAME", help="The response whose maxima are in the results, if there are several."
-        ),
+        option(STRUCTURES, "NAME", "The response whose maxima are in the results, if there are several."),
     ] = None,
-    return_period: Annotated[
-        float | None, typer.Option(metavar="YEARS", help="Default: the results'.")
-    ] = None,
+    return_period: Annotated[float | None, option(STUDY, "YEARS", "Default: the results'.")] = None,
 ) -> None:
     """Write the sea states in which to run your own solver next, as CSV with a row for each run."""
     from bayescde.files.writing import csv_text
@@ -31,14 +27,7 @@ def plan(
 
     analysis = load_analysis(results)
     fitted = {name: model for name, model in analysis.responses.items() if isinstance(model, SeedsResponse)}
-    if response is not None and response not in fitted:
-        known = (
-            f"choose {', '.join(fitted)}" if fitted else "add them with `bayescde extend`, or leave it out"
-        )
-        raise InputError(f"the results hold no solver's maxima for '{response}': {known}")
-    if response is None and len(fitted) > 1:
-        raise InputError(f"the results hold the maxima of {', '.join(fitted)}: name one with --response")
-    name = response or next(iter(fitted), None)
+    name = _chosen_response(response, fitted)
     table = next_sea_states(
         analysis.environment,
         runs,
@@ -49,3 +38,16 @@ def plan(
     sys.stdout.write(csv_text(table))
     basis = f"most reduce the variance of r_P of {name}" if name else "come from the environment alone"
     remark([f"These sea states {basis}. Give each row its own seed."], table.attrs["warnings"])
+
+
+def _chosen_response(asked: str | None, fitted: Collection[str]) -> str | None:
+    """The response that was asked for, or else the only one with a solver's maxima, or None."""
+    names = ", ".join(fitted)
+    if asked is None:
+        if len(fitted) > 1:
+            raise InputError(f"the results hold the maxima of {names}: name one with --response")
+        return next(iter(fitted), None)
+    if asked not in fitted:
+        cure = f"choose {names}" if fitted else "add them with `bayescde extend`, or leave it out"
+        raise InputError(f"the results hold no solver's maxima for '{asked}': {cure}")
+    return asked

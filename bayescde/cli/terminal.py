@@ -14,6 +14,7 @@ from bayescde.runtime import Progress
 
 STARTED = time.monotonic()
 QUIET_SECONDS = 5  # between lines of one stage, where they cannot overwrite each other
+IN_ASCII = str.maketrans({"ζ": "zeta", "α": "alpha", "β": "beta", "≤": "<=", "≥": ">="})
 CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
@@ -40,13 +41,7 @@ def _printable(text: str, encoding: str) -> str:
     """Names from files may hold control codes, and some consoles cannot write Greek."""
     text = CONTROL.sub("?", text)
     if not encoding.lower().startswith("utf"):
-        text = (
-            text.replace("ζ", "zeta")
-            .replace("α", "alpha")
-            .replace("β", "beta")
-            .replace("≤", "<=")
-            .replace("≥", ">=")
-        )
+        text = text.translate(IN_ASCII)
     return text.encode(encoding, "replace").decode(encoding)
 
 
@@ -70,7 +65,8 @@ def progress_lines() -> Iterator[Progress]:
     def line(message: str) -> None:
         nonlocal stage, shown
         stop_if_asked()
-        now, opening = time.monotonic(), message.split()[0]
+        now = time.monotonic()
+        opening = message.split()[0]
         if opening != stage or now - shown > QUIET_SECONDS:
             stage, shown = opening, now
             say(f"{now - STARTED:4.0f} s  {message}")

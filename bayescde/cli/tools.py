@@ -2,16 +2,19 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Any
-
-import typer
+from typing import TYPE_CHECKING, Annotated, Any
 
 from bayescde.cautions import gathered
 from bayescde.cli import options
+from bayescde.cli.options import OUTPUT, SEA_STATE, STORMS, STRUCTURES, STUDY, option
 from bayescde.cli.terminal import remark, show, show_json
 from bayescde.errors import InputError
 from bayescde.response.structure import PAPER_STRUCTURES, Structure
 from bayescde.study import Study
+
+if TYPE_CHECKING:
+    from bayescde.response.model import ResponseModel
+    from bayescde.seastate import Array
 
 PROBABILITIES = (0.5, 0.9, 0.99)
 
@@ -24,18 +27,14 @@ def peaks(files: options.Files, study: options.StudyFile = None, **record: Any) 
     found = peaks_of(files, options.study_from(study, record=record))
     sys.stdout.write(found.to_csv())
     dropped = [f"Rows dropped for {reason}: {count:,}." for reason, count in found.dropped.items()]
-    remark(
-        [repr(found).splitlines()[0].removeprefix("StormPeaks: "), *dropped, *found.notes],
-        [*found.warnings, *found.climate.warnings],
-    )
+    headline = repr(found).splitlines()[0].removeprefix("StormPeaks: ")
+    remark([headline, *dropped, *found.notes], [*found.warnings, *found.climate.warnings])
 
 
 def response(
-    hs: Annotated[float, typer.Option(metavar="METRES", help="The significant wave height.")],
-    t2: Annotated[float, typer.Option(metavar="SECONDS", help="The mean period T2.")],
-    structure: Annotated[
-        str | None, typer.Option(metavar="NAME", help="A, B, C, or one in the study.")
-    ] = None,
+    hs: Annotated[float, option(SEA_STATE, "METRES", "The significant wave height.")],
+    t2: Annotated[float, option(SEA_STATE, "SECONDS", "The mean period T2.")],
+    structure: Annotated[str | None, option(STRUCTURES, "NAME", "A, B, C, or one in the study.")] = None,
     study: options.StudyFile = None,
     convention: options.ConventionOption = None,
     seed: options.Seed = None,
@@ -53,59 +52,62 @@ def response(
         raise InputError(
             "the study has response tables and no structure to simulate: name one with --structure"
         )
-    own = _structures(chosen, [structure] if structure else [])[0]
-    table = sea_state_table(own, hs=hs, t2=t2, settings=chosen.simulator, seed=chosen.seed)
+    loaded = _structures(chosen, [structure] if structure else [])[0]
+    table = sea_state_table(loaded, hs=hs, t2=t2, settings=chosen.simulator, seed=chosen.seed)
     state = np.array([hs]), np.array([t2])
-    quantiles, errors = {}, {}
-    for probability in PROBABILITIES:
-        parts = [part.quantile(probability, *state)[0] for part in table.replicates()]
-        quantiles[str(probability)] = float(table.quantile(probability, *state)[0])
-        errors[str(probability)] = float(np.std(parts, ddof=1) / np.sqrt(len(parts))) if parts else 0.0
-    warnings: list[str] = [
-        model_failure(where).touching("the quantile at", probability)
-        for probability, level in quantiles.items()
-        for where, share in table.doubts(level, *state).items()
-        if share[0] > 0.5
-    ]
-    if own.wind_area or own.direction_factors:
+    quantiles, errors = _quantiles(table, *state)
+    warnings: list[str] = []
+    for probability, level in quantiles.items():
+        for where, share in table.doubts(level, *state).items():
+            if share[0] > 0.5:
+                warnings.append(model_failure(where).touching("the quantile at", probability))
+    if loaded.wind_area or loaded.direction_factors:
         warnings.append(
             "This is the waves' load alone: the wind load and the direction factors are left out."
         )
     if json:
         about = {
-            "structure": own.name,
+            "structure": loaded.name,
             "quantity": table.quantity,
-            "units": own.units,
+            "units": loaded.units,
             "convention": table.convention,
         }
         show_json({"quantiles": quantiles, "mc_error": errors, **about, "warnings": gathered(warnings)})
     else:
-        show(
-            f"Largest {table.quantity} of {own.name} in {table.duration:g} h ({table.convention} convention)"
-        )
+        largest = f"Largest {table.quantity} of {loaded.name} in {table.duration:g} h"
+        show(f"{largest} ({table.convention} convention)")
         for key, level in quantiles.items():
             error = f", simulated to ±{errors[key] / level:.2%}" if errors[key] else ""
-            show(f"  {key:<5}{Estimate(np.array([level]), own.units)}{error}")
+            show(f"  {key:<5}{Estimate(np.array([level]), loaded.units)}{error}")
     remark((), warnings)
 
 
+def _quantiles(table: "ResponseModel", hs: "Array", t2: "Array") -> tuple[dict[str, float], dict[str, float]]:
+    """The quantiles of the response in one sea state, and their Monte Carlo errors, by probability."""
+    import numpy as np
+
+    quantiles, errors = {}, {}
+    for probability in PROBABILITIES:
+        key = str(probability)
+        quantiles[key] = float(table.quantile(probability, hs, t2)[0])
+        parts = [part.quantile(probability, hs, t2)[0] for part in table.replicates()]
+        errors[key] = float(np.std(parts, ddof=1) / np.sqrt(len(parts))) if parts else 0.0
+    return quantiles, errors
+
+
 def assess(
-    density: Annotated[
-        Path, typer.Option(metavar="GRID.csv", help="Cells of hs, steepness and probability.")
-    ],
-    storms_per_year: Annotated[
-        float, typer.Option(metavar="RATE", help="The mean number of storms in a year.")
-    ],
+    density: Annotated[Path, option(STORMS, "FILE", "Cells of hs, steepness and probability.")],
+    storms_per_year: Annotated[float, option(STORMS, "RATE", "The mean number of storms in a year.")],
     contours: options.ContourFiles = None,
     structure: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="A, B, C, or one in the study. Default: all.")
+        list[str] | None, option(STRUCTURES, "NAME", "A, B, C, or one in the study. Default: all.")
     ] = None,
     study: options.StudyFile = None,
-    return_period: Annotated[float | None, typer.Option(metavar="YEARS", help="Default: 1000.")] = None,
+    return_period: Annotated[float | None, option(STUDY, "YEARS", "Default: 1000.")] = None,
     convention: options.ConventionOption = None,
     seed: options.Seed = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write the CDE's cells here, as assessed_cde.csv.")
+        Path | None, option(OUTPUT, "DIR", "Write the CDE's cells here, as assessed_cde.csv.")
     ] = None,
     json: options.Json = False,
 ) -> None:
@@ -126,20 +128,25 @@ def assess(
     if json:
         show_json(summary)
     else:
-        rows = {
-            name: {f"r_P ({own['units']})": f"{own['return_value']:.4g}"}
-            | {f"CDE mean {key}": f"{value:.4g}" for key, value in own["cde_mean"].items()}
-            | {f"ζ {key}": f"{value:.3f}" for key, value in own["zeta"].items()}
-            for name, own in summary["structures"].items()
-        }
+        columns = {name: _printed(answers) for name, answers in summary["structures"].items()}
         show(f"{chosen.return_period:,g} years, {summary['convention']} convention")
-        show(pd.DataFrame(rows).fillna("").to_string())
+        show(pd.DataFrame(columns).fillna("").to_string())
     remark((), summary["warnings"])
+
+
+def _printed(answers: dict[str, Any]) -> dict[str, str]:
+    """One structure's column of the table that `assess` shows."""
+    column = {f"r_P ({answers['units']})": f"{answers['return_value']:.4g}"}
+    for variable, mean in answers["cde_mean"].items():
+        column[f"CDE mean {variable}"] = f"{mean:.4g}"
+    for contour, zeta in answers["zeta"].items():
+        column[f"ζ {contour}"] = f"{zeta:.3f}"
+    return column
 
 
 def _structures(study: Study, names: list[str]) -> list[Structure]:
     """Those named, or else the study's, or else the paper's."""
-    known = PAPER_STRUCTURES | {own.name: own for own in study.structures}
+    known = PAPER_STRUCTURES | {structure.name: structure for structure in study.structures}
     for name in names:
         if name not in known:
             raise InputError(
