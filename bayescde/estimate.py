@@ -14,10 +14,24 @@ TAILS = ((1 - INTERVAL) / 2, 0.5, (1 + INTERVAL) / 2)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimate:
-    """Posterior draws of one number. `lower` and `upper` bound the equal-tailed 90% interval.
+    """Posterior draws of one number, with their median and equal-tailed 90% interval.
 
-    `mc_error` is the standard error that the wave simulation adds, where there is one. It is not
-    part of the interval. `warnings` say why the number is doubtful, if it is.
+    Attributes
+    ----------
+    draws
+        One value for each posterior draw.
+    units
+        Such as "m" or "N". Empty for a pure number.
+    mc_error
+        The standard error that the wave simulation adds, in the same units, or None. It is not part of the
+        interval.
+    warnings
+        Why the number is doubtful, if it is.
+
+    Examples
+    --------
+    >>> hs = environment.hs_return_value(100)
+    >>> print(hs.median, hs.lower, hs.upper, hs.units)
     """
 
     draws: Array
@@ -27,26 +41,70 @@ class Estimate:
 
     @property
     def lower(self) -> float:
+        """The 5% quantile of the draws."""
         return self.quantile(TAILS[0])
 
     @property
     def median(self) -> float:
+        """The median of the draws."""
         return self.quantile(0.5)
 
     @property
     def upper(self) -> float:
+        """The 95% quantile of the draws."""
         return self.quantile(TAILS[2])
 
     def quantile(self, probability: float) -> float:
         # An order statistic, because interpolation turns an infinite draw into NaN.
+        """The value that this share of the draws does not exceed.
+
+        Parameters
+        ----------
+        probability
+            From 0 to 1.
+
+        Returns
+        -------
+        float
+            One of the draws, in `units`.
+
+        Examples
+        --------
+        >>> environment.hs_return_value(100).quantile(0.99)
+        """
         return float(np.quantile(self.draws, round(probability, 12), method="inverted_cdf"))
 
     def probability_below(self, value: float) -> float:
-        """The posterior probability of less than `value`."""
+        """The posterior probability of less than `value`.
+
+        Parameters
+        ----------
+        value
+            In `units`.
+
+        Returns
+        -------
+        float
+            The share of the draws that lie below it.
+
+        Examples
+        --------
+        >>> environment.hs_return_value(100).probability_below(15.0)
+        """
         return float(np.mean(self.draws < value))
 
     def to_dict(self) -> dict[str, float | None]:
-        """Median and bounds as JSON holds them: one that is not finite is None."""
+        """Median and bounds as JSON holds them: one that is not finite is None.
+
+        Returns
+        -------
+        dict
+            With "median", "lower" and "upper".
+
+        Examples
+        --------
+        >>> extremes.return_value.to_dict()
+        """
         values = {"median": self.median, "lower": self.lower, "upper": self.upper}
         return {key: value if np.isfinite(value) else None for key, value in values.items()}
 
@@ -60,13 +118,42 @@ class Estimate:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Probability(Estimate):
-    """Draws of a probability. Their `mean` allows for the uncertainty, so it is the one to decide by."""
+    """Draws of a probability. Their `mean` allows for the uncertainty, so it is the one to decide by.
+
+    Attributes
+    ----------
+    draws
+        One probability for each posterior draw.
+    units
+        Empty.
+    mc_error
+        None, as it is not measured.
+    warnings
+        Why the result is doubtful, if it is.
+
+    Examples
+    --------
+    >>> failure = extremes.failure_probability(2e6, years=50)
+    >>> print(failure.mean, failure.upper)
+    """
 
     @property
     def mean(self) -> float:
+        """The mean of the draws: the predictive probability."""
         return float(self.draws.mean())
 
     def to_dict(self) -> dict[str, float | None]:
+        """The median, bounds and mean as JSON holds them.
+
+        Returns
+        -------
+        dict
+            With "median", "lower", "upper" and "mean".
+
+        Examples
+        --------
+        >>> extremes.failure_probability(2e6).to_dict()
+        """
         return super().to_dict() | {"mean": self.mean}
 
     def __repr__(self) -> str:

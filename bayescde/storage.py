@@ -31,7 +31,21 @@ ENGINE: Final = "h5netcdf"
 
 
 def save_analysis(analysis: Analysis, folder: str | PathLike[str], *, report: bool = True) -> None:
-    """Write every result into `folder`. If anything fails, what the folder held stays as it was."""
+    """Write every result into `folder`. If anything fails, what the folder held stays as it was.
+
+    Parameters
+    ----------
+    analysis
+        The result of `analyse` or `load_analysis`.
+    folder
+        It is made if need be. Files that are no results are left alone.
+    report
+        Whether to write `report.html`, which is slow to draw. Default: True.
+
+    Examples
+    --------
+    >>> bc.save_analysis(analysis, "results")  # doctest: +SKIP
+    """
     summary = json.dumps(analysis.summary(), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
     tables = {f"{name}.csv": csv_text(table) for name, table in tables_of(analysis).items()}
     texts = {"summary.json": summary, "study.toml": analysis.study.to_toml(), **tables}
@@ -74,6 +88,16 @@ def load_analysis(
         The script's own families of tail.
     model
         The changed PyMC model, if the result is to be fitted again at other thresholds or covariates.
+
+    Returns
+    -------
+    Analysis
+        The same fits and response tables, from which the answers are worked out again.
+
+    Examples
+    --------
+    >>> analysis = bc.load_analysis("results")  # doctest: +SKIP
+    >>> print(analysis.structures["A"].design)
     """
     folder = Path(folder)
     trees = {

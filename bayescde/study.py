@@ -1,9 +1,10 @@
 """The validated settings of an analysis, and the TOML study file that holds them."""
 
 import tomllib
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import tomli_w
 from pydantic import Field, field_validator, model_validator
@@ -16,7 +17,7 @@ from bayescde.records.settings import ReadSettings, StormSettings
 from bayescde.response.settings import SimulatorSettings
 from bayescde.response.structure import PAPER_STRUCTURES, Structure
 from bayescde.seastate import LONGEST_RETURN_PERIOD
-from bayescde.settings import Settings
+from bayescde.settings import Settings, Table
 
 FORMAT_VERSION = 1
 MOST_STRUCTURES = 50
@@ -58,6 +59,29 @@ class Study(Settings):
     failure: FailureSettings = FailureSettings()
     structures: tuple[Structure, ...] = Field(default=(), max_length=MOST_STRUCTURES)
     responses: tuple[ResponseFile, ...] = Field(default=(), max_length=MOST_STRUCTURES)
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            format_version: int = ...,
+            return_period: float = ...,
+            further_return_periods: Sequence[float] = ...,
+            seed: int = ...,
+            whole_storms: bool = ...,
+            threshold_table: bool = ...,
+            record: Table[ReadSettings] = ...,
+            measured: Table[ReadSettings] = ...,
+            storms: Table[StormSettings] = ...,
+            environment: Table[EnvironmentSettings] = ...,
+            candidates: Table[CandidateSettings] = ...,
+            contours: Table[ContourSettings] = ...,
+            simulator: Table[SimulatorSettings] = ...,
+            failure: Table[FailureSettings] = ...,
+            structures: Sequence[Table[Structure] | str] = ...,
+            responses: Sequence[Table[ResponseFile]] = ...,
+        ) -> None: ...
 
     @model_validator(mode="before")
     @classmethod

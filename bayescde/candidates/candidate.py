@@ -1,9 +1,9 @@
 """A candidate model of steepness given Hs."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bayescde.candidates.curves import (
     CURVES,
@@ -26,6 +26,12 @@ class Candidate:
     curves: tuple[Curve, ...]
     _: KW_ONLY
     reflected: bool = False
+
+    if TYPE_CHECKING:  # names are taken too, and looked up
+
+        def __init__(
+            self, family: Family | str, curves: Sequence[Curve | str], *, reflected: bool = False
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "family", _look_up(self.family, FAMILIES, Family))

@@ -49,7 +49,7 @@ class Family:
 
     name: str
     _: KW_ONLY
-    parameters: tuple[Parameter, ...]
+    parameters: Sequence[Parameter]
     log_density: Callable[..., Any]
     score: Callable[..., Array]
     quantile: Callable[..., Array]

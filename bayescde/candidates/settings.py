@@ -1,8 +1,9 @@
 """Which candidates to fit and how, and the names of the built-in ones."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
 from itertools import product
+from typing import TYPE_CHECKING
 
 from pydantic import Field, field_validator
 
@@ -51,16 +52,26 @@ class CandidateSettings(Settings):
     """Which models of steepness given Hs are fitted, and how they are sampled and scored."""
 
     names: tuple[str, ...] | None = None
-    """Names, the aliases C1 to C8, or glob patterns. None stands for all 72."""
     draws: int = Field(default=500, ge=50)
-    """Kept from each chain."""
     tune: int = Field(default=150, ge=50)
     chains: int = Field(default=4, ge=2)
     refits: int = Field(default=5, ge=0)
-    """The most storms with a high Pareto k that are refitted exactly, for each leader."""
     aggregate_score: bool = False
     repeats: int = Field(default=5, ge=1)
-    """Of the cross-validation in the aggregate score. The paper uses 30."""
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            names: Sequence[str] | None = ...,
+            draws: int = ...,
+            tune: int = ...,
+            chains: int = ...,
+            refits: int = ...,
+            aggregate_score: bool = ...,
+            repeats: int = ...,
+        ) -> None: ...
 
     @field_validator("names")
     @classmethod

@@ -1,14 +1,15 @@
 """The settings of the environment model."""
 
 import math
+from collections.abc import Sequence
 from itertools import product
 from os import PathLike
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from bayescde.environment.regional_prior import RegionalPrior
-from bayescde.settings import Settings
+from bayescde.settings import Settings, Table
 
 type Quantile = Annotated[float, Field(ge=0.5, le=0.99)]
 type Covariate = Literal["direction", "season"]
@@ -59,6 +60,31 @@ class EnvironmentSettings(Settings):
     resolution: float = Field(default=1.0, ge=0.25, le=4)
     priors: Priors = Priors()
     regional_prior: RegionalPrior | None = None
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            hs_quantile: float | Literal["auto"] | None = ...,
+            hs_quantiles: Sequence[float] = ...,
+            hs_tails: Sequence[str] = ...,
+            site_depth: float | None = ...,
+            hs_limit: float | None = ...,
+            steepness_quantile: float | Literal["auto"] = ...,
+            further_quantile: float | Literal["auto"] = ...,
+            dependence_quantile: float | None = ...,
+            fit: str = ...,
+            covariates: Sequence[str] = ...,
+            direction_sectors: int | Sequence[float] = ...,
+            seasons: int = ...,
+            further_variables: Sequence[str] = ...,
+            condition_on: str = ...,
+            draws: int = ...,
+            resolution: float = ...,
+            priors: Table[Priors] = ...,
+            regional_prior: Table[RegionalPrior] | str | PathLike[str] | None = ...,
+        ) -> None: ...
 
     @field_validator("regional_prior", mode="before")
     @classmethod

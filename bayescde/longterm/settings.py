@@ -1,6 +1,6 @@
 """The settings of the contours that are assessed, and of the probability of failure."""
 
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
@@ -12,6 +12,15 @@ class Capacity(Settings):
 
     median: float = Field(gt=0)
     cov: float = Field(default=0.0, ge=0, le=2)
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            median: float,
+            cov: float = ...,
+        ) -> None: ...
 
 
 class FailureSettings(Settings):
