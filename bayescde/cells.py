@@ -59,7 +59,7 @@ class Grid:
         return np.outer(np.diff(self.hs), np.diff(self.steepness))
 
     def density(self, probability: Array) -> Array:
-        """The density (1/m) in each cell, from `probability` as (Hs, steepness).
+        """The density (1/m) in each cell, from `probability` as (Hs, steepness): Equation 13 of the paper.
 
         What lies beyond an open end is no density of the last cells. So they are kept just under their
         neighbours, and are never the mode.

@@ -26,7 +26,27 @@ type ReturnPeriod = Annotated[float, Field(gt=1, le=LONGEST_RETURN_PERIOD)]
 
 
 class ResponseFile(Settings):
-    """Probabilities, a transfer function or a solver's maxima, as `read_response` takes them."""
+    """Probabilities, a transfer function or a solver's maxima, as `read_response` takes them.
+
+    Parameters
+    ----------
+    name
+        What the results call the response.
+    file
+        The path of the table. In a study file, it is found from that file's folder.
+    quantity
+        What is measured, such as "top tension". Default: "response".
+    units
+        Of the response. Default: "N".
+    duration
+        Of the sea state that the table describes, in hours. Default: 3.
+    frequency_unit
+        Of a transfer function's frequencies, where the file does not state it.
+
+    Examples
+    --------
+    >>> study = bc.Study(responses=[{"name": "riser", "file": "riser.csv", "quantity": "top tension"}])
+    """
 
     name: str = Field(min_length=1)
     file: str
@@ -41,7 +61,50 @@ class ResponseFile(Settings):
 
 
 class Study(Settings):
-    """Everything that an analysis can be told. With no structure and no response, it takes A, B and C."""
+    """Everything that an analysis can be told. With no structure and no response, it takes A, B and C.
+
+    Each table of settings may be given as a dict of its keys.
+
+    Parameters
+    ----------
+    format_version
+        Of the study file. A newer one than 1 is refused.
+    return_period
+        In years: above 1, and at most a million. Default: 1,000.
+    further_return_periods
+        Up to 20 more, in years, for which r_P and ζ are given too. Default: none.
+    seed
+        On one machine, the same seed gives the same numbers with any number of threads. Default: 0.
+    whole_storms
+        Whether every sea state of a storm counts, and not its peak alone. Default: False.
+    threshold_table
+        Whether to refit at other thresholds, to see how far the answers move. Default: True.
+    record
+        How to read the record: the options of `read_record`.
+    measured
+        How to read the buoy's record on which a hindcast is calibrated. It has the same keys as `record`.
+    storms
+        The `threshold` on Hs in metres and the `separation` in hours, as `storm_peaks` takes them.
+    environment
+        The thresholds, tails, priors and covariates: see `EnvironmentSettings`.
+    candidates
+        Which models of steepness given Hs are fitted: see `CandidateSettings`.
+    contours
+        Which contours are assessed, and how safe a polygon must be: see `ContourSettings`.
+    simulator
+        How the waves are simulated: see `SimulatorSettings`.
+    failure
+        The structures' capacities and service life: see `FailureSettings`.
+    structures
+        Up to 50, each a `Structure`, a dict of its keys, or the name "A", "B" or "C".
+    responses
+        Up to 50 files of your own response models: see `ResponseFile`.
+
+    Examples
+    --------
+    >>> study = bc.Study(return_period=100, environment={"site_depth": 60}, structures=["A"])
+    >>> print(study.to_toml())
+    """
 
     format_version: int = FORMAT_VERSION
     return_period: ReturnPeriod = 1000.0
@@ -117,19 +180,64 @@ class Study(Settings):
         return self
 
     def changed(self, **changes: Any) -> "Study":
-        """A copy with these keys changed. A dict changes only its own keys of that table."""
+        """A copy with these keys changed. A dict changes only its own keys of that table.
+
+        Parameters
+        ----------
+        **changes
+            Any keys of a study.
+
+        Returns
+        -------
+        Study
+            Validated like a new one.
+
+        Examples
+        --------
+        >>> study = bc.Study().changed(return_period=100, environment={"draws": 4000})
+        """
         return Study(**_merged(self.stated(), changes))
 
     def stated(self) -> dict[str, Any]:
-        """The keys that were given, without the defaults."""
+        """The keys that were given, without the defaults.
+
+        Returns
+        -------
+        dict
+            With a dict for each table.
+
+        Examples
+        --------
+        >>> bc.Study(seed=1).stated()
+        """
         return self.model_dump(exclude_unset=True)
 
     def quick(self) -> "Study":
-        """With the paper's eight candidates, unless the study lists its own."""
+        """With the paper's eight candidates, unless the study lists its own.
+
+        Returns
+        -------
+        Study
+            A copy, as `--quick` makes it.
+
+        Examples
+        --------
+        >>> bc.Study().quick().candidates.names
+        """
         return self.changed(candidates={"names": self.candidates.names or PAPER_CANDIDATES})
 
     def to_toml(self) -> str:
-        """A study file that states every setting, so that no later change of a default can alter it."""
+        """A study file that states every setting, so that no later change of a default can alter it.
+
+        Returns
+        -------
+        str
+            The text of the file.
+
+        Examples
+        --------
+        >>> print(bc.Study(return_period=100).to_toml())
+        """
         return tomli_w.dumps(self.model_dump(mode="json", exclude_none=True))
 
 
@@ -148,7 +256,22 @@ def _with_prior_found(values: dict[str, Any], folder: Path) -> dict[str, Any]:
 
 
 def read_study(path: str | PathLike[str]) -> Study:
-    """Read a study file. The files that it names are found from its own folder."""
+    """Read a study file. The files that it names are found from its own folder.
+
+    Parameters
+    ----------
+    path
+        Of a TOML file with the keys of `Study`.
+
+    Returns
+    -------
+    Study
+        With the paths of its files made absolute.
+
+    Examples
+    --------
+    >>> study = bc.read_study("models/paper.toml")
+    """
     path = Path(path)
     try:
         raw = path.read_bytes()

@@ -9,7 +9,9 @@ from bayescde.longterm.extremes import LongTermResponse
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class AirGap:
-    """Heights are in metres. A gap below zero means that the water reaches the deck.
+    """How far a deck stands above the waves, and how often they reach it.
+
+    Heights are in metres. A gap below zero means that the water reaches the deck.
 
     Attributes
     ----------
@@ -21,6 +23,12 @@ class AirGap:
         The deck's height less each draw's level of the return period.
     hit
         The yearly chance that a crest reaches the deck. Its `mean` is the one to decide by.
+
+    Examples
+    --------
+    >>> crest = bc.Structure(name="deck", quantity="crest", depth=100, deck_height=20)
+    >>> with_deck = analysis.extended(bc.Study(structures=[crest]))  # doctest: +SKIP
+    >>> print(with_deck.structures["deck"].air_gap)  # doctest: +SKIP
     """
 
     deck_height: float
@@ -30,6 +38,7 @@ class AirGap:
 
     @classmethod
     def of(cls, extremes: LongTermResponse, deck_height: float) -> "AirGap":
+        """From the long-term response of a crest, and the deck's height in metres."""
         level = extremes.return_value
         return cls(
             deck_height=deck_height,
@@ -39,11 +48,24 @@ class AirGap:
         )
 
     def to_dict(self) -> dict[str, Any]:
+        """The numbers as JSON holds them.
+
+        Returns
+        -------
+        dict
+            With the median and interval of each estimate.
+
+        Examples
+        --------
+        >>> air_gap = analysis.structures["A"].air_gap
+        >>> print(air_gap.to_dict() if air_gap else "no deck")
+        """
         estimates = {"gap": self.gap.to_dict(), "hit": self.hit.to_dict()}
         return {"deck_height": self.deck_height, "design": self.design, **estimates}
 
     @property
     def text(self) -> str:
+        """The air gap in words, without its warnings."""
         gap, hit = self.gap, self.hit.mean
         how_often = f"1 in {float(f'{1 / hit:.2g}'):,.10g}" if hit > 1e-7 else "under 1 in ten million"
         return (

@@ -36,9 +36,19 @@ class Design:
         ζ of that polygon against the CDE of every draw.
     probability_short
         The chance that the polygon's estimate of the response is below r_P.
+    safe_probability
+        The chance with which `safe_contour` is safe.
     safe_contour
-        A polygon whose ζ is not below zero with `safe_probability`, or None. `notes` say why there is none,
-        or that it does not come from the listed model.
+        A polygon whose ζ is not below zero with `safe_probability`, or None.
+    notes
+        Why there is no safe polygon, or that it does not come from the listed model.
+    warnings
+        Why the decision is doubtful, if it is.
+
+    Examples
+    --------
+    >>> design = analysis.structures["A"].design
+    >>> print(design.load, design.sea_state, design.probability_unsafe)
     """
 
     load: float
@@ -75,11 +85,23 @@ class Design:
 
     @property
     def safe_text(self) -> str:
+        """The safe polygon in a few words, or "none"."""
         if self.safe_contour is None:
             return "none"
         return f"largest Hs {self.safe_largest_hs:.1f} m (labelled {self.safe_return_period:,.10g} years)"
 
     def to_dict(self) -> dict[str, Any]:
+        """The numbers as JSON holds them.
+
+        Returns
+        -------
+        dict
+            With the median and interval of each estimate.
+
+        Examples
+        --------
+        >>> analysis.structures["A"].design.to_dict()
+        """
         return {
             "load": self.load,
             "return_value": self.return_value.to_dict(),
@@ -98,7 +120,17 @@ class Design:
         }
 
     def lines(self) -> list[str]:
-        """The decision in words, without its warnings."""
+        """The decision in words, without its warnings.
+
+        Returns
+        -------
+        list of str
+            One for each part of the decision.
+
+        Examples
+        --------
+        >>> print(*analysis.structures["A"].design.lines())
+        """
         level = self.return_value
         median, lower, upper = (in_units(value, level) for value in (level.median, level.lower, level.upper))
         return [

@@ -35,9 +35,33 @@ from bayescde.study import Study
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Analysis:
-    """Made by `analyse` or `load_analysis`. `structures` holds the answers, and `summary()` their numbers.
+    """The results of a whole analysis. Made by `analyse` or `load_analysis`.
 
-    `checks` holds the tables that took further fits: "thresholds" and "covariates", where they were made.
+    `structures` holds the answers, and `summary()` their numbers.
+
+    Attributes
+    ----------
+    study
+        Its settings.
+    environment
+        The fitted environment.
+    candidates
+        The ranking of the models of steepness given Hs.
+    responses
+        Each structure's response model, by name.
+    given_contours
+        The polygons made elsewhere, by name.
+    checks
+        The tables that took further fits: "thresholds" and "covariates", where they were made.
+    versions
+        Of the software that made it.
+    remarks
+        Warnings that come of how it was extended.
+
+    Examples
+    --------
+    >>> print(analysis.structures["A"].design)
+    >>> print(analysis.design_basis.head())
     """
 
     study: Study
@@ -47,7 +71,7 @@ class Analysis:
     given_contours: Mapping[str, Contour]
     checks: dict[str, pd.DataFrame]
     versions: Mapping[str, str]
-    remarks: tuple[str, ...] = ()  # warnings that come of how it was extended
+    remarks: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(
@@ -56,14 +80,31 @@ class Analysis:
 
     @property
     def peaks(self) -> StormPeaks:
+        """The storms that it was fitted to."""
         return self.environment.peaks
 
     @property
     def return_period(self) -> float:
+        """The main one, in years."""
         return self.study.return_period
 
     def at(self, return_period: float) -> "Analysis":
-        """The same analysis at another return period, with no new fit or simulation."""
+        """The same analysis at another return period, with no new fit or simulation.
+
+        Parameters
+        ----------
+        return_period
+            In years.
+
+        Returns
+        -------
+        Analysis
+            Its answers are worked out when they are first read.
+
+        Examples
+        --------
+        >>> print(analysis.at(100).structures["A"].design)  # doctest: +SKIP
+        """
         other = replace(
             self, study=self.study.changed(return_period=return_period, further_return_periods=())
         )
@@ -77,6 +118,25 @@ class Analysis:
         """The same fits, with the structures, contours and settings that `study` states. Nothing is sampled.
 
         Its structures and `responses` join those already here, replacing any of the same name.
+
+        Parameters
+        ----------
+        study
+            Only the keys that it states count. It may not change those that the fits rest on.
+        responses
+            Your own response models. Default: none.
+        progress
+            Called with a line of text as the work advances. By default nothing is shown.
+
+        Returns
+        -------
+        Analysis
+            A new one. This one stays as it is.
+
+        Examples
+        --------
+        >>> pile = bc.Structure(name="pile", depth=45, diameter=2.5)
+        >>> with_pile = analysis.extended(bc.Study(structures=[pile]))  # doctest: +SKIP
         """
         require(study, Study, "a Study, such as Study(structures=[structure])")
         own = own_responses(study, responses)
@@ -109,10 +169,26 @@ class Analysis:
 
     @cached_property
     def contours(self) -> ContourSet:
+        """All of its contours, each drawn when it is first read."""
         return ContourSet(self.study, self.environment, self.candidates, self.given_contours)
 
     def contour_of(self, name: str) -> Contour:
-        """The IFORM contour of a candidate, of "stacked", or of "heffernan-tawn"."""
+        """The IFORM contour of a candidate, of "stacked", or of "heffernan-tawn".
+
+        Parameters
+        ----------
+        name
+            A candidate's name or alias, "stacked" or "heffernan-tawn".
+
+        Returns
+        -------
+        Contour
+            At the analysis's return period, with a ring for each draw.
+
+        Examples
+        --------
+        >>> print(analysis.contour_of("stacked"))
+        """
         return self.contours.of(name)
 
     @property
@@ -137,6 +213,7 @@ class Analysis:
 
     @cached_property
     def structures(self) -> dict[str, StructureResult]:
+        """Every answer for each structure, by name."""
         overlaps, _ = self._candidate_overlaps
         _ = self.contours.other_polygons, self.contours.surface  # once, and not by each thread
 
@@ -158,6 +235,7 @@ class Analysis:
 
     @cached_property
     def model_checks(self) -> ModelChecks:
+        """The checks of the environment model against its storms."""
         return ModelChecks.of(self.environment, self.candidates)
 
     @property
@@ -190,7 +268,17 @@ class Analysis:
         return gathered(self._doubts)
 
     def summary(self) -> dict[str, Any]:
-        """What `summary.json` holds. docs/outputs.md describes the keys."""
+        """What `summary.json` holds. docs/outputs.md describes the keys.
+
+        Returns
+        -------
+        dict
+            Of values that JSON can hold.
+
+        Examples
+        --------
+        >>> analysis.summary()["structures"]["A"]["design"]["load"]
+        """
         return summary_of(
             study=self.study,
             environment=self.environment,
@@ -201,7 +289,17 @@ class Analysis:
         ) | {"notes": list(self.notes), "warnings": list(self.warnings), "versions": dict(self.versions)}
 
     def work_out(self, progress: Progress = silent) -> None:
-        """Work out now the costly answers, which otherwise wait until they are read."""
+        """Work out now the costly answers, which otherwise wait until they are read.
+
+        Parameters
+        ----------
+        progress
+            Called with a line of text as the work advances. By default nothing is shown.
+
+        Examples
+        --------
+        >>> analysis.work_out(progress=print)
+        """
         for name in ("_candidate_overlaps", "structures", "design_basis", "model_checks"):
             progress(f"Working out the {name.replace('_', ' ').strip()}")
             getattr(self, name)

@@ -14,16 +14,52 @@ from bayescde.longterm.extremes import LongTermResponse
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class StructureResult:
-    """`design`, `verdict`, `contour_response` and `calibration` are of the listed polygon.
+    """Every answer for one structure, as `analysis.structures` holds it.
 
     `zeta`, `candidate_zetas` and `other_zetas` test the method: each draw's ring meets that draw's CDE.
-    `zeta` is of the `best` candidate, and `other_zetas` follows `Analysis.other_contours`, with "with wind"
-    for the surface. `polygon_zetas` has ζ of the fixed polygon of each of them, which says how safe it is.
+    How safe a polygon is, is in `design` and `polygon_zetas`.
 
-    The shares are of the variance of log r_P, and of the stacked ζ. `failure` has "year" and "service_life"
-    if the study gives a capacity. `peak_only` is r_P without whole storms, where they are on.
-    `further_return_periods` maps each to its r_P and ζ. A crest with a `deck_height` has an `air_gap`.
-    A structure with a mode has an `amplification`: its r_P over that of the same structure when rigid.
+    Attributes
+    ----------
+    extremes
+        The long-term response.
+    design
+        The decision: a load, a sea state, and how safe the listed polygon is.
+    best
+        The name of the best candidate.
+    zeta
+        ζ of the best candidate's contour.
+    candidate_zetas
+        ζ of each candidate's contour, by name.
+    other_zetas
+        ζ of each of `Analysis.other_contours`, and "with wind" for the surface.
+    polygon_zetas
+        ζ of the fixed polygon of each of those contours.
+    sea_states
+        The mode and regions of the CDE.
+    contour_response
+        The listed polygon's estimate of r_P.
+    calibration
+        Of the listed polygon's contour.
+    variance_shares, zeta_variance_shares
+        By source, of the variance of log r_P and of the stacked ζ.
+    failure
+        The probability of failure in a "year" and in the "service_life", if the study gives a capacity.
+    air_gap
+        For a crest with a `deck_height`, and otherwise None.
+    amplification
+        For a structure with a mode, its r_P over that of the same structure when rigid. Otherwise None.
+    peak_only
+        r_P without whole storms, where they are on. Otherwise None.
+    further_return_periods
+        r_P and ζ at each of the study's further return periods.
+    doubts
+        The warnings of all that was asked for, before they are gathered by cause.
+
+    Examples
+    --------
+    >>> result = analysis.structures["A"]
+    >>> print(result.return_value, result.verdict)
     """
 
     extremes: LongTermResponse
@@ -43,14 +79,16 @@ class StructureResult:
     amplification: Estimate | None
     peak_only: Estimate | None
     further_return_periods: dict[float, tuple[Estimate, Estimate]]
-    doubts: tuple[str, ...]  # of all that was asked for, before they are gathered by cause
+    doubts: tuple[str, ...]
 
     @property
     def return_value(self) -> Estimate:
+        """r_P, in the structure's units."""
         return self.extremes.return_value
 
     @property
     def verdict(self) -> str:
+        """Whether the listed polygon is "safe", "unsafe" or "uncertain"."""
         return verdict(self.design.zeta)
 
     @property
@@ -62,10 +100,21 @@ class StructureResult:
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """One for each cause, the gravest first."""
         return gathered(self.doubts)
 
     def lines(self) -> list[str]:
-        """The decision, and what goes with it, in words."""
+        """The decision, and what goes with it, in words.
+
+        Returns
+        -------
+        list of str
+            Without the warnings.
+
+        Examples
+        --------
+        >>> print(*analysis.structures["A"].lines())
+        """
         return [*self.design.lines(), *self.remarks]
 
     @property

@@ -16,10 +16,21 @@ from bayescde.errors import InputError
 
 @dataclass(frozen=True, repr=False)
 class Candidate:
-    """A family, and a curve for each of its parameters that is not constant.
+    """A model of steepness given Hs: a family, and a curve for each parameter that is not constant.
 
-    If `reflected`, the family describes max(S2) + 0.001 − S2. Built-in families and curves may be
-    given by name: `Candidate("weibull", ("linear", my_curve))`.
+    Parameters
+    ----------
+    family
+        A `Family`, or "gev", "weibull", "lognormal" or "gamma".
+    curves
+        In the order of the family's parameters. Each is a `Curve`, or "linear", "quadratic" or "exponential".
+    reflected
+        Whether the family describes max(S2) + 0.001 − S2, and not the steepness S2 itself. Default: False.
+
+    Examples
+    --------
+    >>> candidate = bc.Candidate("weibull", ["linear", "quadratic"], reflected=True)
+    >>> print(candidate.name)
     """
 
     family: Family
@@ -45,7 +56,22 @@ class Candidate:
 
     @classmethod
     def named(cls, name: str) -> "Candidate":
-        """The built-in candidate with this name or alias."""
+        """The built-in candidate with this name or alias.
+
+        Parameters
+        ----------
+        name
+            Such as "weibull-linear-quadratic" or "C2".
+
+        Returns
+        -------
+        Candidate
+            With its family and curves.
+
+        Examples
+        --------
+        >>> bc.Candidate.named("C2").family
+        """
         names = resolve_names([name])
         if len(names) > 1:
             raise InputError(f"'{name}' stands for {len(names)} candidates: name one, such as '{names[0]}'")
@@ -54,11 +80,13 @@ class Candidate:
 
     @property
     def name(self) -> str:
+        """Its family, whether it is reflected, and its curves, joined by hyphens."""
         reflected = ["reflected"] if self.reflected else []
         return "-".join([self.family.name, *reflected, *(curve.name for curve in self.curves)])
 
     @property
     def built_in(self) -> bool:
+        """Whether it is one of the 72."""
         return self.name in ALL_CANDIDATES
 
     @property

@@ -28,10 +28,24 @@ GUARD_RATIO, GUARD_POWER = 0.4, 6.0
 
 @dataclass(frozen=True, repr=False)
 class Curve:
-    """a + b shape(u, c, math), where u is Hs divided by that of the largest storm.
+    """How a parameter changes with Hs: a + b shape(u, c, math), where u is Hs over the largest storm's.
 
-    `curvature` is the mean and standard deviation of the normal prior of c; leave it out if `shape` does
-    not use c. With no `shape` the curve is a + b u, or a + b u + c u² if it is `quadratic`.
+    Parameters
+    ----------
+    name
+        In lower-case letters, digits and underscores.
+    shape
+        It takes its functions from `math`, so that it serves both NumPy and PyTensor. By default the curve is
+        a + b u.
+    curvature
+        The mean and standard deviation of the normal prior of c. Leave it out if `shape` does not use c.
+    quadratic
+        Whether a curve with no `shape` is a + b u + c u². Default: False.
+
+    Examples
+    --------
+    >>> power = bc.Curve("power", lambda u, c, math: u ** math.exp(c), curvature=(-0.5, 0.5))
+    >>> candidate = bc.Candidate("weibull", [power, "linear"])
     """
 
     name: str

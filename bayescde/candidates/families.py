@@ -26,7 +26,21 @@ LOG_SPREAD = 2.0
 
 @dataclass(frozen=True)
 class Parameter:
-    """One parameter of a family. It follows a curve in Hs unless it is `constant`."""
+    """One parameter of a family.
+
+    Parameters
+    ----------
+    name
+        What the posterior calls it.
+    positive
+        Whether it must stay above zero. Default: False.
+    constant
+        Whether it is the same at every Hs, and so follows no curve. Default: False.
+
+    Examples
+    --------
+    >>> scale = bc.Parameter("sigma", positive=True)
+    """
 
     name: str
     _: KW_ONLY
@@ -38,13 +52,38 @@ class Parameter:
 class Family:
     """A distribution of x, which is steepness or reflected steepness. Every function broadcasts.
 
-    - `log_density(x, *parameters, math)` takes its functions from `math`, so that one formula serves
-      both NumPy and PyTensor.
-    - `score(x, *parameters)` is Φ⁻¹(F(x)), and `quantile(score, *parameters)` is its inverse.
-    - `prior(x)` gives a (centre, spread) for each parameter from the whole sample. The spread of a
-      positive parameter is that of its logarithm.
+    Parameters
+    ----------
+    name
+        In lower-case letters, digits and underscores.
+    parameters
+        In the order in which the functions take them.
+    log_density
+        `log_density(x, *parameters, math)`, normalised. It takes its functions from `math`, so that one
+        formula serves both NumPy and PyTensor.
+    score
+        `score(x, *parameters)` is Φ⁻¹(F(x)).
+    quantile
+        `quantile(score, *parameters)` is the inverse of `score`.
+    prior
+        `prior(x)` gives a (centre, spread) for each parameter from the whole sample. The spread of a positive
+        parameter is that of its logarithm.
+    positive
+        Whether the support is x > 0. The functions then need not handle any other x. Default: False.
 
-    If `positive`, the support is x > 0, and the functions need not handle any other x.
+    Examples
+    --------
+    >>> def log_density(x, mean, sd, math):
+    ...     return -0.5 * ((x - mean) / sd) ** 2 - math.log(sd * np.sqrt(2 * np.pi))
+    >>> normal = bc.Family(
+    ...     "normal",
+    ...     parameters=[bc.Parameter("mean"), bc.Parameter("sd", positive=True)],
+    ...     log_density=log_density,
+    ...     score=lambda x, mean, sd: (x - mean) / sd,
+    ...     quantile=lambda score, mean, sd: mean + sd * score,
+    ...     prior=lambda x: [(x.mean(), 2 * x.std()), (x.std(), 2)],
+    ... )
+    >>> candidate = bc.Candidate(normal, ["linear", "linear"])
     """
 
     name: str

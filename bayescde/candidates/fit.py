@@ -62,7 +62,7 @@ def fit_candidates(
     settings
         How the candidates are sampled and scored.
     seed
-        The same seed gives the same draws.
+        The same seed gives the same draws. Default: 0.
     checkpoint
         A folder in which each fit is kept. A later call with the same storms, settings and seed takes it up.
     progress
@@ -75,8 +75,8 @@ def fit_candidates(
 
     Examples
     --------
-    >>> ranking = bc.fit_candidates(peaks, ["C2", "C3"])
-    >>> print(ranking.best.name)
+    >>> ranking = bc.fit_candidates(peaks, ["C2", "C3"])  # doctest: +SKIP
+    >>> print(ranking.best.name)  # doctest: +SKIP
     """
     _check_seed(seed)
     chosen = as_candidates(settings.chosen if candidates is None else candidates)

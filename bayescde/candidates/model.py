@@ -17,10 +17,26 @@ from bayescde.seastate import Array
 
 
 def candidate_model(peaks: StormPeaks, candidate: Candidate | str) -> pm.Model:
-    """One candidate, with the posterior that `fit_candidate` samples and the same names of coefficients.
+    """One candidate, with the posterior that `fit_candidates` samples and the same names of coefficients.
 
     The observed variable is `steepness` itself, so pointwise log-likelihoods and predictions are on
     its scale whether or not the candidate is reflected.
+
+    Parameters
+    ----------
+    peaks
+        The result of `storm_peaks`.
+    candidate
+        A `Candidate`, a name, or one of the aliases C1 to C8.
+
+    Returns
+    -------
+    pymc.Model
+        To inspect, change or pass to `pm.sample`.
+
+    Examples
+    --------
+    >>> model = bc.candidate_model(peaks, "C2")  # doctest: +SKIP
     """
     storms = Storms.of(peaks)
     with pm.Model(coords={"storm": np.arange(len(storms))}) as model:
@@ -35,6 +51,24 @@ def joint_model(
 
     No parameter is shared, so the posterior is the product of the separate ones. Heffernan–Tawn and the
     candidates are rival models of the same steepness: never add their likelihoods in a score.
+
+    Parameters
+    ----------
+    peaks
+        The result of `storm_peaks`.
+    candidates
+        `Candidate` objects, names, the aliases C1 to C8, or patterns such as "gev-*".
+    settings
+        Of the environment's part. Default: `EnvironmentSettings()`.
+
+    Returns
+    -------
+    pymc.Model
+        To inspect, or to change and hand to `fit_environment`.
+
+    Examples
+    --------
+    >>> model = bc.joint_model(peaks, ["C2", "C3"])  # doctest: +SKIP
     """
     chosen, storms = as_candidates(candidates), Storms.of(peaks)
     with environment_model(peaks, settings) as model:

@@ -31,7 +31,26 @@ class _Conditional(ABC):
         """Each parameter of the family at `hs`, broadcasting to (draw, point)."""
 
     def steepness_at(self, score: Array, hs: Array, draws: Indices) -> Array:
-        """The quantile of steepness that has this standard normal score."""
+        """The quantile of steepness that has this standard normal score.
+
+        Parameters
+        ----------
+        score
+            Φ⁻¹ of the probability, broadcasting to (draw, point).
+        hs
+            In metres, broadcasting to (draw, point).
+        draws
+            The number of the draw that each row belongs to.
+
+        Returns
+        -------
+        numpy.ndarray
+            Steepness, as (draw, point).
+
+        Examples
+        --------
+        >>> candidates.best.steepness_at(np.zeros(1), np.array([8.0, 12.0]), np.arange(100))
+        """
         candidate, reflection = self._form()
         score = np.asarray(score, float)
         with np.errstate(all="ignore"):
@@ -40,7 +59,26 @@ class _Conditional(ABC):
         return reflection - x if candidate.reflected else x
 
     def steepness_score(self, steepness: Array, hs: Array, draws: Indices) -> Array:
-        """Φ⁻¹(F(steepness | hs)): −∞ below the support and +∞ above it."""
+        """Φ⁻¹(F(steepness | hs)): −∞ below the support and +∞ above it.
+
+        Parameters
+        ----------
+        steepness
+            Broadcasting to (draw, point).
+        hs
+            In metres, broadcasting to (draw, point).
+        draws
+            The number of the draw that each row belongs to.
+
+        Returns
+        -------
+        numpy.ndarray
+            Normal scores, as (draw, point).
+
+        Examples
+        --------
+        >>> candidates.best.steepness_score(np.array([0.05]), np.array([8.0]), np.arange(100))
+        """
         candidate, reflection = self._form()
         x = reflection - np.asarray(steepness) if candidate.reflected else np.asarray(steepness)
         with np.errstate(all="ignore"):
@@ -54,8 +92,25 @@ class _Conditional(ABC):
 class CandidateFit(_Conditional):
     """The posterior of one candidate. Draw numbers take the chains in turn, and go round.
 
-    `posterior` holds the coefficients, the divergences and the storms. `definition` is None only when
-    a user's own candidate was loaded from a file without being handed in again.
+    Attributes
+    ----------
+    name
+        The candidate's.
+    posterior
+        A DataTree for ArviZ, with the coefficients, the divergences and the storms.
+    convergence
+        Its worst `rhat` and `ess`, its `divergences`, and whether it `converged`.
+    storms
+        The Hs and steepness that it was fitted to.
+    definition
+        The candidate. None only when a user's own was loaded from a file without being handed in again.
+    warnings
+        Why a contour drawn from it may mislead.
+
+    Examples
+    --------
+    >>> fit = candidates["C2"]
+    >>> print(fit.name, fit.convergence)
     """
 
     name: str
@@ -67,6 +122,7 @@ class CandidateFit(_Conditional):
 
     @property
     def candidate(self) -> Candidate:
+        """The `definition`. It is an `InputError` if there is none."""
         if self.definition is None:
             raise InputError(
                 f"'{self.name}' was defined in a script, and its functions are not saved: "
@@ -76,10 +132,12 @@ class CandidateFit(_Conditional):
 
     @property
     def hs_limit(self) -> float:
+        """The Hs in metres above which the parameters are held constant."""
         return self.storms.hs_limit
 
     @cached_property
     def regression(self) -> Regression:
+        """The candidate's priors and likelihood on these storms."""
         return Regression(self.candidate, self.storms)
 
     @cached_property
@@ -92,6 +150,24 @@ class CandidateFit(_Conditional):
         return self.candidate, self.storms.reflection
 
     def parameters(self, hs: Array, draws: Indices) -> dict[str, Array]:
+        """Each parameter of the family at these heights.
+
+        Parameters
+        ----------
+        hs
+            In metres, broadcasting to (draw, point).
+        draws
+            The number of the draw that each row belongs to.
+
+        Returns
+        -------
+        dict
+            By the parameter's name, each broadcasting to (draw, point).
+
+        Examples
+        --------
+        >>> candidates.best.parameters(np.array([8.0, 12.0]), np.arange(100))
+        """
         rows = self.coefficients[np.asarray(draws) % len(self.coefficients)]
         values = self.regression.parameters(list(rows.T[..., None]), np.asarray(hs, float))
         return {p.name: value for p, value in zip(self.candidate.family.parameters, values, strict=True)}

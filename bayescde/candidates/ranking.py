@@ -39,10 +39,23 @@ def _total(terms: Array) -> tuple[float, float]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CandidateRanking:
-    """Every candidate's fit and scores. `ranking[name]` is one `CandidateFit`; aliases work too.
+    """Every candidate's fit and scores. Made by `fit_candidates`.
 
-    The best is the converged candidate with the highest PSIS-LOO. The leaders are the converged
-    candidates within two standard errors of it. Those in `set_aside` cannot be chosen, for the reason given.
+    `ranking[name]` is one `CandidateFit`, and aliases work too.
+
+    Attributes
+    ----------
+    storms
+        The Hs and steepness that the candidates were fitted to.
+    entries
+        Each candidate's fit and scores, or its failure.
+    set_aside
+        The candidates that cannot be chosen though they converged, each with the reason.
+
+    Examples
+    --------
+    >>> print(candidates.table[["name", "elpd_diff", "weight"]])
+    >>> print(candidates.best.name, candidates["C2"].convergence)
     """
 
     storms: Storms
@@ -133,6 +146,7 @@ class CandidateRanking:
 
     @property
     def best(self) -> CandidateFit:
+        """The candidate with the highest PSIS-LOO, among those that can be chosen."""
         if not self._eligible:
             first = self._ordered[0]
             raise InputError(
@@ -143,12 +157,13 @@ class CandidateRanking:
 
     @cached_property
     def leaders(self) -> tuple[CandidateFit, ...]:
-        """The best, and the candidates that cannot be told from it. Empty if none can be chosen."""
+        """The best, and those within two standard errors of it. Empty if none can be chosen."""
         behind = {name: self._behind(name) for name in self._eligible}
         return tuple(self[name] for name, (gap, se) in behind.items() if gap >= -STANDARD_ERRORS * se)
 
     @cached_property
     def stacked(self) -> StackedCandidates:
+        """The average of the candidates by their stacking weights, as a model for a contour."""
         weights = dict(sorted(self._weights.items(), key=lambda item: -item[1]))
         fits = tuple(self[name] for name in weights) or (self.best,)
         warnings = [text for fit in fits if weights[fit.name] >= NOTABLE_WEIGHT for text in fit.warnings]
@@ -187,6 +202,7 @@ class CandidateRanking:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
+        """Doubts about the choice, and about the best candidate."""
         of_best = self.best.warnings if self.leaders else ()
         return (*graded(self.exclusions, Gravity.CONTOUR), *self.choice_warnings, *of_best)
 

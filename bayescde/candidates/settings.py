@@ -49,7 +49,30 @@ def resolve_names(patterns: Iterable[str]) -> tuple[str, ...]:
 
 
 class CandidateSettings(Settings):
-    """Which models of steepness given Hs are fitted, and how they are sampled and scored."""
+    """Which models of steepness given Hs are fitted, and how they are sampled and scored.
+
+    Parameters
+    ----------
+    names
+        Names, the aliases C1 to C8, or patterns such as "gev-*". Default: None, which stands for all 72.
+    draws
+        Kept from each chain, at least 50. Default: 500.
+    tune
+        Steps of tuning in each chain, at least 50. Default: 150.
+    chains
+        At least 2. Default: 4.
+    refits
+        The most storms with a high Pareto k that are refitted exactly, for each leader. Default: 5.
+    aggregate_score
+        Whether to work out the paper's aggregate score too. Default: False.
+    repeats
+        Of the cross-validation in the aggregate score. The paper uses 30. Default: 5.
+
+    Examples
+    --------
+    >>> settings = bc.CandidateSettings(names=["C2", "gamma-*"], draws=1000)
+    >>> print(settings.chosen)
+    """
 
     names: tuple[str, ...] | None = None
     draws: int = Field(default=500, ge=50)

@@ -31,6 +31,25 @@ def covariate_comparison(environment: Environment, *, progress: Progress = silen
 
     `elpd_diff` above zero favours this fit. `attrs["verdict"]` says whether each covariate earns its place,
     which takes a total gain above both 4 and two standard errors.
+
+    Parameters
+    ----------
+    environment
+        The result of `fit_environment`, with season, direction or both.
+    progress
+        Called with a line of text as the work advances. By default nothing is shown.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each part of the model and each set of covariates that it is `without`, with `elpd_diff` and
+        its standard error `diff_se`.
+
+    Examples
+    --------
+    >>> settings = bc.EnvironmentSettings(covariates=["season"])
+    >>> seasonal = bc.fit_environment(peaks, settings=settings)  # doctest: +SKIP
+    >>> print(bc.covariate_comparison(seasonal).attrs["verdict"])  # doctest: +SKIP
     """
     covariates = tuple(dict.fromkeys(environment.settings.covariates))
     if not covariates:

@@ -33,7 +33,18 @@ class TailFamily:
     least_shape
         If the support can end: the least shape under which it reaches a given z.
     between_sectors
-        How far the shape varies between sectors, over how far the GPD's does.
+        How far the shape varies between sectors, over how far the GPD's does. Default: 1.
+
+    Examples
+    --------
+    >>> exponential = bc.TailFamily(
+    ...     "exponential",
+    ...     log_survival=lambda z, shape, exceedance, math: -z,
+    ...     log_density=lambda z, shape, exceedance, math: -z,
+    ...     quantile=lambda log_survival, shape, exceedance, math: -log_survival,
+    ...     shape_prior=(0, 1),
+    ... )
+    >>> environment = bc.fit_environment(peaks, tails=["gpd", exponential])  # doctest: +SKIP
     """
 
     name: str

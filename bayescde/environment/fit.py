@@ -41,7 +41,7 @@ def fit_environment(
     settings
         The thresholds, priors, covariates and kind of fit.
     seed
-        The same seed gives the same draws.
+        The same seed gives the same draws. Default: 0.
     model
         An `environment_model` or `joint_model` of the same peaks and settings, which the caller has changed.
         Hs then has that model's own single tail.
@@ -57,7 +57,8 @@ def fit_environment(
 
     Examples
     --------
-    >>> environment = bc.fit_environment(peaks, settings=bc.EnvironmentSettings(site_depth=60), seed=1)
+    >>> settings = bc.EnvironmentSettings(site_depth=60)
+    >>> environment = bc.fit_environment(peaks, settings=settings, seed=1)  # doctest: +SKIP
     >>> print(environment.hs_return_value(100))
     """
     from bayescde.environment.sampler import fitted

@@ -37,7 +37,17 @@ def inference_data(environment: Environment, *, seed: int = 0) -> xr.DataTree:
     environment
         The result of `fit_environment`.
     seed
-        Of the replicated storms.
+        Of the replicated storms. Default: 0.
+
+    Returns
+    -------
+    xarray.DataTree
+        The groups that ArviZ's checks take.
+
+    Examples
+    --------
+    >>> tree = bc.inference_data(environment)  # doctest: +SKIP
+    >>> print(tree["log_likelihood"])  # doctest: +SKIP
     """
     tree = predictive_tree(environment, seed=seed)
     tree["log_prior"] = _by_chain(environment, log_prior(environment))

@@ -35,6 +35,16 @@ def environment_model(peaks: StormPeaks, settings: EnvironmentSettings | None = 
         The result of `storm_peaks`.
     settings
         The thresholds, priors, covariates and kind of fit. The same must go to the fit.
+
+    Returns
+    -------
+    pymc.Model
+        With every number from the record as `pm.Data`.
+
+    Examples
+    --------
+    >>> model = bc.environment_model(peaks)  # doctest: +SKIP
+    >>> environment = bc.fit_environment(peaks, model=model)  # doctest: +SKIP
     """
     settings = settings or EnvironmentSettings()
     sample = prepare(peaks, settings)
@@ -81,7 +91,7 @@ def add_tail(name: str, family: TailFamily, data: Data, priors: Priors, dims: st
 def _add_regression(
     name: str, given: str, tails: dict[str, Tail], data: Data, settings: EnvironmentSettings, dims: str | None
 ) -> None:
-    """y₂ = α y₁ + y₁^β (μ + s Z), on the Laplace scale."""
+    """y₂ = α y₁ + y₁^β (μ + s Z), on the Laplace scale: Equation 11 of the paper."""
     suffix, priors = pair_suffix(name, given), settings.priors
     sector = data.get(f"regression_sector{suffix}")
 

@@ -15,9 +15,9 @@ LOWEST_GIVEN = 0.01  # y^β needs y > 0
 
 
 class Dependence(NamedTuple):
-    """The Heffernan–Tawn regression y₂ = α y₁ + y₁^β Z, where Z has this `mean` and `sd`.
+    """The Heffernan–Tawn regression y₂ = α y₁ + y₁^β Z: Equation 11 of the paper.
 
-    `alpha` is (draw, sector); the rest are (draw, 1).
+    Z has this `mean` and `sd`. `alpha` is (draw, sector); the rest are (draw, 1).
     """
 
     alpha: Array
@@ -26,7 +26,7 @@ class Dependence(NamedTuple):
     sd: Array
 
     def residuals(self, given: Array, other: Array, sector: Indices) -> Array:
-        """z = (y₂ − α y₁) / y₁^β, for storms in these sectors."""
+        """z = (y₂ − α y₁) / y₁^β, for storms in these sectors: Equation 12 of the paper."""
         return (other - self.alpha[..., sector] * given) * given**-self.beta
 
     def standardised(self, given: Array, other: Array, sector: Indices) -> Array:

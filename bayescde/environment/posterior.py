@@ -70,10 +70,37 @@ CHANGED_MODEL = (
 class Environment:
     """The posterior of the storm rate and of the joint distribution of storm peaks.
 
-    `posterior` is a plain DataTree for ArviZ. `keef_share` is the share of the sampler's draws that met
-    the Keef constraints. Contours are drawn from it through `bayescde.protocols`.
+    Made by `fit_environment`. Contours are drawn from it through `bayescde.protocols`.
 
-    With an `average`, the answers take the tail of Hs from it, and not from the posterior's GPD.
+    Attributes
+    ----------
+    peaks
+        The storms that it was fitted to.
+    settings
+        The settings that the fit really had.
+    sample
+        The storms by sector, with their thresholds.
+    posterior
+        A plain DataTree for ArviZ.
+    convergence
+        Its worst `rhat` and `ess`, its `divergences`, and whether it `converged`.
+    keef_share
+        The share of the sampler's draws that met the Keef constraints.
+    seed
+        Of the fit.
+    average
+        The average of tails, or None. The answers take the tail of Hs from it, and not from the posterior's
+        GPD.
+    change
+        What is kept of a PyMC model that the user changed, or None.
+    outside_region
+        Whether the storms conflict with the regional prior, so that it was not used.
+    cache
+        Where its refits are kept.
+
+    Examples
+    --------
+    >>> print(environment.hs_return_value(100), environment.convergence)
     """
 
     peaks: StormPeaks
@@ -86,14 +113,15 @@ class Environment:
     _: KW_ONLY
     average: TailAverage | None = None
     change: ModelChange | None = None
-    outside_region: bool = False  # the storms conflict with the regional prior, so it was not used
-    cache: Cache = field(default_factory=Cache)  # where its refits are kept
+    outside_region: bool = False
+    cache: Cache = field(default_factory=Cache)
 
     name: ClassVar[str] = "heffernan-tawn"
     hs_limit: ClassVar[float] = np.inf
 
     @cached_property
     def draws(self) -> xr.Dataset:
+        """The posterior's own group, by chain and draw."""
         return self.posterior["posterior"].to_dataset()
 
     @cached_property
@@ -103,6 +131,7 @@ class Environment:
 
     @cached_property
     def joint(self) -> JointDistribution:
+        """Each draw's joint distribution of storm peaks."""
         tails = self.gpd_tails if self.average is None else self.gpd_tails | {"hs": self.average.tail}
         return JointDistribution(
             self.draws, tails, self.sample, self.settings, self.seed, stretches=self.stretches
@@ -110,9 +139,7 @@ class Environment:
 
     @cached_property
     def stretches(self) -> dict[str, Stretch]:
-        """For a calibrated hindcast: how each draw's own calibration moves Hs and steepness
-        from the peaks'.
-        """
+        """For a calibrated hindcast: how each draw's calibration moves Hs and steepness from the peaks'."""
         calibration = self.peaks.calibration
         return {} if calibration is None else calibration.about_the_middle
 
@@ -136,14 +163,17 @@ class Environment:
 
     @property
     def variables(self) -> tuple[str, ...]:
+        """The names of those that are modelled, starting with Hs and steepness."""
         return self.settings.variables
 
     @property
     def storms_per_year(self) -> Array:
+        """The storm rate of each draw."""
         return self.joint.rates.sum(axis=1)
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """What was assumed or chosen in the fit."""
         notes = list(self.sample.notes)
         if self.change is not None:
             notes.append(CHANGED_MODEL)
@@ -171,12 +201,14 @@ class Environment:
 
     @property
     def doubtful_heights(self) -> dict[Cause, NDArray[np.bool_]]:
+        """The grid's rows of Hs in which the density is no sound basis for a load, by cause."""
         if self.settings.condition_on != "hs":
             return {}
         return {IN_THE_BODY: self.density.grid.centres("hs") < self.sample.dependence_thresholds["hs"].min()}
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
+        """Doubts about the record and the fit."""
         found = [*self.peaks.warnings, *self.peaks.climate.warnings, *self.sample.warnings]
         if self.outside_region:
             found.append(OUTSIDE_REGION.warning())
@@ -187,10 +219,26 @@ class Environment:
         return tuple(found)
 
     def with_draws(self, least: int) -> "Environment":
+        """This environment, as a fit cannot add draws. See `longterm.climate.Climate`."""
         return self
 
     def warnings_for(self, return_period: float) -> tuple[str, ...]:
-        """`warnings`, and those that come of reaching out to this return period."""
+        """`warnings`, and those that come of reaching out to this return period.
+
+        Parameters
+        ----------
+        return_period
+            In years.
+
+        Returns
+        -------
+        tuple of str
+            Each warning once.
+
+        Examples
+        --------
+        >>> environment.warnings_for(10_000)
+        """
         found = graded(self.peaks.warnings_for(return_period), Gravity.VAGUE)
         highest = Estimate(self._hs_exceeded(1 / return_period)).upper
         if highest > HIGHEST_MEASURED and np.isinf(self.settings.highest_hs):
@@ -198,7 +246,22 @@ class Environment:
         return joined(self.warnings, found)
 
     def parameter(self, name: str) -> Estimate:
-        """A scalar of the posterior, such as `hs_shape` or `alpha`. With sectors, it is their centre."""
+        """A scalar of the posterior, such as `hs_shape` or `alpha`. With sectors, it is their centre.
+
+        Parameters
+        ----------
+        name
+            As it is in `posterior`. An unknown one is refused with a list of them all.
+
+        Returns
+        -------
+        Estimate
+            Its draws.
+
+        Examples
+        --------
+        >>> print(environment.parameter("hs_shape"))
+        """
         scalars = [str(key) for key, value in self.draws.items() if value.ndim == 2]
         if name not in scalars:
             raise InputError(f"the posterior has no scalar '{name}': choose from {', '.join(scalars)}")
@@ -206,7 +269,22 @@ class Environment:
         return Estimate(flat(self.draws[[name]], name)[:, 0], units, warnings=self.warnings)
 
     def hs_return_value(self, return_period: float) -> Estimate:
-        """The Hs that the largest storm of a year exceeds with probability 1 / `return_period`."""
+        """The Hs that the largest storm of a year exceeds with probability 1 / `return_period`.
+
+        Parameters
+        ----------
+        return_period
+            In years.
+
+        Returns
+        -------
+        Estimate
+            In metres.
+
+        Examples
+        --------
+        >>> print(environment.hs_return_value(100))
+        """
         return Estimate(
             self._hs_exceeded(annual_rate(return_period)), "m", warnings=self.warnings_for(return_period)
         )
@@ -215,6 +293,21 @@ class Environment:
         """A row for each model of the tail of Hs, with its `weight` and its Hs of this return period (years).
 
         `threshold` is in metres, and empty with sectors. `storms` lie above it.
+
+        Parameters
+        ----------
+        return_period
+            In years.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With `family`, `quantile`, `threshold`, `storms`, `weight`, and the `median`, `lower` and `upper`
+            of Hs in metres.
+
+        Examples
+        --------
+        >>> print(environment.tail_table(1000))
         """
         if self.average is None:
             storms = len(self.sample.in_tail("hs"))
@@ -234,7 +327,24 @@ class Environment:
         return table
 
     def of_tail(self, estimate: Estimate, *rows: int) -> Estimate:
-        """An estimate from only the draws that follow these rows of `tail_table`."""
+        """An estimate from only the draws that follow these rows of `tail_table`.
+
+        Parameters
+        ----------
+        estimate
+            With a value for each draw of this environment.
+        *rows
+            Numbered from 0.
+
+        Returns
+        -------
+        Estimate
+            NaN if no draw follows them.
+
+        Examples
+        --------
+        >>> environment.of_tail(extremes.return_value, 0)
+        """
         draws = estimate.draws[np.isin(self.tail_of_draw, rows)]
         return Estimate(
             draws if len(draws) else np.full(1, np.nan), estimate.units, warnings=estimate.warnings
@@ -245,25 +355,31 @@ class Environment:
         return self.hs_at(-ndtri(probability)[:, None], np.arange(len(probability)))[:, 0]
 
     def hs_at(self, score: Array, draws: Indices) -> Array:
+        """Hs in metres at these normal scores, as (draw, point)."""
         knots, scores = self.joint.hs_table
         return interpolate(score, scores, knots, draws)
 
     def hs_score(self, hs: Array, draws: Indices) -> Array:
+        """The normal score of Hs in metres, as (draw, point): −∞ below the support and +∞ above it."""
         knots, scores = self.joint.hs_table
         rows = self._rows(draws)
         score = np.where(hs < knots[rows, :1], -np.inf, interpolate(hs, knots, scores, rows))
         return np.where(hs > knots[rows, -1:], np.inf, score)
 
     def steepness_at(self, score: Array, hs: Array, draws: Indices) -> Array:
+        """Steepness at these normal scores given Hs in metres, as (draw, point)."""
         return self.joint.at(np.atleast_2d(score), [np.atleast_2d(hs)], self._rows(draws))
 
     def steepness_score(self, steepness: Array, hs: Array, draws: Indices) -> Array:
+        """The normal score of steepness given Hs in metres, as (draw, point)."""
         return self.joint.score(np.atleast_2d(steepness), [np.atleast_2d(hs)], self._rows(draws))
 
     def further_at(self, name: str, score: Array, earlier: list[Array], draws: Indices) -> Array:
+        """A further variable at these normal scores, given the `earlier` ones, as (draw, point)."""
         return self.joint.at(score, earlier[: self.variables.index(name)], self._rows(draws))
 
     def further_score(self, name: str, values: Array, earlier: list[Array], draws: Indices) -> Array:
+        """The normal score of a further variable, given the `earlier` ones, as (draw, point)."""
         return self.joint.score(values, earlier[: self.variables.index(name)], self._rows(draws))
 
     def _rows(self, draws: Indices) -> Indices:

@@ -14,8 +14,19 @@ FORMAT_VERSION = 1
 
 
 class RegionalShape(Settings):
-    """The shape of one `family` above one `quantile`: the region's `mean`, its standard `error`, and the
-    standard deviation `between_sites`."""
+    """What a region says of the shape of one tail.
+
+    Parameters
+    ----------
+    family
+        The name of the family of tail.
+    quantile
+        Its threshold, as a quantile of the storm peaks.
+    mean, error
+        The region's mean shape, and the standard error of that.
+    between_sites
+        The standard deviation of the shape between sites. Default: 0.
+    """
 
     family: str
     quantile: float
@@ -25,8 +36,30 @@ class RegionalShape(Settings):
 
 
 class RegionalPrior(Settings):
-    """`influence` has what each month's storms added to the region's error, from `first_month` on, as numbers
-    between spaces. By it a later site finds how far it shares those storms. Months count from January 1970.
+    """What the sites of a region say of the shape of the tail of Hs.
+
+    `sites --pool` writes one as `regional_prior.toml`, and `EnvironmentSettings` takes it as
+    `regional_prior`.
+
+    Parameters
+    ----------
+    format_version
+        Of the file. This release reads 1.
+    sites
+        The names of the sites that were pooled.
+    shapes
+        For each `family` and `quantile`: the region's `mean` shape, its standard `error`, and the standard
+        deviation `between_sites`.
+    first_month
+        The month at which `influence` starts, counted from January 1970. Default: 0.
+    influence
+        What each month's storms added to the region's error, as numbers between spaces. By it a later site
+        finds how far it shares those storms. Default: none.
+
+    Examples
+    --------
+    >>> region = bc.RegionalPrior.read("pooled/regional_prior.toml")  # doctest: +SKIP
+    >>> settings = bc.EnvironmentSettings(regional_prior=region)  # doctest: +SKIP
     """
 
     format_version: int = FORMAT_VERSION
@@ -44,7 +77,22 @@ class RegionalPrior(Settings):
 
     @classmethod
     def read(cls, path: str | PathLike[str]) -> "RegionalPrior":
-        """From the `regional_prior.toml` that `sites --pool` wrote."""
+        """From the `regional_prior.toml` that `sites --pool` wrote.
+
+        Parameters
+        ----------
+        path
+            Of that file.
+
+        Returns
+        -------
+        RegionalPrior
+            Its numbers, so that the file is no longer needed.
+
+        Examples
+        --------
+        >>> region = bc.RegionalPrior.read("pooled/regional_prior.toml")  # doctest: +SKIP
+        """
         try:
             return cls(**tomllib.loads(Path(path).read_text(encoding="utf-8-sig")))
         except OSError as error:
@@ -61,6 +109,7 @@ class RegionalPrior(Settings):
         return tomli_w.dumps(self.model_dump(mode="json"))
 
     def shape_of(self, family: str, quantile: float) -> RegionalShape | None:
+        """The region's shape for this family above this quantile, or None if it has none."""
         return next(
             (shape for shape in self.shapes if (shape.family, shape.quantile) == (family, quantile)), None
         )

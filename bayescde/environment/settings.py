@@ -21,7 +21,29 @@ HS_OVER_DEPTH = 0.6  # the most that breaking leaves on a nearly flat bed; docs/
 
 
 class Priors(Settings):
-    """The priors' constants. docs/method.md gives their forms and the reasons."""
+    """The priors' constants. docs/method.md gives their forms and the reasons.
+
+    Parameters
+    ----------
+    shape_mean, shape_sd
+        Of the normal prior of the GPD's shape ξ. Default: 0 and 0.25.
+    weibull_shape_mean, weibull_shape_sd
+        Of the normal prior of the generalised Weibull tail's shape. Default: 0.8 and 0.5.
+    log_scale_sd
+        Of the logarithm of a tail's scale, whose median is the variable's standard deviation. Default: 1.5.
+    beta_mean, beta_sd
+        Of the normal prior of the Heffernan–Tawn β, which is cut off at 1. Default: 0 and 0.5.
+    log_scale_between_sectors
+        The typical standard deviation between sectors of the logarithm of a tail's scale. Default: 0.25.
+    shape_between_sectors
+        The same for the GPD's shape. Default: 0.07.
+    alpha_between_sectors
+        The same for artanh α. Default: 0.15.
+
+    Examples
+    --------
+    >>> settings = bc.EnvironmentSettings(priors={"shape_mean": -0.1, "shape_sd": 0.1})
+    """
 
     shape_mean: float = Field(default=0.0, ge=-0.5, le=0.5)
     shape_sd: float = Field(default=0.25, gt=0)
@@ -36,10 +58,54 @@ class Priors(Settings):
 
 
 class EnvironmentSettings(Settings):
-    """Thresholds are quantiles of the storm peaks; "auto" chooses one by expected quantile discrepancy.
+    """The thresholds, tails, priors and covariates of the environment model.
 
-    The tail of Hs averages the families `hs_tails` over the thresholds `hs_quantiles`. Stating `hs_quantile`
-    gives it one GPD instead. `site_depth` and `hs_limit`, both in metres, each put a limit on Hs.
+    Thresholds are quantiles of the storm peaks. Where "auto" is allowed, it chooses one by expected
+    quantile discrepancy.
+
+    Parameters
+    ----------
+    hs_quantile
+        From 0.5 to 0.99, or "auto". It gives Hs one GPD, in place of the average of tails. Default: None.
+    hs_quantiles
+        The thresholds that the tail of Hs is averaged over. Default: 0.7, 0.8 and 0.9.
+    hs_tails
+        The families that it is averaged over. Default: "gpd" and "generalised-weibull".
+    site_depth
+        In metres, with tide and surge. Hs is limited to 0.6 of it. Default: None.
+    hs_limit
+        The highest Hs that can occur, in metres. Default: None.
+    steepness_quantile, further_quantile
+        The thresholds of steepness and of each further variable: 0.5 to 0.99, or "auto". Default: 0.8.
+    dependence_quantile
+        The threshold of the Heffernan–Tawn regression, from 0.6 to 0.99. Default: 0.95, lowered as far as 0.7
+        to leave 100 storms above it.
+    fit
+        "two-stage", the default, or "joint", which samples the margins and the dependence together and gives
+        Hs one GPD.
+    covariates
+        Any of "direction" and "season". Default: none.
+    direction_sectors
+        2 to 12 equal sectors with one centred on north, or their edges in degrees. Default: 8.
+    seasons
+        2, 3, 4, 6 or 12, starting in December. Default: 4.
+    further_variables
+        Columns of the storm peaks to model beside Hs and steepness, such as "wind". Default: none.
+    condition_on
+        "hs", the default, or "each", which also regresses on steepness and on wind where they are extreme.
+    draws
+        Kept over all chains, from 100 to 40,000. Default: 2,000.
+    resolution
+        Scales the number of cells along each axis of the grid, from 0.25 to 4. Default: 1.
+    priors
+        The priors' constants: see `Priors`.
+    regional_prior
+        The path of the `regional_prior.toml` that `sites --pool` writes, or a `RegionalPrior`. The shape of
+        the tail of Hs then borrows from that region. Default: None.
+
+    Examples
+    --------
+    >>> settings = bc.EnvironmentSettings(site_depth=60, covariates=["season"], draws=4000)
     """
 
     hs_quantile: Quantile | Literal["auto"] | None = None

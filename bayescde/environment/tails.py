@@ -35,7 +35,7 @@ class Tail:
         return self._indexed((..., sectors))
 
     def log_survival(self, x: Any, rank: Any, math: Any = np) -> Any:
-        """log P(X > x), for the body and the tail together.
+        """log P(X > x), for the body and the tail together: Equation 8 of the paper.
 
         `rank` is the share of the body that lies below x, which is 1 from the threshold on.
         """

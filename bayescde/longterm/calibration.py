@@ -24,16 +24,37 @@ USABLE_QUANTILES = (0.001, 0.99999)
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Calibration:
-    """How one kind of contour stands for one structure's `target_return_period`.
+    """How one kind of contour stands for one structure. Made by `calibrate`.
 
-    `safe_contour` is the fixed polygon to design by: its ζ ≥ 0 with `safe_probability`. `polygon_periods`
-    holds, for each draw, the period from which on the fixed polygons are safe.
+    `safe_contour` is the one to design by. `return_period` and `quantile` test the method, as if the
+    climate were known. Each of the three is None if there is none, and `notes` say why.
 
-    `return_period` and `quantile` test the method, as if the climate were known. They are the period at which
-    each draw's own ring has ζ = 0, and the short-term quantile at which its ring of the target period gives
-    its r_P. A draw's period is 0 or ∞ if its ζ keeps one sign over all that were tried.
+    Attributes
+    ----------
+    structure, contour, method
+        Their names.
+    target_return_period
+        That of the structure's response, in years.
+    return_period
+        The period, in years, at which each draw's own ring has ζ = 0. It is 0 or ∞ for a draw whose ζ keeps
+        one sign over all that were tried.
+    safe_probability
+        The chance with which `safe_contour` has ζ ≥ 0.
+    safe_contour
+        The fixed polygon that is that safe.
+    polygon_periods
+        For each draw, the period in years from which on the fixed polygons are safe.
+    quantile
+        The short-term quantile at which each draw's ring of the target period gives its r_P.
+    notes
+        Why a result is missing, for all of the draws or some.
+    warnings
+        Why the result is doubtful, if it is.
 
-    A result is None if there is none, and `notes` say why.
+    Examples
+    --------
+    >>> calibration = analysis.structures["A"].calibration
+    >>> print(calibration.safe_return_period, calibration.quantile)
     """
 
     structure: str
@@ -54,6 +75,17 @@ class Calibration:
         return self.safe_contour.return_period if self.safe_contour else None
 
     def to_dict(self) -> dict[str, Any]:
+        """The numbers as JSON holds them.
+
+        Returns
+        -------
+        dict
+            With the median and interval of each estimate.
+
+        Examples
+        --------
+        >>> analysis.structures["A"].calibration.to_dict()
+        """
         return {
             "structure": self.structure,
             "contour": self.contour,
@@ -106,11 +138,11 @@ def calibrate(
     model
         The contours' model of steepness given Hs. By default, the environment's own.
     method
-        "iform", "isorm", "highest_density" or "direct_sampling".
+        "iform", "isorm", "highest_density" or "direct_sampling". Default: "iform".
     safe_probability
-        The chance with which the safe polygon has ζ ≥ 0.
+        The chance with which the safe polygon has ζ ≥ 0. Default: 0.95.
     plane, draws
-        Passed to the contour method.
+        Passed to the contour method. Default: "steepness", and the method's own number of draws.
 
     Returns
     -------
@@ -119,7 +151,7 @@ def calibrate(
 
     Examples
     --------
-    >>> print(bc.calibrate(extremes, candidates.best, draws=100).safe_contour)
+    >>> print(bc.calibrate(extremes, candidates.best, draws=100).safe_contour)  # doctest: +SKIP
     """
     require(extremes, LongTermResponse, "a long-term response, such as analysis.structures[name].extremes")
     check_probability("safe_probability", safe_probability)

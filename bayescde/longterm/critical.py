@@ -27,7 +27,22 @@ class Region(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CriticalSeaStates:
-    """The mode of the mean CDE (`hs`, `t2`, `steepness`), and its `regions` by their share of it."""
+    """The sea states that cause r_P. Made by `critical_sea_states`.
+
+    Attributes
+    ----------
+    hs, t2, steepness
+        The mode of the mean CDE, with Hs in metres and T2 in seconds.
+    regions
+        By their share of the CDE: the least and greatest `hs`, `t2` and `steepness` of each.
+    warnings
+        Why the result is doubtful, if it is.
+
+    Examples
+    --------
+    >>> states = analysis.structures["A"].sea_states
+    >>> print(states.hs, states.regions[0.9].hs)
+    """
 
     hs: float
     t2: float
@@ -36,6 +51,17 @@ class CriticalSeaStates:
     warnings: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
+        """The numbers as JSON holds them.
+
+        Returns
+        -------
+        dict
+            With "mode", "regions" and "warnings".
+
+        Examples
+        --------
+        >>> analysis.structures["A"].sea_states.to_dict()
+        """
         return {
             "mode": {"hs": self.hs, "t2": self.t2, "steepness": self.steepness},
             "regions": {f"{share:g}": region._asdict() for share, region in self.regions.items()},
@@ -61,6 +87,22 @@ def critical_sea_states(
 
     The regions therefore hold the posterior's uncertainty as well as the spread of storms. They stop
     at the steepest sea and the longest period that can occur.
+
+    Parameters
+    ----------
+    extremes
+        The long-term response of one structure.
+    shares
+        Of the CDE that each region holds. Default: 0.5 and 0.9.
+
+    Returns
+    -------
+    CriticalSeaStates
+        The most likely sea state, and the extent of each region.
+
+    Examples
+    --------
+    >>> print(bc.critical_sea_states(extremes, shares=(0.5, 0.95)))
     """
     cde = extremes.cde
     density = cde["density"].to_numpy()

@@ -36,10 +36,26 @@ WINDLESS = Cause(
 
 
 def design_sea_states(contour: Any, *extremes: LongTermResponse, quantile: float = 0.9) -> pd.DataFrame:
-    """The sea states round the contour's `polygon()` from its largest Hs: `hs`, `t2`, `tp` and `steepness`.
+    """The sea states round the contour's `polygon()`, from its largest Hs.
 
-    Each of `extremes` adds its structure's response at the short-term `quantile`, as `response_NAME`,
-    and marks the largest in `worst_NAME`. Tp follows their convention. Warnings are in `attrs`.
+    Parameters
+    ----------
+    contour
+        A `Contour`, or anything that `as_contour` takes.
+    *extremes
+        Long-term responses. Each adds its structure's response as `response_NAME`, and marks the largest in
+        `worst_NAME`. Tp follows their convention.
+    quantile
+        The short-term quantile of the response in a sea state. Default: 0.9.
+
+    Returns
+    -------
+    pandas.DataFrame
+        With `hs` in metres, `t2` and `tp` in seconds, and `steepness`. Doubts are in `attrs["warnings"]`.
+
+    Examples
+    --------
+    >>> print(bc.design_sea_states(contour, extremes).head())
     """
     check_probability("quantile", quantile)
     contour = as_contour(contour)
@@ -60,9 +76,29 @@ def design_sea_states(contour: Any, *extremes: LongTermResponse, quantile: float
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ContourResponse:
-    """The usual contour estimate of r_P, its `ratio` to the true r_P, and the sea state that gives it.
+    """The usual contour estimate of r_P, and the sea state that gives it. Made by `contour_response`.
 
-    `probability_short` is the chance that the estimate from the contour's fixed `polygon()` is below r_P.
+    Attributes
+    ----------
+    structure, contour
+        Their names.
+    quantile
+        The short-term quantile of the response.
+    response
+        The estimate, in the structure's units.
+    ratio
+        The estimate over the true r_P of the same draw.
+    hs, t2, steepness
+        Of the worst sea state on the contour, with Hs in metres and T2 in seconds.
+    probability_short
+        The chance that the estimate from the contour's fixed `polygon()` is below r_P.
+    warnings
+        Why the result is doubtful, if it is.
+
+    Examples
+    --------
+    >>> estimate = analysis.structures["A"].contour_response
+    >>> print(estimate.ratio, estimate.probability_short)
     """
 
     structure: str
@@ -77,6 +113,17 @@ class ContourResponse:
     warnings: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
+        """The numbers as JSON holds them.
+
+        Returns
+        -------
+        dict
+            With the median and interval of each estimate.
+
+        Examples
+        --------
+        >>> analysis.structures["A"].contour_response.to_dict()
+        """
         estimates = {
             name: value.to_dict() for name, value in vars(self).items() if isinstance(value, Estimate)
         }
@@ -104,6 +151,24 @@ def contour_response(extremes: LongTermResponse, contour: Any, *, quantile: floa
 
     A ratio below 1 falls short of the true return value. With a ring for each draw the ratio tests the
     method, as if the climate were known; `probability_short` is always that of the fixed polygon.
+
+    Parameters
+    ----------
+    extremes
+        The long-term response of one structure.
+    contour
+        A `Contour`, or anything that `as_contour` takes.
+    quantile
+        The short-term quantile of the response in a sea state. Default: 0.9.
+
+    Returns
+    -------
+    ContourResponse
+        The estimate, its ratio to r_P, and the worst sea state.
+
+    Examples
+    --------
+    >>> print(bc.contour_response(extremes, contour.polygon(), quantile=0.9))
     """
     check_probability("quantile", quantile)
     contour, model = as_contour(contour), extremes.response

@@ -16,10 +16,29 @@ LEAST_WEIGHT = 0.01  # of the likeliest cell's density: a rarer one does not sta
 
 @dataclass(frozen=True, kw_only=True)
 class LoadCase:
-    """The `quantile` of the largest response in `duration` hours of this sea state is the design load.
+    """A sea state, and the quantile of its largest response that is the design load.
 
-    `hs` is in metres, and `t2` and `tp` in seconds. `direction` (degrees, coming from) and `wind` (m/s) are
-    None unless the load depends on them.
+    Attributes
+    ----------
+    hs
+        In metres.
+    t2, tp
+        In seconds.
+    steepness
+        2π Hs / (g T2²).
+    duration
+        Of the sea state, in hours.
+    quantile
+        Of the largest response in that time.
+    direction
+        In degrees, coming from. None unless the load depends on it.
+    wind
+        In m/s. None unless the load depends on it.
+
+    Examples
+    --------
+    >>> case = analysis.structures["A"].design.sea_state
+    >>> print(case.hs, case.tp, case.quantile)
     """
 
     hs: float

@@ -43,7 +43,20 @@ CAPACITY_OUT_OF_RANGE = Cause(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LongTermResponse:
-    """One structure in one environment, at one return period. Made by `long_term_response`."""
+    """One structure in one environment, at one return period. Made by `long_term_response`.
+
+    Attributes
+    ----------
+    environment
+        The climate that loads the structure.
+    return_period
+        In years.
+
+    Examples
+    --------
+    >>> print(extremes.return_value, extremes.predictive_return_value)
+    >>> print(extremes.zeta(contour.polygon()))
+    """
 
     environment: Climate
     return_period: float
@@ -58,18 +71,37 @@ class LongTermResponse:
 
     @property
     def response(self) -> ResponseModel:
+        """The structure's response in each sea state."""
         return self._loading.response
 
     @property
     def whole_storms(self) -> bool:
+        """Whether every sea state of a storm counts, and not its peak alone."""
         return self._loading.shapes is not None
 
     @property
     def grid(self) -> Grid:
+        """The cells over which the environment is integrated."""
         return self._loading.density.grid
 
     def at(self, return_period: float) -> "LongTermResponse":
-        """The same structure at another return period, with no new fit or simulation."""
+        """The same structure at another return period, with no new fit or simulation.
+
+        Parameters
+        ----------
+        return_period
+            In years.
+
+        Returns
+        -------
+        LongTermResponse
+            It shares this one's exceedance curves.
+
+        Examples
+        --------
+        >>> centennial = extremes.at(100)
+        >>> print(centennial.predictive_return_value)
+        """
         return replace(self, return_period=return_period)
 
     @cached_property
@@ -85,12 +117,44 @@ class LongTermResponse:
         return self.predictive_level(self.return_period)
 
     def predictive_level(self, return_period: float) -> float:
-        """The predictive return value at any return period, in years."""
+        """The predictive return value at any return period, in years.
+
+        Parameters
+        ----------
+        return_period
+            In years.
+
+        Returns
+        -------
+        float
+            In the response's units.
+
+        Examples
+        --------
+        >>> extremes.predictive_level(10_000)
+        """
         exceeded = -np.expm1(-self._curves.astype(float)).mean(axis=0, keepdims=True)
         return float(self._loading.level_at(exceeded, 1 / return_period)[0])
 
     def annual_exceedance(self, level: float) -> float:
-        """The probability that a year's largest response exceeds `level`, averaged over the draws."""
+        """The probability that a year's largest response exceeds `level`, averaged over the draws.
+
+        In each draw it is one less Equation 3 of the paper.
+
+        Parameters
+        ----------
+        level
+            In the response's units.
+
+        Returns
+        -------
+        float
+            The predictive probability.
+
+        Examples
+        --------
+        >>> extremes.annual_exceedance(extremes.return_value.median)
+        """
         return float(-np.expm1(-self._loading.rate_above(self._curves, np.array([level]))).mean())
 
     @cached_property
@@ -111,14 +175,20 @@ class LongTermResponse:
 
     @cached_property
     def cde(self) -> xr.Dataset:
-        """The mean CDE and its pointwise 90% interval, and the map of P(response > r_P | sea state)."""
+        """The mean CDE and its pointwise 90% interval, and the map of P(response > r_P | sea state).
+
+        The CDE is Equation 7 of the paper.
+        """
         facts = {"structure": self.response.name, "return_period": self.return_period}
         facts |= {"convention": self.response.convention, "warnings": "\n".join(self.warnings)}
         return self._cde.to_dataset().assign_attrs(facts)
 
     @cached_property
     def distribution(self) -> xr.Dataset:
-        """The probability that the largest response of a storm, and of a year, exceeds each level."""
+        """The probability that the largest response of a storm, and of a year, exceeds each level.
+
+        These are the complements of Equation 5 and Equation 3 of the paper.
+        """
         curves = self._curves.astype(float)
         per_storm = np.minimum(curves / self.environment.storms_per_year[:, None], 1)
         per_year, by_quantile = -np.expm1(-curves), ("quantile", "response")
@@ -135,7 +205,22 @@ class LongTermResponse:
         )
 
     def return_levels(self, return_periods: Iterable[float]) -> pd.DataFrame:
-        """The median and interval of r_P at each return period."""
+        """The median and interval of r_P at each return period.
+
+        Parameters
+        ----------
+        return_periods
+            In years.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `median`, `lower` and `upper` in the response's units, by return period.
+
+        Examples
+        --------
+        >>> print(extremes.return_levels([10, 100, 1000]))
+        """
         rows = {
             period: Estimate(self._loading.level_at(self._curves, annual_rate(period))).to_dict()
             for period in return_periods
@@ -143,8 +228,24 @@ class LongTermResponse:
         return pd.DataFrame(rows).T.rename_axis("return_period")
 
     def by_sector(self, covariate: str = "label") -> dict[str, dict[str, Estimate]]:
-        """For each sector, or each "direction" or "season": its storms' own `return_value`, the `rate` a
-        year at which they exceed the overall r_P, and their `share` of the CDE."""
+        """What the storms of each sector, direction or season add to r_P.
+
+        Parameters
+        ----------
+        covariate
+            "direction" or "season". Default: "label", which keeps every sector apart.
+
+        Returns
+        -------
+        dict
+            For each label, three estimates: its storms' own `return_value`, the `rate` a year at which they
+            exceed the overall r_P, and their `share` of the CDE.
+
+        Examples
+        --------
+        >>> for label, answers in extremes.by_sector("season").items():
+        ...     print(label, answers["share"])
+        """
         if covariate not in ("label", "direction", "season"):
             raise InputError(f"there is no covariate '{covariate}': choose direction or season")
         loading, result = self._loading, {}
@@ -166,11 +267,25 @@ class LongTermResponse:
         return result
 
     def zeta(self, contour: Any) -> Estimate:
-        """ζ = 2 P(the sea state is inside the contour | r_P) − 1. Below zero, the contour is unsafe.
+        """ζ = 2 P(the sea state is inside the contour | r_P) − 1: Equation 27 of the paper.
 
-        A fixed polygon meets the CDE of every draw, which says how safe it is. A contour with a ring for each
-        draw meets that draw's CDE, as if the climate were known, which tests the method and no polygon.
-        Takes a `Contour` or `Surface` of this environment, or anything that `as_contour` takes.
+        Below zero, the contour is unsafe. A fixed polygon meets the CDE of every draw, which says how safe
+        it is. A contour with a ring for each draw meets that draw's CDE, as if the climate were known,
+        which tests the method and no polygon.
+
+        Parameters
+        ----------
+        contour
+            A `Contour` or `Surface` of this environment, or anything that `as_contour` takes.
+
+        Returns
+        -------
+        Estimate
+            From −1 to 1.
+
+        Examples
+        --------
+        >>> chance_unsafe = extremes.zeta(contour.polygon()).probability_below(0)
         """
         if not isinstance(contour, Surface):
             return self.zetas([contour])[0]
@@ -180,7 +295,22 @@ class LongTermResponse:
         return Estimate(2 * self._cde.inside_surface(contour) - 1, warnings=warnings)
 
     def zetas(self, contours: Iterable[Any]) -> list[Estimate]:
-        """`zeta` of several contours in one pass over the draws."""
+        """`zeta` of several contours in one pass over the draws.
+
+        Parameters
+        ----------
+        contours
+            Each a `Contour`, or anything that `as_contour` takes.
+
+        Returns
+        -------
+        list of Estimate
+            In the same order.
+
+        Examples
+        --------
+        >>> of_rings, of_polygon = extremes.zetas([contour, contour.polygon()])
+        """
         rings = [own if isinstance(own, Contour) else as_contour(own) for own in contours]
         if any(ring.draws > len(self.levels) for ring in rings):
             raise InputError(
@@ -198,15 +328,63 @@ class LongTermResponse:
         return result
 
     def cdes_of(self, draws: Indices) -> Array:
-        """The CDE of each of these draws at its own r_P, as the probability by (draw, Hs, steepness)."""
+        """The CDE of each of these draws at its own r_P, as the probability by (draw, Hs, steepness).
+
+        Parameters
+        ----------
+        draws
+            Their numbers.
+
+        Returns
+        -------
+        numpy.ndarray
+            Over the cells of `grid`.
+
+        Examples
+        --------
+        >>> extremes.cdes_of(np.arange(10)).shape
+        """
         return self._loading.cde(draws, self.levels[draws]).sum(axis=(1, 2))
 
     def share_above(self, hs: float) -> Array:
-        """The share of each draw's CDE that lies above this Hs, in metres."""
+        """The share of each draw's CDE that lies above this Hs, in metres.
+
+        Parameters
+        ----------
+        hs
+            In metres. A cell counts if its centre is above it.
+
+        Returns
+        -------
+        numpy.ndarray
+            One share for each draw.
+
+        Examples
+        --------
+        >>> extremes.share_above(15.0).mean()
+        """
         return self._cde.by_hs[:, self.grid.centres("hs") > hs].sum(axis=1)
 
     def failure_probability(self, fragility: Fragility, *, years: float = 1.0) -> Probability:
-        """The probability of failing in this many years. An uncertain capacity keeps one value throughout."""
+        """The probability of failing in this many years. An uncertain capacity keeps one value throughout.
+
+        Parameters
+        ----------
+        fragility
+            A fixed capacity in the response's units, a `Capacity`, or a function from responses to
+            probabilities of failure that never falls.
+        years
+            The service life. Default: 1.
+
+        Returns
+        -------
+        Probability
+            Its `mean` is the one to decide by.
+
+        Examples
+        --------
+        >>> extremes.failure_probability(bc.Capacity(median=2e6, cov=0.2), years=50).mean
+        """
         if not 0 < years < np.inf:
             raise InputError(f"years is {years:g}: give a service life above zero")
         loading = self._loading
@@ -229,7 +407,21 @@ class LongTermResponse:
     ) -> dict[str, float]:
         """The shares, by source, of the variance of log r_P, or else of this ζ.
 
-        For a model-averaged ζ, `candidates` labels the candidate that each draw came from.
+        Parameters
+        ----------
+        zeta
+            A result of `zeta`. By default, the shares are of log r_P.
+        candidates
+            For a model-averaged ζ, a label for the candidate that each draw came from.
+
+        Returns
+        -------
+        dict
+            By source, such as "hs_tail" and "storm_rate". They add to one.
+
+        Examples
+        --------
+        >>> print(extremes.variance_shares())
         """
         if not isinstance(self.environment, Posterior):
             raise InputError("a density made elsewhere has no posterior to share out: fit an environment")
@@ -248,6 +440,7 @@ class LongTermResponse:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
+        """Doubts about the environment, and about the sea states that cause r_P."""
         name, levels = self.response.name, Estimate(self.levels)
         found = [*self.environment.warnings_for(self.return_period), *self._assumptions]
         found += self._doubts("the CDE of", self._cde.mean, levels.median)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from bayescde.errors import InputError, require
@@ -45,8 +46,30 @@ def capacities(fragility: Fragility, low: float, high: float) -> tuple[Array, Ar
     return (levels[matter], weights[matter]) if matter.any() else (edges[-1:], np.zeros(1))
 
 
-def sea_state_failure(response: ResponseModel, fragility: Fragility, *, hs: Array, t2: Array) -> Array:
-    """P(failure | sea state) = ∫ P(failure | r) dF(r | Hs, T2), for each sea state."""
+def sea_state_failure(
+    response: ResponseModel, fragility: Fragility, *, hs: ArrayLike, t2: ArrayLike
+) -> Array:
+    """P(failure | sea state) = ∫ P(failure | r) dF(r | Hs, T2): Equation 6 of the paper.
+
+    Parameters
+    ----------
+    response
+        A response model, such as `extremes.response`.
+    fragility
+        A fixed capacity in the response's units, a `Capacity`, or a function from responses to probabilities
+        of failure that never falls.
+    hs, t2
+        The sea states, in metres and seconds. They broadcast together.
+
+    Returns
+    -------
+    numpy.ndarray
+        The probability of failure in each sea state.
+
+    Examples
+    --------
+    >>> bc.sea_state_failure(extremes.response, 2e6, hs=np.array([14.0, 18.0]), t2=np.array([12.0, 13.5]))
+    """
     require(response, ResponseModel, "a response model, such as extremes.response")
     hs, t2 = np.broadcast_arrays(np.asarray(hs, float), np.asarray(t2, float))
     flat = hs.ravel(), t2.ravel()

@@ -53,8 +53,33 @@ def long_term_response(
 ) -> LongTermResponse:
     """Carry every draw of the environment through the structure's response.
 
-    A `Structure` is simulated with `simulator` and `seed`, or read from the cache. With `whole_storms`,
-    every sea state of a storm counts, and not its peak alone.
+    This is the forward model: Equation 5 of the paper for storm peaks, and Equation 2 for whole storms.
+
+    Parameters
+    ----------
+    environment
+        The result of `fit_environment` or `read_density`.
+    structure
+        A `Structure`, which is simulated or read from the cache, or a response model.
+    return_period
+        In years. Default: 1,000.
+    whole_storms
+        Whether every sea state of a storm counts, and not its peak alone. Default: False.
+    simulator
+        How a `Structure` is simulated. Default: `SimulatorSettings()`.
+    seed
+        Of that simulation. Default: 0.
+
+    Returns
+    -------
+    LongTermResponse
+        With r_P, the CDE, ζ and the probability of failure.
+
+    Examples
+    --------
+    >>> pile = bc.Structure(depth=45, diameter=2.5)
+    >>> extremes = bc.long_term_response(environment, pile, return_period=100)  # doctest: +SKIP
+    >>> print(extremes.return_value)
     """
     if isinstance(structure, Structure):
         structure = response_tables(environment, [structure], simulator=simulator, seed=seed)[structure.name]

@@ -49,9 +49,18 @@ def next_sea_states(
         What `read_response` made of the runs so far. The new ones then reduce the variance of r_P the most.
         Without it, they cover the seas that could cause the r_P of any usual kind of response.
     return_period
-        In years.
+        In years. Default: 1,000.
     gamma
         JONSWAP's peak enhancement, which gives Tp. By default the response's, or 3.3.
+
+    Returns
+    -------
+    pandas.DataFrame
+        With Hs in metres and the periods in seconds.
+
+    Examples
+    --------
+    >>> runs = bc.next_sea_states(environment, 40)  # doctest: +SKIP
     """
     if not isinstance(count, Integral) or not 1 <= count <= MOST_RUNS:
         raise InputError(f"the number of runs is {count!r}: give a whole number from 1 to {MOST_RUNS:,}")

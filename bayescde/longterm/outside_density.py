@@ -74,9 +74,25 @@ class GivenDensity:
 
 
 def read_density(source: str | Path | pd.DataFrame, *, storms_per_year: float) -> GivenDensity:
-    """From a table of `hs`, `steepness` and `probability` at the centres of equal cells.
+    """A density of storm peaks that was made elsewhere, to stand in for a fitted environment.
 
-    Empty cells may be left out.
+    Parameters
+    ----------
+    source
+        A file or table of `hs` (m), `steepness` and `probability` at the centres of equal cells. Empty cells
+        may be left out.
+    storms_per_year
+        The mean number of storms in a year.
+
+    Returns
+    -------
+    GivenDensity
+        What `long_term_response` takes as its environment. It has one draw, and so gives no intervals.
+
+    Examples
+    --------
+    >>> cells = pd.DataFrame({"hs": [4, 4, 6, 6], "steepness": [0.04, 0.05] * 2, "probability": 0.25})
+    >>> density = bc.read_density(cells, storms_per_year=20)
     """
     if not 0 < storms_per_year < np.inf:
         raise InputError(f"storms_per_year is {storms_per_year:g}: give the number of storms in a mean year")

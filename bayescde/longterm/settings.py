@@ -8,7 +8,19 @@ from bayescde.settings import Settings
 
 
 class Capacity(Settings):
-    """The response at which a structure fails: `median`, lognormal with coefficient of variation `cov`."""
+    """The response at which a structure fails, which is lognormal.
+
+    Parameters
+    ----------
+    median
+        In the units of the structure's response, such as newtons.
+    cov
+        Its coefficient of variation, from 0 to 2. Default: 0, which is a fixed capacity.
+
+    Examples
+    --------
+    >>> print(extremes.failure_probability(bc.Capacity(median=2e6, cov=0.2), years=50))
+    """
 
     median: float = Field(gt=0)
     cov: float = Field(default=0.0, ge=0, le=2)
@@ -24,14 +36,45 @@ class Capacity(Settings):
 
 
 class FailureSettings(Settings):
-    """`capacity` is by structure name, and `service_life` is in years."""
+    """What the probability of failure is worked out from.
+
+    Parameters
+    ----------
+    service_life
+        In years. Default: 50.
+    capacity
+        A `Capacity` for each structure's name. Default: none.
+
+    Examples
+    --------
+    >>> study = bc.Study(failure={"service_life": 25, "capacity": {"A": {"median": 2e6, "cov": 0.2}}})
+    """
 
     service_life: float = Field(default=50.0, gt=0)
     capacity: dict[str, Capacity] = Field(default_factory=dict)
 
 
 class ContourSettings(Settings):
-    """Every candidate gets an IFORM contour. The best one gets these `methods` too."""
+    """Which contours are assessed, and how safe a polygon must be.
+
+    Parameters
+    ----------
+    methods
+        The further contours of the best candidate, such as "isorm", "highest_density" and "direct_sampling".
+        Every candidate gets an IFORM contour.
+    plane
+        What is set against Hs when a contour is drawn: "steepness", the default, "t2" or "tp".
+    files
+        The paths of polygons made elsewhere, to assess too. Default: none.
+    short_term_quantile
+        Of the response in a sea state, for the contour's estimate of r_P. Default: 0.9.
+    safe_probability
+        The chance with which the safe polygon has ζ ≥ 0. Default: 0.95.
+
+    Examples
+    --------
+    >>> study = bc.Study(contours={"methods": ["isorm"], "safe_probability": 0.9})
+    """
 
     methods: tuple[Literal["iform", "isorm", "highest_density", "direct_sampling"], ...] = ()
     plane: Literal["steepness", "t2", "tp"] = "steepness"

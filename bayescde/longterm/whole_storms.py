@@ -56,6 +56,7 @@ class StormShapes:
     def survival(self, hazard: Array, duration: float) -> Array:
         """P(the storm's response > level) as (cell, level), from −log F of one sea state of `duration` hours.
 
+        The product over the sea states is Equation 1 of the paper.
         A recorded sea state counts for the hours that it stands for. One that is scaled past the edge of
         the grid takes the edge's value.
         """

@@ -30,11 +30,25 @@ IN_LOGS = ("hs", "return_value")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Coverage:
-    """`records` has a row for each record and quantity: its `true` value, `estimate`, `lower` and `upper`,
-    and the `rank` of the truth among the draws, to the nearest percentile.
+    """How often the credible intervals held a known truth.
 
-    `designs` has a row for each record and structure: the times in a return period that the design load and
-    the median are truly exceeded, and the true ζ of the safe polygon, which is NaN if there is none.
+    Attributes
+    ----------
+    records
+        A row for each record and quantity: its `true` value, `estimate`, `lower` and `upper`, and the `rank`
+        of the truth among the draws, to the nearest percentile.
+    return_period
+        In years.
+    warnings
+        Why the result is doubtful, if it is.
+    designs
+        A row for each record and structure: the times in a return period that the design load and the median
+        are truly exceeded, and the true ζ of the safe polygon, which is NaN if there is none.
+
+    Examples
+    --------
+    >>> coverage = studies.coverage_study(records=20)  # doctest: +SKIP
+    >>> print(coverage.table, coverage.decisions)  # doctest: +SKIP
     """
 
     records: pd.DataFrame
@@ -102,6 +116,35 @@ def coverage_study(
     "zeta" is that of the Heffernan–Tawn contour. With `candidates`, "candidate_zeta" is that of the candidate
     that LOO chooses among the study's, and the decisions are counted too; the bootstrap takes the truth's
     nearest candidate. Both are set against the true CDE in the true contour.
+
+    Parameters
+    ----------
+    truths
+        Any of "own", "demo" and "copula". Default: all.
+    methods
+        Any of "two-stage", "joint" and "bootstrap". Default: all.
+    records
+        How many of each truth and length. Default: 200.
+    years
+        The lengths of the records, from 2 to 1,000. Default: 34 alone.
+    candidates
+        Whether to fit the candidates too. Default: True.
+    study
+        The return period, seed, structures and settings of each analysis. Default: the paper's eight
+        candidates, with fewer draws and cells.
+    runner
+        Where the records are analysed, and kept so that a run resumes. Default: in this process, keeping
+        none.
+
+    Returns
+    -------
+    Coverage
+        Its `table` has the share of the records whose interval held the truth.
+
+    Examples
+    --------
+    >>> coverage = studies.coverage_study(truths=["demo"], methods=["two-stage"], records=20)  # doctest:
+    +SKIP
     """
     _check(truths, methods, records, years, study)
     cases = [

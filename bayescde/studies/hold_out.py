@@ -32,8 +32,29 @@ SCORE_STEP = 0.1  # metres
 
 @dataclass(frozen=True, eq=False, repr=False)
 class HoldOut:
-    """Each table has what was `observed` later, its posterior predictive median and 90% interval, and the
-    predictive probability of `at_least` as much. `years` is the time observed in each later calendar year."""
+    """The predictions of a record's early years, set against its later ones. Made by `hold_out_study`.
+
+    Each table has what was `observed` later, its posterior predictive median and 90% interval, and the
+    predictive probability of `at_least` as much.
+
+    Attributes
+    ----------
+    environment
+        Fitted to the early years.
+    model
+        Their best candidate.
+    later
+        The storms of the later years.
+    years
+        The time observed in each later calendar year, in years.
+    return_periods
+        Of the levels and contours that are checked, in years.
+
+    Examples
+    --------
+    >>> held_out = studies.hold_out_study(bc.read_record("buoy.txt"), last_year=2005)  # doctest: +SKIP
+    >>> print(held_out.exceedances, held_out.maxima, held_out.outside)  # doctest: +SKIP
+    """
 
     environment: Environment
     model: SteepnessModel
@@ -81,6 +102,21 @@ class HoldOut:
         """The log predictive density of Hs in each later storm above this Hs (m), given that it is so.
 
         It is averaged over a step of Hs, so that rounding does not count. More is better.
+
+        Parameters
+        ----------
+        above
+            In metres.
+
+        Returns
+        -------
+        pandas.Series
+            By the storm's Hs.
+
+        Examples
+        --------
+        >>> held_out = studies.hold_out_study(bc.read_record("buoy.txt"), last_year=2005)  # doctest: +SKIP
+        >>> held_out.log_score(above=5.0).sum()  # doctest: +SKIP
         """
         hs = self.later.hs[self.later.hs > above]
         low, high = np.maximum(hs - SCORE_STEP / 2, above), hs + SCORE_STEP / 2
@@ -105,6 +141,7 @@ class HoldOut:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
+        """Doubts about the fit, and whether the later storms surprised it."""
         found = [*self.environment.warnings_for(max(self.return_periods)), *self.model.warnings]
         whole = self.maxima.iloc[-1]
         if whole["at_least"] < TAILS[0]:
@@ -174,6 +211,28 @@ def hold_out_study(
     """Fit the record up to the end of `last_year`, and predict the rest.
 
     The early years alone choose the storm threshold, unless the study states it, and the best candidate.
+
+    Parameters
+    ----------
+    record
+        The result of `read_record`.
+    last_year
+        The last calendar year that is fitted.
+    return_periods
+        Of the levels and contours to check, in years. Default: 2, 10, 100 and 1,000.
+    study
+        The seed, and the settings of the storms, environment and candidates. Default: `Study()`.
+    progress
+        Called with a line of text as the work advances. By default nothing is shown.
+
+    Returns
+    -------
+    HoldOut
+        The later storms, beside what was predicted of them.
+
+    Examples
+    --------
+    >>> print(studies.hold_out_study(bc.read_record("buoy.txt"), last_year=2005))  # doctest: +SKIP
     """
     if not isinstance(record, Record):
         raise InputError(f"a hold-out needs a Record, not a {type(record).__name__}: call read_record first")

@@ -47,9 +47,22 @@ class Task:
 class Runner:
     """Where a study's tasks run. Every choice gives the same results.
 
-    One worker means this process. More start a local Dask cluster, and None starts one worker a core if
-    Dask is installed. `scheduler` is the address of a running Dask scheduler, to use instead.
-    Finished tasks are kept in `folder`, if there is one, and are not run again.
+    Parameters
+    ----------
+    workers
+        One, the default, means this process. More start a local Dask cluster, and None starts one worker a
+        core if Dask is installed.
+    scheduler
+        The address of a running Dask scheduler, as tcp://HOST:PORT, to use instead.
+    folder
+        Where finished tasks are kept, so that they are not run again. By default none are kept.
+    progress
+        Called with a line of text as the work advances. By default nothing is shown.
+
+    Examples
+    --------
+    >>> runner = studies.Runner(workers=None, progress=print)
+    >>> coverage = studies.coverage_study(records=50, runner=runner)  # doctest: +SKIP
     """
 
     workers: int | None = 1
@@ -71,7 +84,18 @@ class Runner:
             check_folder(self.folder)
 
     def run(self, tasks: Sequence[Task]) -> list[Result]:
-        """The result of each task, in order. One that fails is not kept, and stops no other."""
+        """The result of each task, in order. One that fails is not kept, and stops no other.
+
+        Parameters
+        ----------
+        tasks
+            Equal ones are run once.
+
+        Returns
+        -------
+        list of dict
+            What each task gave, or its reason under "failure".
+        """
         unique = {task.key: task for task in tasks}
         results = {key: kept for key in unique if (kept := self._load(key)) is not None}
         due = [task for key, task in unique.items() if key not in results]

@@ -26,8 +26,21 @@ FEW_DRAWS = 100
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PriorSensitivity:
-    """`table` has ArviZ's `prior` and `likelihood` sensitivity of each answer. `scaled` has its median and
-    90% interval with all the priors raised to each `power`."""
+    """How much each answer owes to the priors. Made by `prior_sensitivity`.
+
+    Attributes
+    ----------
+    table
+        ArviZ's `prior` and `likelihood` sensitivity of each answer. Above 0.05 counts as sensitive.
+    scaled
+        Each answer's median and 90% interval, with all the priors raised to each `power`.
+    warnings
+        Why the result is doubtful, if it is.
+
+    Examples
+    --------
+    >>> print(studies.prior_sensitivity(analysis).table)  # doctest: +SKIP
+    """
 
     table: pd.DataFrame
     scaled: pd.DataFrame
@@ -42,6 +55,20 @@ def prior_sensitivity(analysis: Analysis) -> PriorSensitivity:
     """Power-scale the priors of the environment and the best candidate, by reweighting the draws.
 
     For a two-stage fit this is approximate, as a reweighted regression can move the margins a little.
+
+    Parameters
+    ----------
+    analysis
+        The result of `analyse` or `load_analysis`.
+
+    Returns
+    -------
+    PriorSensitivity
+        Of Hs, and of each structure's r_P and ζ.
+
+    Examples
+    --------
+    >>> print(studies.prior_sensitivity(analysis))  # doctest: +SKIP
     """
     answers = {"Hs": analysis.environment.hs_return_value(analysis.return_period)}
     for name, own in analysis.structures.items():
@@ -113,7 +140,30 @@ def record_length_study(
     study: Study = LIGHT,
     runner: Runner | None = None,
 ) -> Coverage:
-    """The intervals from the demo's generator at each record length. See the table's `width`."""
+    """The intervals from the demo's generator at each record length. See the table's `width`.
+
+    Parameters
+    ----------
+    years
+        The lengths of the records, from 2 to 1,000. Default: 10, 20, 34, 50 and 100.
+    records
+        How many of each length. Default: 20.
+    study
+        The return period, seed, structures and settings of each analysis. Default: the paper's eight
+        candidates, with fewer draws and cells.
+    runner
+        Where the records are analysed, and kept so that a run resumes. Default: in this process, keeping
+        none.
+
+    Returns
+    -------
+    Coverage
+        With rows for each length.
+
+    Examples
+    --------
+    >>> print(studies.record_length_study(years=[10, 50], records=5).table)  # doctest: +SKIP
+    """
     return coverage_study(
         truths=["demo"],
         methods=[study.environment.fit],

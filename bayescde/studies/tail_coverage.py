@@ -39,12 +39,21 @@ def tail_coverage_study(
     truths
         Names of distributions of Hs; by default, all nine.
     records, years
-        How many records of each truth, and how long each is.
+        How many records of each truth, and how many years long each is. Default: 200 and 34.
     study
         Gives the return period, the seed, and the tails to average. One must be the GPD, which at the middle
         threshold is the "single GPD".
     runner
         Where the records are fitted, and kept so that a run resumes.
+
+    Returns
+    -------
+    Coverage
+        Its `table` has the share of the records whose interval held the truth.
+
+    Examples
+    --------
+    >>> coverage = studies.tail_coverage_study(truths=["Gamma"], records=20)  # doctest: +SKIP
     """
     study = study or Study()
     check_size(records, [years])
