@@ -66,13 +66,20 @@ class AirGap:
     @property
     def text(self) -> str:
         """The air gap in words, without its warnings."""
-        gap, hit = self.gap, self.hit.mean
-        how_often = f"1 in {float(f'{1 / hit:.2g}'):,.10g}" if hit > 1e-7 else "under 1 in ten million"
+        gap = self.gap
         return (
             f"Air gap under the deck at {self.deck_height:g} m: {self.design:.1f} m by the design level "
             f"(median {gap.median:.1f} m, 90% interval {gap.lower:.1f} to {gap.upper:.1f}). "
-            f"The yearly chance that the deck is hit is {how_often}."
+            f"The yearly chance that the deck is hit is {_as_odds(self.hit.mean)}."
         )
 
     def __repr__(self) -> str:
         return with_warnings(self.text, self.hit.warnings)
+
+
+def _as_odds(probability: float) -> str:
+    """As "1 in N", with N to two figures."""
+    if probability > 1e-7:
+        rounded = float(f"{1 / probability:.2g}")
+        return f"1 in {rounded:,.10g}"
+    return "under 1 in ten million"

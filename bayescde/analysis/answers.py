@@ -11,14 +11,15 @@ from bayescde.study import Study
 
 def answer_lines(study: Study, environment: Environment, results: Mapping[str, StructureResult]) -> list[str]:
     """What was analysed, the decision for each structure, and what its words mean."""
-    period, peaks = study.return_period, environment.peaks
+    period = study.return_period
+    peaks = environment.peaks
     conventions = dict.fromkeys(result.extremes.response.convention for result in results.values())
     designs = [result.design for result in results.values()]
+    storms = "; whole storms" if study.whole_storms else ""
+    hs = _interval(environment.hs_return_value(period), ".1f")
     lines = [
-        f"{len(peaks):,} storms in {peaks.years:.1f} years; "
-        f"{' and '.join(conventions)} convention{'; whole storms' * study.whole_storms}.",
-        f"{period:,.10g}-year Hs: median and {INTERVAL:.0%} interval "
-        f"{_interval(environment.hs_return_value(period), '.1f')} m.",
+        f"{len(peaks):,} storms in {peaks.years:.1f} years; {' and '.join(conventions)} convention{storms}.",
+        f"{period:,.10g}-year Hs: median and {INTERVAL:.0%} interval {hs} m.",
     ]
     for name, result in results.items():
         details = [*result.lines(), *_failure(result, study)]
@@ -39,10 +40,10 @@ def answer_lines(study: Study, environment: Environment, results: Mapping[str, S
 def _failure(result: StructureResult, study: Study) -> list[str]:
     if not result.failure:
         return []
-    year, life = result.failure["year"].mean, result.failure["service_life"].mean
-    return [
-        f"Mean probability of failure: {year:.1e} a year, {life:.1e} in {study.failure.service_life:g} years."
-    ]
+    yearly = result.failure["year"].mean
+    in_service = result.failure["service_life"].mean
+    life = study.failure.service_life
+    return [f"Mean probability of failure: {yearly:.1e} a year, {in_service:.1e} in {life:g} years."]
 
 
 def _interval(estimate: Estimate, form: str) -> str:

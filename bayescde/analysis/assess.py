@@ -7,6 +7,8 @@ import pandas as pd
 
 from bayescde.analysis.inputs import given_contours, own_responses
 from bayescde.cautions import gathered
+from bayescde.estimate import Estimate
+from bayescde.longterm.extremes import LongTermResponse
 from bayescde.longterm.forward import long_term_response, response_tables
 from bayescde.longterm.outside_density import read_density
 from bayescde.study import Study
@@ -23,24 +25,18 @@ def assess_density(
     }
     ignored = [f"assess does not use the study's {key}." for key, value in asked.items() if value]
     density = read_density(path, storms_per_year=storms_per_year)
-    contours, own = given_contours(study), own_responses(study)
+    contours = given_contours(study)
+    supplied = own_responses(study)
     tables = response_tables(density, study.structures, simulator=study.simulator, seed=study.seed)
-    structures, cells, warnings = {}, {}, []
-    for name, model in {**tables, **own}.items():
+    structures = {}
+    cells = {}
+    warnings = []
+    for name, model in {**tables, **supplied}.items():
         extremes = long_term_response(density, model, return_period=study.return_period)
         zetas = dict(zip(contours, extremes.zetas(contours.values()), strict=True))
-        cde = extremes.cde["probability"]
-        structures[name] = {
-            "return_value": extremes.return_value.median,
-            "units": model.units,
-            "zeta": {key: zeta.median for key, zeta in zetas.items()},
-            "cde_mean": {key: float((cde * cde[key]).sum()) for key in ("hs", "steepness")},
-            "mc_error": {
-                "return_value": extremes.return_value.mc_error,
-                "zeta": {key: zeta.mc_error for key, zeta in zetas.items()},
-            },
-        }
-        cells[name] = cde.to_series().loc[lambda probability: probability > 0]
+        structures[name] = _answers(extremes, zetas)
+        probability = extremes.cde["probability"].to_series()
+        cells[name] = probability[probability > 0]
         warnings += [extremes.warnings, *(zeta.warnings for zeta in zetas.values())]
     summary = {
         "return_period": study.return_period,
@@ -49,3 +45,18 @@ def assess_density(
         "warnings": list(gathered(ignored, *warnings)),
     }
     return summary, pd.concat(cells, names=["structure"]).reset_index()
+
+
+def _answers(extremes: LongTermResponse, zetas: dict[str, Estimate]) -> dict[str, Any]:
+    """One structure's part of the summary. `zetas` are by contour."""
+    cde = extremes.cde["probability"]
+    return {
+        "return_value": extremes.return_value.median,
+        "units": extremes.response.units,
+        "zeta": {contour: zeta.median for contour, zeta in zetas.items()},
+        "cde_mean": {variable: float((cde * cde[variable]).sum()) for variable in ("hs", "steepness")},
+        "mc_error": {
+            "return_value": extremes.return_value.mc_error,
+            "zeta": {contour: zeta.mc_error for contour, zeta in zetas.items()},
+        },
+    }

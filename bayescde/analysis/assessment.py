@@ -11,7 +11,7 @@ from bayescde.analysis.decision import Design
 from bayescde.analysis.structure import StructureResult
 from bayescde.cautions import at_period, gathered
 from bayescde.errors import InputError
-from bayescde.estimate import Estimate, joined
+from bayescde.estimate import Estimate, Probability, joined
 from bayescde.jit import in_threads
 from bayescde.longterm.calibration import Calibration, calibrated
 from bayescde.longterm.critical import critical_sea_states
@@ -74,30 +74,21 @@ def assessed(
     calibration = calibrated(extremes, contours.listed_at, study.contours.safe_probability)
     design = _design(extremes, polygon_zetas[contours.polygon.name], estimate, calibration, study)
 
-    failure = {}
-    if capacity := study.failure.capacity.get(extremes.response.name):
-        spans = {"year": 1.0, "service_life": study.failure.service_life}
-        failure = {span: extremes.failure_probability(capacity, years=years) for span, years in spans.items()}
-    further = {}
-    for period in study.further_return_periods:
-        later = extremes.at(period)
-        further[period] = (later.return_value, later.zeta(contours.of(contours.best.name, period)))
-
-    asked = [*failure.values(), *(others.polygons[name] for name in contours.asked)]
     structure = {each.name: each for each in study.structures}.get(extremes.response.name)
+    failure = _failure(extremes, study)
+    further = _at_further_periods(extremes, contours, study)
+    asked = [*failure.values(), *(others.polygons[name] for name in contours.asked)]
     air_gap = None
     if structure and structure.deck_height:
         air_gap = AirGap.of(extremes, structure.deck_height)
         asked.append(air_gap.hit)
-    doubts = joined(
-        extremes.design_load_warnings,
-        estimate.warnings,
-        *(result.warnings for result in asked),
-        *(
-            at_period(level.warnings, period, besides=extremes.warnings)
-            for period, (level, _) in further.items()
-        ),
-    )
+
+    doubts = [*extremes.design_load_warnings, *estimate.warnings]
+    for result in asked:
+        doubts += result.warnings
+    for period, (level, _) in further.items():
+        doubts += at_period(level.warnings, period, besides=extremes.warnings)
+
     stacked = others.rings["stacked"]
     came_from = contours.ranking.stacked.candidate_of(np.arange(len(stacked.draws)))
     return StructureResult(
@@ -118,8 +109,29 @@ def assessed(
         amplification=_amplification(extremes, structure, study),
         peak_only=_peak_only(extremes),
         further_return_periods=further,
-        doubts=doubts,
+        doubts=joined(doubts),
     )
+
+
+def _failure(extremes: LongTermResponse, study: Study) -> dict[str, Probability]:
+    """The probability of failure in a year and in the service life, if the study gives a capacity."""
+    capacity = study.failure.capacity.get(extremes.response.name)
+    if capacity is None:
+        return {}
+    spans = {"year": 1.0, "service_life": study.failure.service_life}
+    return {span: extremes.failure_probability(capacity, years=years) for span, years in spans.items()}
+
+
+def _at_further_periods(
+    extremes: LongTermResponse, contours: ContourSet, study: Study
+) -> dict[float, tuple[Estimate, Estimate]]:
+    """r_P, and ζ of the best candidate's contour, at each further return period."""
+    further = {}
+    for period in study.further_return_periods:
+        response = extremes.at(period)
+        contour = contours.of(contours.best.name, period)
+        further[period] = (response.return_value, response.zeta(contour))
+    return further
 
 
 def _other_overlaps(extremes: LongTermResponse, contours: ContourSet) -> Overlaps:
@@ -139,7 +151,9 @@ def _design(
     calibration: Calibration,
     study: Study,
 ) -> Design:
-    level, safe, notes = extremes.return_value, calibration.safe_contour, []
+    level = extremes.return_value
+    safe = calibration.safe_contour
+    notes = []
     if safe is None:
         safe, _, reason = search_band(extremes, calibration.safe_probability, study.contours.plane)
         notes.append(FROM_THE_BAND if safe else f"No polygon is safe enough: {reason}. Use the design load.")

@@ -48,8 +48,9 @@ class ContourSet:
 
     @cached_property
     def listed_at(self) -> Callable[[float], Contour]:
-        """The listed model's contour by return period. Every structure's calibration starts on
-        the same few.
+        """The listed model's contour by return period.
+
+        The latest are kept, as every structure's calibration starts on the same few.
         """
         return lru_cache(maxsize=12)(partial(self.of, self.listed_model.name))
 

@@ -11,9 +11,11 @@ CLEAR = 0.95  # the probability at which a polygon is called safe, or unsafe
 
 
 def verdict(zeta: Estimate) -> str:
-    """ "safe" or "unsafe" if a fixed polygon's ζ is clearly on one side of zero; otherwise "uncertain"."""
+    """Whether a fixed polygon is clearly "safe" or "unsafe" by its ζ, or else "uncertain"."""
     unsafe = zeta.probability_below(0)
-    return "unsafe" if unsafe >= CLEAR else "safe" if 1 - unsafe >= CLEAR else "uncertain"
+    if unsafe >= CLEAR:
+        return "unsafe"
+    return "safe" if 1 - unsafe >= CLEAR else "uncertain"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -148,7 +150,8 @@ class Design:
 
 def why_not_the_median(designs: list[Design]) -> str:
     """Why these design loads differ from their medians."""
-    least, most = (f"{extreme(design.median_exceeded for design in designs):.1f}" for extreme in (min, max))
+    exceedances = [design.median_exceeded for design in designs]
+    least, most = f"{min(exceedances):.1f}", f"{max(exceedances):.1f}"
     times = least if least == most else f"{least} to {most}"
     if all(design.load > design.return_value.median for design in designs):
         reason = "is above the median because a worse climate adds more risk than a milder one removes"

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from bayescde.cautions import Cause, Gravity, gathered
@@ -30,6 +31,7 @@ SIZES = {"wave_height": "wave height", "crest": "crest"}
 QUANTITIES = ("hs", *PERIODS, *SIZES)
 PARTS = ("median", "lower", "upper", "predictive")
 DEEP_WATER = 1000.0
+HS_SPAN = (1e-3, 1e3)  # in metres: where a return value is looked for
 MIXED_DRAWS, SCORES = 400, 40  # how many draws, and values of Tp from each, give the predictive Tp
 
 TOO_FEW_STORMS = Cause(
@@ -50,7 +52,9 @@ def design_basis(environment: Environment, study: Study) -> pd.DataFrame:
     """
     depth, depth_note = _depth(study)
     basis = _Basis(environment, study.simulator, depth)
-    rows = [row for label, sectors in _groups(environment).items() for row in basis.rows(label, sectors)]
+    rows: list[dict[str, Any]] = []
+    for label, sectors in _groups(environment).items():
+        rows += basis.rows(label, sectors)
     doubts = gathered(*(row["warnings"] for row in rows))
     table = pd.DataFrame([row | {"warnings": " ".join(gathered(row["warnings"]))} for row in rows])
     storms = "every sea state of each storm"
@@ -68,10 +72,8 @@ def _depth(study: Study) -> tuple[float, str]:
     if not study.structures:
         return DEEP_WATER, "in deep water, as no --site-depth is given"
     shallowest = min(study.structures, key=lambda structure: structure.depth)
-    words = (
-        f"in the {shallowest.depth:g} m of water of structure {shallowest.name}, as no --site-depth is given"
-    )
-    return shallowest.depth, words
+    water = f"the {shallowest.depth:g} m of water of structure {shallowest.name}"
+    return shallowest.depth, f"in {water}, as no --site-depth is given"
 
 
 def _groups(environment: Environment) -> dict[str, list[int]]:
@@ -110,7 +112,7 @@ class _Basis:
         fewest = np.quantile(self.environment.joint.rates[:, sectors].sum(axis=1), TAILS[0] / 2)
         for column, period in enumerate(RETURN_PERIODS):
             row = {"sector": label, "return_period": int(period), "definition": _definition(period)}
-            where = f"{period:,} years" + f" in {label}" * (label != "all")
+            where = f"{period:,} years" if label == "all" else f"{period:,} years in {label}"
             if fewest <= RATES[column]:
                 yield row | {"warnings": [TOO_FEW_STORMS.touching("at", where)]}
                 continue
@@ -126,7 +128,8 @@ class _Basis:
 
     @cached_property
     def _loadings(self) -> dict[str, Loading]:
-        density, peaks = self.environment.density, self.environment.peaks
+        density = self.environment.density
+        peaks = self.environment.peaks
         shapes = None if peaks.evolution is None else StormShapes.of(peaks, density.grid)
         alike = DirectionFactors.constant(1.0, len(density.sectors))
         loadings = {}
@@ -137,11 +140,15 @@ class _Basis:
 
     def _hs(self, sectors: Sequence[int]) -> Values:
         joint = self.environment.joint
-        shape, span = (len(joint.rates), len(RATES)), (1e-3, 1e3)
-        draws = bisect_in_logs(lambda hs: joint.storms_above(hs, sectors) > RATES, shape, *span)
-        predictive = bisect_in_logs(
-            lambda hs: _predictive_rates(joint.storms_above(hs[None], sectors)) > RATES, shape[1:], *span
-        )
+
+        def too_low_by_draw(hs: Array) -> NDArray[np.bool_]:
+            return joint.storms_above(hs, sectors) > RATES
+
+        def too_low_on_average(hs: Array) -> NDArray[np.bool_]:
+            return _predictive_rates(joint.storms_above(hs[None], sectors)) > RATES
+
+        draws = bisect_in_logs(too_low_by_draw, (len(joint.rates), len(RATES)), *HS_SPAN)
+        predictive = bisect_in_logs(too_low_on_average, RATES.shape, *HS_SPAN)
         return draws, predictive
 
     def _periods(self, hs: Values, sectors: Sequence[int]) -> dict[str, Values]:
@@ -177,15 +184,16 @@ class _Basis:
         return draws, predictive
 
     def _doubts(self, row: dict[str, Any], where: str) -> list[str]:
-        environment, kind = self.environment, "the design basis at"
+        environment = self.environment
+        kind = "the design basis at"
         doubts = list(environment.warnings_for(row["return_period"]))
         grid = environment.density.grid
         if "hs" in grid.open_ended and max(row["hs_upper"], row["hs_predictive"]) > 0.9 * grid.hs[-1]:
             doubts.append(grid.overflow("hs").touching(kind, where))
-        sea = np.array([row["hs_predictive"]]), np.array([row["tp_predictive"] / self._settings.tp_over_t2])
+        hs = np.array([row["hs_predictive"]])
+        t2 = np.array([row["tp_predictive"] / self._settings.tp_over_t2])
         for name, loading in self._loadings.items():
-            shares = loading.response.doubts(row[f"{name}_predictive"], *sea)
-            doubts += [
-                model_failure(fault).touching(kind, where) for fault, share in shares.items() if share[0]
-            ]
+            for fault, share in loading.response.doubts(row[f"{name}_predictive"], hs, t2).items():
+                if share[0]:
+                    doubts.append(model_failure(fault).touching(kind, where))
         return doubts

@@ -9,14 +9,8 @@ from bayescde.response.model import ResponseModel
 from bayescde.response.reading import read_response
 from bayescde.study import Study
 
-FITTED = (
-    "seed",
-    "record",
-    "measured",
-    "storms",
-    "environment",
-    "candidates",
-)  # the keys that the posteriors rest on
+# The keys that the posteriors rest on.
+FITTED = ("seed", "record", "measured", "storms", "environment", "candidates")
 
 
 def own_responses(study: Study, models: Iterable[ResponseModel] = ()) -> dict[str, ResponseModel]:
@@ -63,14 +57,14 @@ def check_names(study: Study, responses: Collection[str]) -> None:
 def merged_study(saved: Study, new: Study, *, replaced: Collection[str]) -> Study:
     """`saved`, changed by what `new` states. The structures and files of both are kept."""
     gone = {*replaced, *(structure.name for structure in new.structures)}
-    changes = new.stated() | {
-        "structures": [*(own for own in saved.structures if own.name not in gone), *new.structures],
-        "responses": [*(own for own in saved.responses if own.name not in gone), *new.responses],
-    }
+    kept_structures = [structure for structure in saved.structures if structure.name not in gone]
+    kept_responses = [response for response in saved.responses if response.name not in gone]
+    changes = new.stated()
+    changes["structures"] = [*kept_structures, *new.structures]
+    changes["responses"] = [*kept_responses, *new.responses]
     merged = saved.changed(**changes)
     for key in FITTED:
         if getattr(merged, key) != getattr(saved, key):
             raise InputError(f"the study changes '{key}', which needs a new fit: leave it out, or run afresh")
-    return merged.changed(
-        contours={"files": list(dict.fromkeys([*saved.contours.files, *new.contours.files]))}
-    )
+    files = dict.fromkeys([*saved.contours.files, *new.contours.files])
+    return merged.changed(contours={"files": list(files)})

@@ -29,6 +29,7 @@ from bayescde.longterm.extremes import LongTermResponse
 from bayescde.longterm.forward import long_term_response, response_tables
 from bayescde.records.peaks import StormPeaks
 from bayescde.response.model import ResponseModel
+from bayescde.response.structure import Structure
 from bayescde.runtime import Progress, silent
 from bayescde.study import Study
 
@@ -74,9 +75,8 @@ class Analysis:
     remarks: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(
-            self, "candidates", screened(self.candidates, self.environment, self.return_period)
-        )
+        ranking = screened(self.candidates, self.environment, self.return_period)
+        object.__setattr__(self, "candidates", ranking)
 
     @property
     def peaks(self) -> StormPeaks:
@@ -105,11 +105,10 @@ class Analysis:
         --------
         >>> print(analysis.at(100).structures["A"].design)  # doctest: +SKIP
         """
-        other = replace(
-            self, study=self.study.changed(return_period=return_period, further_return_periods=())
-        )
+        study = self.study.changed(return_period=return_period, further_return_periods=())
+        other = replace(self, study=study)
         # The exceedance curves do not depend on the period, so the copy starts with them.
-        vars(other)["extremes"] = {name: own.at(return_period) for name, own in self.extremes.items()}
+        vars(other)["extremes"] = {name: each.at(return_period) for name, each in self.extremes.items()}
         return other
 
     def extended(
@@ -139,33 +138,42 @@ class Analysis:
         >>> with_pile = analysis.extended(bc.Study(structures=[pile]))  # doctest: +SKIP
         """
         require(study, Study, "a Study, such as Study(structures=[structure])")
-        own = own_responses(study, responses)
-        merged = merged_study(self.study, study, replaced=own)
-        check_names(merged, {*self.responses, *own} - {structure.name for structure in merged.structures})
-        fresh, remarks = study.structures, self.remarks
-        if keys := [key for key, value in merged.simulator if value != getattr(self.study.simulator, key)]:
-            fresh = merged.structures
-            if moved := [structure.name for structure in fresh if structure not in study.structures]:
-                remarks += (
-                    f"The study changes the simulator's {' and '.join(keys)}, so {', '.join(moved)} "
-                    "had to be simulated again, and the results differ from those saved before.",
-                )
+        supplied = own_responses(study, responses)
+        merged = merged_study(self.study, study, replaced=supplied)
+        simulated = {structure.name for structure in merged.structures}
+        check_names(merged, {*self.responses, *supplied} - simulated)
+        fresh, remarks = self._to_simulate(study, merged)
         tables = response_tables(
             self.environment, fresh, simulator=merged.simulator, seed=merged.seed, progress=progress
         )
         checks = dict(self.checks)
         if "thresholds" in checks:
             # Its rows rest on refits, so it cannot speak of a structure that is new or has changed.
-            changed = [*tables, *own] if merged.whole_storms == self.study.whole_storms else [*self.responses]
+            storms_alike = merged.whole_storms == self.study.whole_storms
+            changed = [*tables, *supplied] if storms_alike else [*self.responses]
             checks["thresholds"] = checks["thresholds"][~checks["thresholds"]["name"].isin(changed)]
         return replace(
             self,
             study=merged,
-            responses={**self.responses, **tables, **own},
+            responses={**self.responses, **tables, **supplied},
             given_contours={**self.given_contours, **given_contours(study)},
             checks=checks,
-            remarks=remarks,
+            remarks=(*self.remarks, *remarks),
         )
+
+    def _to_simulate(self, stated: Study, merged: Study) -> tuple[tuple[Structure, ...], list[str]]:
+        """The structures that an extension must simulate, and a warning if saved ones are among them."""
+        keys = [key for key, value in merged.simulator if value != getattr(self.study.simulator, key)]
+        if not keys:
+            return stated.structures, []
+        moved = [structure.name for structure in merged.structures if structure not in stated.structures]
+        if not moved:
+            return merged.structures, []
+        warning = (
+            f"The study changes the simulator's {' and '.join(keys)}, so {', '.join(moved)} "
+            "had to be simulated again, and the results differ from those saved before."
+        )
+        return merged.structures, [warning]
 
     @cached_property
     def contours(self) -> ContourSet:
@@ -241,7 +249,8 @@ class Analysis:
     @property
     def record_notes(self) -> tuple[str, ...]:
         """What was assumed or done to the record."""
-        depth, elsewhere = self.study.environment.site_depth, []
+        depth = self.study.environment.site_depth
+        elsewhere = []
         if depth and (deeper := [each.name for each in self.study.structures if each.depth > depth]):
             elsewhere.append(
                 f"The site is {depth:g} m deep, but deeper water is stated for {listed(deeper)}."
@@ -279,14 +288,19 @@ class Analysis:
         --------
         >>> analysis.summary()["structures"]["A"]["design"]["load"]
         """
-        return summary_of(
+        answers = summary_of(
             study=self.study,
             environment=self.environment,
             candidates=self.candidates,
             structures=self.structures,
             design_basis=self.design_basis,
             checks=self.checks,
-        ) | {"notes": list(self.notes), "warnings": list(self.warnings), "versions": dict(self.versions)}
+        )
+        return answers | {
+            "notes": list(self.notes),
+            "warnings": list(self.warnings),
+            "versions": dict(self.versions),
+        }
 
     def work_out(self, progress: Progress = silent) -> None:
         """Work out now the costly answers, which otherwise wait until they are read.

@@ -12,6 +12,8 @@ from bayescde.analysis.structure import StructureResult
 from bayescde.candidates.ranking import CandidateRanking
 from bayescde.environment.posterior import Environment
 from bayescde.estimate import INTERVAL, Estimate
+from bayescde.longterm.extremes import LongTermResponse
+from bayescde.records.peaks import StormPeaks
 from bayescde.study import Study
 
 FORMAT_VERSION = 1
@@ -35,57 +37,67 @@ def summary_of(
     design_basis: pd.DataFrame,
     checks: Mapping[str, pd.DataFrame],
 ) -> dict[str, Any]:
-    peaks, sample = environment.peaks, environment.sample
-    region = environment.settings.regional_prior
+    """The keys that the fits and the answers give. `Analysis.summary` adds the notes and warnings."""
+    covariates = study.environment.covariates
     return {
         "format_version": FORMAT_VERSION,
         "interval": INTERVAL,
         "return_period": _whole(study.return_period),
         "seed": study.seed,
         "whole_storms": study.whole_storms,
-        "record": {
-            "storms": len(peaks),
-            "years": peaks.years,
-            "threshold": peaks.threshold,
-            "rows_read": peaks.rows_read,
-            "dropped": dict(peaks.dropped),
-            "files": [file._asdict() for file in peaks.files],
-            "climate_tests": peaks.climate.to_rows(),
-            "calibration": peaks.calibration and peaks.calibration.to_dict(),
-        },
-        "environment": {
-            **{name: environment.parameter(name).to_dict() for name in PARAMETERS},
-            "hs_return_value": environment.hs_return_value(study.return_period).to_dict(),
-            "tails": _rows(environment.tail_table(study.return_period)),
-            "hs_limit": limit if math.isfinite(limit := environment.settings.highest_hs) else None,
-            "changed_model": environment.change and environment.change.description,
-            "region": None if region is None or environment.outside_region else list(region.sites),
-            "fit": study.environment.fit,
-            "draws": len(environment.storms_per_year),
-            "converged": environment.convergence.converged,
-            **asdict(environment.convergence),
-            "keef_share": environment.keef_share,
-            "top_hs": float(environment.density.grid.hs[-1]),
-            "probability_above_grid": Estimate(environment.density.above_grid()).to_dict(),
-            "sectors": [sector.label for sector in sample.sectors],
-            "thresholds": {name: values.tolist() for name, values in sample.thresholds.items()},
-            "dependence_thresholds": {
-                name: values.tolist() for name, values in sample.dependence_thresholds.items()
-            },
-        },
+        "record": _record(environment.peaks),
+        "environment": _environment(environment, study),
         "candidates": _rows(candidates.table),
         "selection": candidates.verdict,
-        "structures": {
-            name: _structure(own, study.environment.covariates) for name, own in structures.items()
-        },
+        "structures": {name: _structure(result, covariates) for name, result in structures.items()},
         "design_basis": _rows(design_basis),
         "checks": {name: _rows(table) for name, table in checks.items()},
         "covariate_verdict": checks.get("covariates", pd.DataFrame()).attrs.get("verdict"),
     }
 
 
+def _record(peaks: StormPeaks) -> dict[str, Any]:
+    return {
+        "storms": len(peaks),
+        "years": peaks.years,
+        "threshold": peaks.threshold,
+        "rows_read": peaks.rows_read,
+        "dropped": dict(peaks.dropped),
+        "files": [file._asdict() for file in peaks.files],
+        "climate_tests": peaks.climate.to_rows(),
+        "calibration": peaks.calibration and peaks.calibration.to_dict(),
+    }
+
+
+def _environment(environment: Environment, study: Study) -> dict[str, Any]:
+    sample = environment.sample
+    region = environment.settings.regional_prior
+    limit = environment.settings.highest_hs
+    return {
+        **{name: environment.parameter(name).to_dict() for name in PARAMETERS},
+        "hs_return_value": environment.hs_return_value(study.return_period).to_dict(),
+        "tails": _rows(environment.tail_table(study.return_period)),
+        "hs_limit": limit if math.isfinite(limit) else None,
+        "changed_model": environment.change and environment.change.description,
+        "region": None if region is None or environment.outside_region else list(region.sites),
+        "fit": study.environment.fit,
+        "draws": len(environment.storms_per_year),
+        "converged": environment.convergence.converged,
+        **asdict(environment.convergence),
+        "keef_share": environment.keef_share,
+        "top_hs": float(environment.density.grid.hs[-1]),
+        "probability_above_grid": Estimate(environment.density.above_grid()).to_dict(),
+        "sectors": [sector.label for sector in sample.sectors],
+        "thresholds": {name: values.tolist() for name, values in sample.thresholds.items()},
+        "dependence_thresholds": {
+            name: values.tolist() for name, values in sample.dependence_thresholds.items()
+        },
+    }
+
+
 def _structure(result: StructureResult, covariates: tuple[str, ...]) -> dict[str, Any]:
-    extremes, calibration = result.extremes, result.calibration
+    extremes = result.extremes
+    calibration = result.calibration
     return {
         **{key: getattr(extremes.response, key) for key in ("quantity", "units", "convention")},
         "design": result.design.to_dict(),
@@ -110,10 +122,7 @@ def _structure(result: StructureResult, covariates: tuple[str, ...]) -> dict[str
         "dynamic_amplification": _optional(result.amplification),
         "peak_only_return_value": _optional(result.peak_only),
         "whole_storm_ratio": _optional(result.whole_storm_ratio),
-        "sectors": {
-            covariate: {label: _each(own) for label, own in extremes.by_sector(covariate).items()}
-            for covariate in covariates
-        },
+        "sectors": {covariate: _sectors(extremes, covariate) for covariate in covariates},
         "further_return_periods": {
             str(_whole(period)): {
                 "return_value": level.to_dict(),
@@ -124,6 +133,10 @@ def _structure(result: StructureResult, covariates: tuple[str, ...]) -> dict[str
         },
         "warnings": list(result.warnings),
     }
+
+
+def _sectors(extremes: LongTermResponse, covariate: str) -> dict[str, Any]:
+    return {label: _each(answers) for label, answers in extremes.by_sector(covariate).items()}
 
 
 def _each(estimates: Mapping[str, Estimate]) -> dict[str, Any]:

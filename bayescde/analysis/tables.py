@@ -16,28 +16,26 @@ RETURN_PERIODS = (2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000)
 
 def tables_of(analysis: Analysis) -> dict[str, pd.DataFrame]:
     """Those of `files.TABLES` that this analysis has. A structure's results carry their warnings."""
+    sea_states = analysis.design_sea_states
     tables = {
         "storm_peaks": analysis.peaks.data,
-        "design_sea_states": _warned(
-            analysis.design_sea_states, analysis.design_sea_states.attrs["warnings"]
-        ),
+        "design_sea_states": _warned(sea_states, sea_states.attrs["warnings"]),
         "safe_contours": _safe_contours(analysis),
         "design_basis": analysis.design_basis,
         "tails": _tails(analysis),
         "candidates": analysis.candidates.table,
         **analysis.checks,
     }
-    each = {
+    of_each_structure = {
         "return_values": _return_values,
         "zeta": _zetas,
         "cde": _cde,
         "sectors": _sectors,
         "failure": _failure,
     }
-    for key, table_of in each.items():
-        table = pd.concat(
-            {name: table_of(own) for name, own in analysis.structures.items()}, names=["structure"]
-        )
+    for key, table_of in of_each_structure.items():
+        parts = {name: table_of(result) for name, result in analysis.structures.items()}
+        table = pd.concat(parts, names=["structure"])
         if len(table):
             tables[key] = table.reset_index("structure").reset_index(drop=True)
     return tables
@@ -66,11 +64,12 @@ def _tails(analysis: Analysis) -> pd.DataFrame:
     estimates = {"Hs": environment.hs_return_value(analysis.return_period)}
     estimates |= {name: result.return_value for name, result in analysis.structures.items()}
     members = environment.tail_table(analysis.return_period).to_dict("records")
-    return pd.DataFrame(
-        {**member, "name": name, "units": estimate.units, **_row(environment.of_tail(estimate, number))}
-        for number, member in enumerate(members)
-        for name, estimate in estimates.items()
-    )
+    rows = []
+    for number, member in enumerate(members):
+        for name, estimate in estimates.items():
+            under_member = environment.of_tail(estimate, number)
+            rows.append({**member, "name": name, "units": estimate.units, **_row(under_member)})
+    return pd.DataFrame(rows)
 
 
 def _row(estimate: Estimate) -> dict[str, object]:
@@ -83,8 +82,8 @@ def _return_values(result: StructureResult) -> pd.DataFrame:
     table = extremes.return_levels(periods).reset_index()
     table = table.assign(units=extremes.response.units, convention=extremes.response.convention)
     table["predictive"] = [extremes.predictive_level(period) for period in periods]
-    reach = extremes.environment.warnings_for
-    return table.assign(warnings=[" ".join(gathered(extremes.warnings, reach(p))) for p in periods])
+    doubts = [gathered(extremes.warnings, extremes.environment.warnings_for(period)) for period in periods]
+    return table.assign(warnings=[" ".join(warnings) for warnings in doubts])
 
 
 def _zetas(result: StructureResult) -> pd.DataFrame:
@@ -105,12 +104,13 @@ def _cde(result: StructureResult) -> pd.DataFrame:
 
 def _sectors(result: StructureResult) -> pd.DataFrame:
     sectors = result.extremes.by_sector()
-    return pd.DataFrame(
-        {"sector": label, "quantity": quantity, **_row(estimate)}
-        for label, own in sectors.items()
-        for quantity, estimate in own.items()
-        if len(sectors) > 1
-    )
+    if len(sectors) == 1:
+        return pd.DataFrame()
+    rows = []
+    for label, answers in sectors.items():
+        for quantity, estimate in answers.items():
+            rows.append({"sector": label, "quantity": quantity, **_row(estimate)})
+    return pd.DataFrame(rows)
 
 
 def _failure(result: StructureResult) -> pd.DataFrame:
@@ -122,13 +122,14 @@ def _failure(result: StructureResult) -> pd.DataFrame:
 def results_tree(analysis: Analysis) -> xr.DataTree:
     """Every draw of r_P and ζ, the CDE and the response's distribution, in a group for each structure."""
     groups = {}
-    for number, own in enumerate(analysis.structures.values()):
-        levels, zetas = own.return_value.draws, own.candidate_zetas | own.other_zetas
-        padded = [
-            np.pad(z.draws, (0, len(levels) - len(z.draws)), constant_values=np.nan) for z in zetas.values()
-        ]
-        data = xr.merge([own.extremes.cde, own.extremes.distribution], combine_attrs="override")
-        data["return_value"] = ("draw", levels, {"units": own.return_value.units})
-        data["zeta"] = (("contour", "draw"), np.array(padded, np.float32))
+    for number, result in enumerate(analysis.structures.values()):
+        levels = result.return_value.draws
+        zetas = result.candidate_zetas | result.other_zetas
+        padded = np.full((len(zetas), len(levels)), np.nan, np.float32)  # some contours have fewer draws
+        for row, zeta in enumerate(zetas.values()):
+            padded[row, : len(zeta.draws)] = zeta.draws
+        data = xr.merge([result.extremes.cde, result.extremes.distribution], combine_attrs="override")
+        data["return_value"] = ("draw", levels, {"units": result.return_value.units})
+        data["zeta"] = (("contour", "draw"), padded)
         groups[f"structure_{number}"] = data.assign_coords(contour=list(zetas))
     return xr.DataTree.from_dict(groups)
