@@ -36,7 +36,8 @@ def variance_shares(
     rate, then the `versions` of a fitted response. What is left comes from steepness and dependence, and
     holds any interaction. The simulator's squared error is added to the total.
     """
-    draws, rates = np.arange(len(values)), environment.storms_per_year
+    draws = np.arange(len(values))
+    rates = environment.storms_per_year
     probability = np.minimum(annual_rate(return_period) / np.median(rates) * np.array([1, 30, 1 / 30]), 0.15)
     quantiles = _standard(np.log(environment.hs_at(-ndtri(probability)[None], draws)))
     labels = np.zeros(len(values), int) if candidates is None else np.asarray(candidates)[draws]
@@ -50,18 +51,27 @@ def variance_shares(
         "storm_rate": _standard(np.log(rates[draws, None])),
         "response": versions[draws, None] == np.unique(versions[draws]),
     }
-    variances, left, design = {}, float(np.var(values, ddof=1)), np.empty((len(values), 0))
-    for source, columns in features.items():
-        design = np.hstack([design, columns])
-        coefficients, _, rank, _ = np.linalg.lstsq(design, values)
-        # Dividing by the degrees of freedom stops a source that explains nothing from seeming to.
-        unexplained = min(
-            float(np.sum((values - design @ coefficients) ** 2)) / max(len(values) - int(rank), 1), left
-        )
-        variances[source], left = left - unexplained, unexplained
+    variances, left = _explained_in_turn(values, features)
     variances |= {"steepness_and_dependence": left, "monte_carlo": (mc_error or 0.0) ** 2}
     total = sum(variances.values())
     return {source: variances[source] / total if total > 0 else 0.0 for source in SOURCES}
+
+
+def _explained_in_turn(values: Array, features: dict[str, Array]) -> tuple[dict[str, float], float]:
+    """The variance that each source's columns explain beyond those before it, and the variance left."""
+    variances = {}
+    left = float(np.var(values, ddof=1))
+    design = np.empty((len(values), 0))
+    for source, columns in features.items():
+        design = np.hstack([design, columns])
+        coefficients, _, rank, _ = np.linalg.lstsq(design, values)
+        squares = float(np.sum((values - design @ coefficients) ** 2))
+        # Dividing by the degrees of freedom stops a source that explains nothing from seeming to.
+        freedom = max(len(values) - int(rank), 1)
+        unexplained = min(squares / freedom, left)
+        variances[source] = left - unexplained
+        left = unexplained
+    return variances, left
 
 
 def _standard(columns: Array) -> Array:

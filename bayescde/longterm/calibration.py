@@ -171,7 +171,8 @@ def calibrated(
     extremes: LongTermResponse, contour_at: Callable[[float], Contour], safe_probability: float
 ) -> Calibration:
     """`calibrate`, for the contours that `contour_at` gives by their return period in years."""
-    rates, target = extremes.environment.storms_per_year, extremes.return_period
+    rates = extremes.environment.storms_per_year
+    target = extremes.return_period
     usual = contour_at(target)
     rings = Ladder(lambda period: extremes.zeta(contour_at(period)).draws[: usual.draws], rates, target)
     periods = rings.solve(TAILS)
@@ -184,9 +185,10 @@ def calibrated(
     if safe.polygon is None:
         notes.append(f"No return period is safe with probability {safe_probability:g}: {safe.reason}.")
     if not usable:
+        side = "above" if quantile.median < 0.5 else "below"
         notes.append(
             f"No short-term quantile from {USABLE_QUANTILES[0]:g} to {USABLE_QUANTILES[1]:g} gives the return"
-            f" value: the contour's estimate stays {'above' if quantile.median < 0.5 else 'below'} it."
+            f" value: the contour's estimate stays {side} it."
         )
     return Calibration(
         structure=extremes.response.name,

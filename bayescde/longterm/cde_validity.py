@@ -41,7 +41,8 @@ def doubtful_places(
     climate: Climate, response: ResponseModel, cde: Array, level: float
 ) -> dict[Cause, float]:
     """The weight of this (wind, Hs, steepness) CDE of `level` in each doubtful place, where it is real."""
-    grid, probability = climate.density.grid, cde.sum(axis=0).ravel()
+    grid = climate.density.grid
+    probability = cde.sum(axis=0).ravel()
     cells = np.flatnonzero(probability > 1e-7)
     hs, t2 = (values[cells] for values in grid.sea_states)
     doubts = response.doubts(level, hs, t2) if len(cells) else {}

@@ -72,6 +72,4 @@ class Posterior(Climate, HsMargin, Protocol):
 
     @property
     def calibration_of_draw(self) -> Array:
-        """The numbers that set each draw's calibration of a hindcast, as (draw, number). There
-        may be none.
-        """
+        """The numbers, if any, that set each draw's calibration of a hindcast, as (draw, number)."""

@@ -134,18 +134,37 @@ def _peak(centres: Array, density: Array, index: int) -> float:
 
 def _region(cde: xr.Dataset, share: float) -> Region:
     check_probability("a share", share)
-    density = cde["density"].to_numpy()
-    order = np.argsort(-density, axis=None)
-    held = np.cumsum(cde["probability"].to_numpy().ravel()[order], dtype=float)
-    level = float(density.ravel()[order[np.searchsorted(held, share * held[-1])]])
-    # The outermost cells run on to the grid's edge, so that a region which reaches it is closed there.
-    hs, steepness = (np.r_[cde[f"{n}_edges"][0], cde[n], cde[f"{n}_edges"][-1]] for n in ("hs", "steepness"))
-    generator = contourpy.contour_generator(
-        steepness, hs, np.pad(density, 1, "edge"), fill_type="OuterOffset"
-    )
-    outlines = generator.filled(level * (1 - 1e-6), np.inf)[0]
-    steepness, hs = np.vstack([points for points in outlines if points is not None]).T
+    level = _density_holding(cde, share)
+    hs, steepness = _outline(cde, level)
     hs = np.maximum(hs, 1e-3)
     steepness = _possible(hs, steepness)
     t2 = period_of(hs, steepness)
-    return Region(level, *((float(values.min()), float(values.max())) for values in (hs, t2, steepness)))
+    return Region(level, _extent(hs), _extent(t2), _extent(steepness))
+
+
+def _density_holding(cde: xr.Dataset, share: float) -> float:
+    """The density above which this share of the CDE lies."""
+    density = cde["density"].to_numpy().ravel()
+    order = np.argsort(-density)
+    held = np.cumsum(cde["probability"].to_numpy().ravel()[order], dtype=float)
+    last_cell = order[np.searchsorted(held, share * held[-1])]
+    return float(density[last_cell])
+
+
+def _outline(cde: xr.Dataset, level: float) -> tuple[Array, Array]:
+    """Hs and steepness round the region in which the density is at least `level`."""
+
+    def axis(name: str) -> Array:
+        # The outermost cells run on to the grid's edge, so that a region which reaches it is closed there.
+        edges = cde[f"{name}_edges"]
+        return np.r_[edges[0], cde[name], edges[-1]]
+
+    density = np.pad(cde["density"].to_numpy(), 1, "edge")
+    generator = contourpy.contour_generator(axis("steepness"), axis("hs"), density, fill_type="OuterOffset")
+    outlines = generator.filled(level * (1 - 1e-6), np.inf)[0]
+    steepness, hs = np.vstack([points for points in outlines if points is not None]).T
+    return hs, steepness
+
+
+def _extent(values: Array) -> tuple[float, float]:
+    return float(values.min()), float(values.max())

@@ -1,5 +1,6 @@
 """Design sea states: those along a contour, and the estimate of r_P that they give."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Any
@@ -66,11 +67,14 @@ def design_sea_states(contour: Any, *extremes: LongTermResponse, quantile: float
     table = pd.DataFrame({"hs": hs, "t2": t2})
     table["tp"] = t2 * (ratios.pop() if ratios else period_ratio("tp"))
     table["steepness"] = steepness_of(hs, t2)
-    for own in extremes:
-        response = _worst_direction(own.response) * own.response.quantile(quantile, hs, t2)
-        table[f"response_{own.response.name}"] = response
-        table[f"worst_{own.response.name}"] = np.arange(len(hs)) == np.argmax(response)
-    table.attrs["warnings"] = joined(contour.warnings, *(_warnings(own, contour) for own in extremes))
+    warnings = list(contour.warnings)
+    for long_term in extremes:
+        model = long_term.response
+        response = _worst_direction(model) * model.quantile(quantile, hs, t2)
+        table[f"response_{model.name}"] = response
+        table[f"worst_{model.name}"] = np.arange(len(hs)) == np.argmax(response)
+        warnings += _warnings(long_term, contour)
+    table.attrs["warnings"] = joined(warnings)
     return table
 
 
@@ -124,9 +128,8 @@ class ContourResponse:
         --------
         >>> analysis.structures["A"].contour_response.to_dict()
         """
-        estimates = {
-            name: value.to_dict() for name, value in vars(self).items() if isinstance(value, Estimate)
-        }
+        names = ("response", "ratio", "hs", "t2", "steepness")
+        estimates = {name: getattr(self, name).to_dict() for name in names}
         return {
             "contour": self.contour,
             "quantile": self.quantile,
@@ -171,7 +174,8 @@ def contour_response(extremes: LongTermResponse, contour: Any, *, quantile: floa
     >>> print(bc.contour_response(extremes, contour.polygon(), quantile=0.9))
     """
     check_probability("quantile", quantile)
-    contour, model = as_contour(contour), extremes.response
+    contour = as_contour(contour)
+    model = extremes.response
     truth = _return_values(extremes, contour)
     count = len(extremes.levels)
     hs, t2, waves = _worst_sea_states(model, contour, quantile, count)
@@ -179,7 +183,8 @@ def contour_response(extremes: LongTermResponse, contour: Any, *, quantile: floa
     response = _worst_direction(model) * waves
     fixed = response
     if contour.draws > 1:
-        fixed = _worst_direction(model) * _worst_sea_states(model, contour.polygon(), quantile, count)[2]
+        _, _, on_polygon = _worst_sea_states(model, contour.polygon(), quantile, count)
+        fixed = _worst_direction(model) * on_polygon
     return ContourResponse(
         structure=model.name,
         contour=contour.name,
@@ -196,7 +201,8 @@ def contour_response(extremes: LongTermResponse, contour: Any, *, quantile: floa
 
 def matching_quantile(extremes: LongTermResponse, contour: Any) -> Estimate:
     """The quantile at which `contour_response` equals r_P: the least F(r_P | Hs, T2) on the contour."""
-    contour, model = as_contour(contour), extremes.response
+    contour = as_contour(contour)
+    model = extremes.response
     truth = _return_values(extremes, contour) / _worst_direction(model)
     hs, t2 = _sea_states(contour)
     if contour.draws > 1:  # Only the severe part of the rings can hold their worst sea state.
@@ -206,7 +212,7 @@ def matching_quantile(extremes: LongTermResponse, contour: Any) -> Estimate:
     log_hazard = np.empty(len(truth))
     for rows, version in model.by_version(np.arange(len(truth)), len(extremes.levels)):
         # Each draw needs only its own level, but one call for several wastes less than a call for each.
-        for draws in np.array_split(rows, -(-len(rows) // LEVELS_AT_ONCE)):
+        for draws in np.array_split(rows, math.ceil(len(rows) / LEVELS_AT_ONCE)):
             levels, level = np.unique(truth[draws], return_inverse=True)
             rings, ring = np.unique(draws % len(hs), return_inverse=True)
             table = version.log_hazard(levels, hs[rings].ravel(), t2[rings].ravel())
@@ -269,9 +275,8 @@ def _doubts(model: ResponseModel, contour: Contour, response: Array, hs: Array, 
     for where, count in counts.items():
         if count > TAILS[0] * len(response):
             share = f" ({count / len(response):.0%} of the draws)" if len(response) > 1 else ""
-            doubts.append(
-                model_failure(where).touching("the contour's worst sea state for", model.name + share)
-            )
+            failure = model_failure(where)
+            doubts.append(failure.touching("the contour's worst sea state for", model.name + share))
     on_the_cut = np.isclose(t2, LONGEST_T2) | np.isclose(steepness_of(hs, t2), STEEPEST)
     if contour.draws == 1 and contour.method != "given" and on_the_cut.all():
         doubts.append(WORST_ON_THE_CUT.touching("that of", f"{model.name} ({hs[0]:.1f} m, {t2[0]:.1f} s)"))

@@ -68,7 +68,8 @@ class LoadCase:
 
 def load_case(extremes: LongTermResponse) -> LoadCase:
     """The likeliest sea state to cause the predictive r_P, among those that give it at a usable quantile."""
-    response, grid = extremes.response, extremes.grid
+    response = extremes.response
+    grid = extremes.grid
     direction, factor = worst_direction(response)
     cde = extremes.predictive_cde
     wind, wind_load = None, 0.0
@@ -88,9 +89,8 @@ def load_case(extremes: LongTermResponse) -> LoadCase:
     quantiles = _quantile_of(wave_load, response, hs, t2)
     usable = (quantiles >= USABLE_QUANTILES[0]) & (quantiles <= USABLE_QUANTILES[1])
     likely = density >= LEAST_WEIGHT * density.max()
-    choices = next(
-        cells for cells in (possible & usable & likely, possible, np.ones_like(possible)) if cells.any()
-    )
+    preferences = (possible & usable & likely, possible, np.ones_like(possible))
+    choices = next(cells for cells in preferences if cells.any())
     cell = int(np.where(choices, density, -1).argmax())
 
     height = hs[[cell]]

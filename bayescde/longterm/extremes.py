@@ -139,8 +139,6 @@ class LongTermResponse:
     def annual_exceedance(self, level: float) -> float:
         """The probability that a year's largest response exceeds `level`, averaged over the draws.
 
-        In each draw it is one less Equation 3 of the paper.
-
         Parameters
         ----------
         level
@@ -163,7 +161,8 @@ class LongTermResponse:
 
         A draw counts by how likely it makes that response, so the heavier tails count for more.
         """
-        loading, level = self._loading, np.array([self.predictive_return_value])
+        loading = self._loading
+        level = np.array([self.predictive_return_value])
         not_exceeded = np.exp(-loading.rate_above(self._curves, level)[:, 0]).astype(np.float32)
 
         def of_block(draws: Indices) -> Array:
@@ -175,23 +174,18 @@ class LongTermResponse:
 
     @cached_property
     def cde(self) -> xr.Dataset:
-        """The mean CDE and its pointwise 90% interval, and the map of P(response > r_P | sea state).
-
-        The CDE is Equation 7 of the paper.
-        """
+        """The mean CDE and its pointwise 90% interval, and the map of P(response > r_P | sea state)."""
         facts = {"structure": self.response.name, "return_period": self.return_period}
         facts |= {"convention": self.response.convention, "warnings": "\n".join(self.warnings)}
         return self._cde.to_dataset().assign_attrs(facts)
 
     @cached_property
     def distribution(self) -> xr.Dataset:
-        """The probability that the largest response of a storm, and of a year, exceeds each level.
-
-        These are the complements of Equation 5 and Equation 3 of the paper.
-        """
+        """The probability that the largest response of a storm, and of a year, exceeds each level."""
         curves = self._curves.astype(float)
         per_storm = np.minimum(curves / self.environment.storms_per_year[:, None], 1)
-        per_year, by_quantile = -np.expm1(-curves), ("quantile", "response")
+        per_year = -np.expm1(-curves)
+        by_quantile = ("quantile", "response")
         return xr.Dataset(
             {
                 "storm": (by_quantile, np.quantile(per_storm, TAILS, axis=0)),
@@ -248,26 +242,27 @@ class LongTermResponse:
         """
         if covariate not in ("label", "direction", "season"):
             raise InputError(f"there is no covariate '{covariate}': choose direction or season")
-        loading, result = self._loading, {}
+        loading = self._loading
         labels = np.array([getattr(sector, covariate) or "all" for sector in loading.density.sectors])
         index, part = loading.locate(self.levels)
         rows = np.arange(len(index))
         below, above = (loading.curves[rows, :, index + step].astype(float) for step in (0, 1))
         rates = below ** (1 - part[:, None]) * above ** part[:, None]
+        result = {}
         for label in dict.fromkeys(labels.tolist()):
-            own = labels == label
-            levels = loading.level_at(loading.curves[:, own].sum(axis=1), annual_rate(self.return_period))
+            sectors = labels == label
+            curves = loading.curves[:, sectors].sum(axis=1)
+            levels = loading.level_at(curves, annual_rate(self.return_period))
+            shares = self._cde.by_sector[:, sectors].sum(axis=1, dtype=float)
             result[label] = {
                 "return_value": Estimate(levels, self.response.units, warnings=self.warnings),
-                "rate": Estimate(rates[:, own].sum(axis=1), "a year", warnings=self.warnings),
-                "share": Estimate(
-                    self._cde.by_sector[:, own].sum(axis=1, dtype=float), warnings=self.warnings
-                ),
+                "rate": Estimate(rates[:, sectors].sum(axis=1), "a year", warnings=self.warnings),
+                "share": Estimate(shares, warnings=self.warnings),
             }
         return result
 
     def zeta(self, contour: Any) -> Estimate:
-        """ζ = 2 P(the sea state is inside the contour | r_P) − 1: Equation 27 of the paper.
+        """ζ = 2 P(the sea state is inside the contour | r_P) − 1: Equation 19 of the paper.
 
         Below zero, the contour is unsafe. A fixed polygon meets the CDE of every draw, which says how safe
         it is. A contour with a ring for each draw meets that draw's CDE, as if the climate were known,
@@ -311,21 +306,25 @@ class LongTermResponse:
         --------
         >>> of_rings, of_polygon = extremes.zetas([contour, contour.polygon()])
         """
-        rings = [own if isinstance(own, Contour) else as_contour(own) for own in contours]
+        rings = [given if isinstance(given, Contour) else as_contour(given) for given in contours]
         if any(ring.draws > len(self.levels) for ring in rings):
             raise InputError(
                 "the contour has more draws than this environment, so it comes from another: "
                 "draw it from this one, or pass its median()"
             )
+        if not rings:
+            return []
         result = []
-        for ring, inside in zip(rings, self._cde.inside(rings) if rings else [], strict=True):
-            rows = self._typical % ring.draws
-            replicas = [
-                2 * own.inside(ring.hs[rows], ring.steepness[rows]).mean() for _, own in self._replicas
-            ]
+        for ring, inside in zip(rings, self._cde.inside(rings), strict=True):
             warnings = joined(self.warnings, ring.warnings)
-            result.append(Estimate(2 * inside - 1, "", _standard_error(replicas), warnings))
+            result.append(Estimate(2 * inside - 1, mc_error=self._zeta_error(ring), warnings=warnings))
         return result
+
+    def _zeta_error(self, ring: Contour) -> float | None:
+        """The standard error that the wave simulation adds to ζ of this contour."""
+        rows = self._typical % ring.draws
+        hs, steepness = ring.hs[rows], ring.steepness[rows]
+        return _standard_error([2 * cde.inside(hs, steepness).mean() for _, cde in self._replicas])
 
     def cdes_of(self, draws: Indices) -> Array:
         """The CDE of each of these draws at its own r_P, as the probability by (draw, Hs, steepness).
@@ -391,8 +390,12 @@ class LongTermResponse:
         levels, weights = capacities(fragility, loading.levels[0], loading.levels[-1])
         parts = np.array_split(self._curves, 1 + len(self._curves) // 500)
         failed = [-np.expm1(-years * loading.rate_above(part, levels)) @ weights for part in parts]
+        doubts = self._failure_doubts(levels, weights)
+        return Probability(np.concatenate(failed), warnings=joined(self.warnings, doubts))
 
-        # Failure may come from far rarer seas than r_P, so the models are checked at the load that causes it.
+    def _failure_doubts(self, levels: Array, weights: Array) -> list[str]:
+        """Failure may come from far rarer seas than r_P, so the models are checked at the load behind it."""
+        loading = self._loading
         draws = loading.density.blocks[0]
         causes = np.cumsum(loading.rate_above(self._curves[draws], levels).mean(axis=0) * weights)
         level = float(levels[np.searchsorted(causes, causes[-1] / 2)])
@@ -400,7 +403,7 @@ class LongTermResponse:
         doubts = self._doubts("the CDE of failure of", cde, level)
         if cde.sum() < 0.5:
             doubts.append(CAPACITY_OUT_OF_RANGE.touching("that of", self.response.name))
-        return Probability(np.concatenate(failed), warnings=joined(self.warnings, doubts))
+        return doubts
 
     def variance_shares(
         self, zeta: Estimate | None = None, *, candidates: ArrayLike | None = None
@@ -426,9 +429,11 @@ class LongTermResponse:
         if not isinstance(self.environment, Posterior):
             raise InputError("a density made elsewhere has no posterior to share out: fit an environment")
         if zeta is None:
-            values, error = np.log(self.levels), (self.return_value.mc_error or 0) / self.return_value.median
+            values = np.log(self.levels)
+            error = (self.return_value.mc_error or 0) / self.return_value.median
         else:
-            values, error = zeta.draws, zeta.mc_error or 0
+            values = zeta.draws
+            error = zeta.mc_error or 0
         return variance_shares(
             self.environment,
             values,
@@ -441,7 +446,8 @@ class LongTermResponse:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Doubts about the environment, and about the sea states that cause r_P."""
-        name, levels = self.response.name, Estimate(self.levels)
+        name = self.response.name
+        levels = Estimate(self.levels)
         found = [*self.environment.warnings_for(self.return_period), *self._assumptions]
         found += self._doubts("the CDE of", self._cde.mean, levels.median)
         cut = np.mean(self._cde.by_hs[:, -1] > REAL_WEIGHT)
@@ -493,7 +499,8 @@ class LongTermResponse:
     @cached_property
     def _replicas(self) -> list[tuple[Array, Cumulative]]:
         """r_P and the CDE of the typical draws, from each independent part of the simulation."""
-        typical, rate = self._typical, annual_rate(self.return_period)
+        typical = self._typical
+        rate = annual_rate(self.return_period)
 
         def of_part(part: ResponseModel) -> tuple[Array, Cumulative]:
             loading = self._loading.near(part, self.levels[typical])
@@ -504,9 +511,10 @@ class LongTermResponse:
 
     def __repr__(self) -> str:
         response = self.response
+        storms = ", whole storms" if self.whole_storms else ""
         return with_warnings(
             f"{self.return_period:,g}-year {response.quantity} of {response.name} "
-            f"({response.convention} convention{', whole storms' * self.whole_storms}): "
+            f"({response.convention} convention{storms}): "
             f"{replace(self.return_value, warnings=())}",
             self.warnings,
         )

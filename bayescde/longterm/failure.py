@@ -23,33 +23,43 @@ def capacities(fragility: Fragility, low: float, high: float) -> tuple[Array, Ar
 
     A function is read between `low` and `high`. What fails below `low` is given that capacity.
     """
-    if not callable(fragility):
-        capacity = fragility if isinstance(fragility, Capacity) else Capacity(median=fragility)
-        if capacity.cov == 0:
-            return np.array([capacity.median]), np.ones(1)
-        scores = np.linspace(-8, 5, 261)
-        spread = np.sqrt(np.log1p(capacity.cov**2))
-        return capacity.median * np.exp(spread * (scores[1:] + scores[:-1]) / 2), np.diff(ndtr(scores))
+    if callable(fragility):
+        return _of_function(fragility, low, high)
+    if isinstance(fragility, Capacity):
+        return _of_lognormal(fragility)
+    return _of_lognormal(Capacity(median=fragility))
+
+
+def _of_lognormal(capacity: Capacity) -> tuple[Array, Array]:
+    if capacity.cov == 0:
+        return np.array([capacity.median]), np.ones(1)
+    scores = np.linspace(-8, 5, 261)
+    spread = np.sqrt(np.log1p(capacity.cov**2))
+    levels = capacity.median * np.exp(spread * (scores[1:] + scores[:-1]) / 2)
+    return levels, np.diff(ndtr(scores))
+
+
+def _of_function(fragility: Callable[[Array], Array], low: float, high: float) -> tuple[Array, Array]:
     edges = np.geomspace(low, high, STEPS)
     failed = np.asarray(fragility(edges), float)
-    if (
-        failed.shape != edges.shape
-        or not ((failed >= 0) & (failed <= 1)).all()
-        or (np.diff(failed) < -1e-12).any()
-    ):
+    are_probabilities = failed.shape == edges.shape and ((failed >= 0) & (failed <= 1)).all()
+    if not are_probabilities or (np.diff(failed) < -1e-12).any():
         raise InputError(
             "the fragility function must turn an array of responses into probabilities, "
             "from 0 to 1, that never fall as the response rises"
         )
-    levels, weights = np.append(low, np.sqrt(edges[1:] * edges[:-1])), np.diff(failed, prepend=0)
+    levels = np.append(low, np.sqrt(edges[1:] * edges[:-1]))
+    weights = np.diff(failed, prepend=0)
     matter = weights > 0
-    return (levels[matter], weights[matter]) if matter.any() else (edges[-1:], np.zeros(1))
+    if not matter.any():
+        return edges[-1:], np.zeros(1)
+    return levels[matter], weights[matter]
 
 
 def sea_state_failure(
     response: ResponseModel, fragility: Fragility, *, hs: ArrayLike, t2: ArrayLike
 ) -> Array:
-    """P(failure | sea state) = ∫ P(failure | r) dF(r | Hs, T2): Equation 6 of the paper.
+    """P(failure | sea state) = ∫ P(failure | r) dF(r | Hs, T2), for each sea state.
 
     Parameters
     ----------
@@ -73,7 +83,8 @@ def sea_state_failure(
     require(response, ResponseModel, "a response model, such as extremes.response")
     hs, t2 = np.broadcast_arrays(np.asarray(hs, float), np.asarray(t2, float))
     flat = hs.ravel(), t2.ravel()
-    low, high = float(response.quantile(1e-9, *flat).min()), float(response.quantile(1 - 1e-12, *flat).max())
+    low = float(response.quantile(1e-9, *flat).min())
+    high = float(response.quantile(1 - 1e-12, *flat).max())
     levels, weights = capacities(fragility, max(low, 1e-7 * high), 3 * high)
     survival = -np.expm1(-np.exp(np.minimum(response.log_hazard(levels, *flat), 50)))
     return (survival @ weights).reshape(hs.shape)

@@ -53,7 +53,7 @@ def long_term_response(
 ) -> LongTermResponse:
     """Carry every draw of the environment through the structure's response.
 
-    This is the forward model: Equation 5 of the paper for storm peaks, and Equation 2 for whole storms.
+    This is the forward model: Equation 3 of the paper for storm peaks, and Equation 2 for whole storms.
 
     Parameters
     ----------
@@ -86,7 +86,8 @@ def long_term_response(
     require(structure, ResponseModel, "a Structure or a response model")
     require(environment, Climate, "the result of fit_environment or read_density")
     environment = environment.with_draws(len(structure.versions()))
-    density, shapes = environment.density, None
+    density = environment.density
+    shapes = None
     if whole_storms:
         if environment.peaks is None:
             raise InputError("whole storms need a record: a density made elsewhere holds only peaks")
@@ -133,15 +134,13 @@ def _direction_factors(
     """The factors of each sector's large storms, and what was assumed to get them."""
     sectors = environment.density.sectors
     worst, largest = worst_direction(response)
+    always_worst = DirectionFactors.constant(largest, len(sectors))
     if worst is None:
-        return DirectionFactors.constant(largest, len(sectors)), ()
+        return always_worst, ()
     if (directions := environment.storm_directions) is None:
-        return DirectionFactors.constant(largest, len(sectors)), (
-            NO_DIRECTION.touching("r_P of", response.name),
-        )
-    factors = DirectionFactors.of(
-        [response.direction_factor(np.nan_to_num(each, nan=worst)) for each in directions]
-    )
+        return always_worst, (NO_DIRECTION.touching("r_P of", response.name),)
+    by_sector = [response.direction_factor(np.nan_to_num(each, nan=worst)) for each in directions]
+    factors = DirectionFactors.of(by_sector)
     if any(sector.direction for sector in sectors):
         return factors, ()
     return factors, (NO_COVARIATE.touching("r_P of", response.name),)

@@ -22,7 +22,8 @@ class Ladder:
     """
 
     def __init__(self, zeta_at: Callable[[float], Array], storms_per_year: Array, target: float) -> None:
-        self.zeta_at, self.target = zeta_at, target
+        self.zeta_at = zeta_at
+        self.target = target
         self.rate = float(np.median(storms_per_year))
         self.shortest = min(FEWEST_STORMS / float(storms_per_year.min()), target)
         self.zetas = {target: zeta_at(target)}
@@ -67,9 +68,15 @@ class Ladder:
         scores = ndtri(np.clip(inside, 1e-6, 1 - 1e-6))
         # The last change of sign, from which on the contour is safe.
         unsafe = scores < 0
-        below = np.clip(len(rungs) - 1 - unsafe[::-1].argmax(axis=0), 0, max(len(rungs) - 2, 0))
-        above, draws = np.minimum(below + 1, len(rungs) - 1), np.arange(scores.shape[1])
-        low, high, beta = scores[below, draws], scores[above, draws], self._beta(rungs)
+        last_unsafe = len(rungs) - 1 - unsafe[::-1].argmax(axis=0)
+        below = np.clip(last_unsafe, 0, max(len(rungs) - 2, 0))
+        above = np.minimum(below + 1, len(rungs) - 1)
+
+        draws = np.arange(scores.shape[1])
+        low, high = scores[below, draws], scores[above, draws]
         part = np.clip(-low / np.maximum(high - low, 1e-12), 0, 1)
-        periods = 1 / (self.rate * ndtr(-(beta[below] + part * (beta[above] - beta[below]))))
-        return np.where(unsafe[-1], np.inf, np.where(unsafe.any(axis=0), periods, 0))
+        beta = self._beta(rungs)
+        beta_at_root = beta[below] + part * (beta[above] - beta[below])
+        periods = 1 / (self.rate * ndtr(-beta_at_root))
+        periods = np.where(unsafe.any(axis=0), periods, 0)
+        return np.where(unsafe[-1], np.inf, periods)

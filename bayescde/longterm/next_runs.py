@@ -65,15 +65,14 @@ def next_sea_states(
     if not isinstance(count, Integral) or not 1 <= count <= MOST_RUNS:
         raise InputError(f"the number of runs is {count!r}: give a whole number from 1 to {MOST_RUNS:,}")
     if response is None:
-        cells, warnings = (
-            _first_cells(environment, count, return_period),
-            environment.warnings_for(return_period),
-        )
+        cells = _first_cells(environment, count, return_period)
+        warnings = environment.warnings_for(return_period)
     else:
         require(response, SeedsResponse, "what read_response made of a solver's maxima")
         middle = GumbelSurface(response.labels, response.bases, response.coefficients)
         extremes = long_term_response(environment, middle, return_period=return_period)
-        cells, warnings = _best_cells(extremes, response, count), response.warnings
+        cells = _best_cells(extremes, response, count)
+        warnings = response.warnings
     gamma = gamma or (response.labels.gamma if response else GAMMA)
     hs, t2 = (values[np.sort(cells)].round(2) for values in environment.density.grid.sea_states)
     tp = (t2 * period_ratio("tp", gamma)).round(3)
@@ -107,13 +106,12 @@ def _first_cells(environment: Climate, count: int, return_period: float) -> Indi
     mixed: Array = np.zeros(1)
     for powers in GUESSED_POWERS:
         guess = ResponseFunction(_guessed(*powers), exceedance=True)
-        mixed = mixed + _cdes(long_term_response(environment, guess, return_period=return_period))[1].sum(
-            axis=0
-        )
-    weights = np.where(mixed > 1e-4 * mixed.max(), mixed**WIDENING, 0).reshape(
-        environment.density.grid.shape[1:]
-    )
-    by_hs, steps = np.cumsum(weights.sum(axis=1)), np.arange(count) + 0.5
+        _, cdes = _cdes(long_term_response(environment, guess, return_period=return_period))
+        mixed = mixed + cdes.sum(axis=0)
+    widened = np.where(mixed > 1e-4 * mixed.max(), mixed**WIDENING, 0)
+    weights = widened.reshape(environment.density.grid.shape[1:])
+    by_hs = np.cumsum(weights.sum(axis=1))
+    steps = np.arange(count) + 0.5
     rows = np.searchsorted(by_hs, steps / count * by_hs[-1])
     across = np.cumsum(weights[rows], axis=1)
     columns = (across < (steps * GOLDEN % 1)[:, None] * across[:, -1:]).sum(axis=1)

@@ -1,5 +1,6 @@
 """A density of storm peaks that was made elsewhere."""
 
+import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import ClassVar
@@ -60,7 +61,7 @@ class GivenDensity:
 
     @property
     def blocks(self) -> list[Indices]:
-        return np.array_split(np.arange(self.draws), -(-self.draws // 20))
+        return np.array_split(np.arange(self.draws), math.ceil(self.draws / 20))
 
     def rates(self, draws: Indices) -> Array:
         rates = np.where(self.probability > 1e-17, self.rate * self.probability, 0)
@@ -96,6 +97,25 @@ def read_density(source: str | Path | pd.DataFrame, *, storms_per_year: float) -
     """
     if not 0 < storms_per_year < np.inf:
         raise InputError(f"storms_per_year is {storms_per_year:g}: give the number of storms in a mean year")
+    hs, steepness, probability = _checked_columns(source)
+    hs_edges, row = _even_cells(hs, "hs")
+    steepness_edges, column = _even_cells(steepness, "steepness")
+    grid = Grid(hs_edges, steepness_edges)
+    if np.prod(grid.shape) > MOST_CELLS:
+        raise InputError(f"the density spans over {MOST_CELLS:,} cells: give a coarser grid")
+    if len(set(zip(row, column, strict=True))) < len(row):
+        raise InputError("the density lists a cell twice: give each cell one row")
+    cells = np.zeros(grid.shape[1:])
+    cells[row, column] = probability
+    total = probability.sum()
+    warnings = []
+    if abs(total - 1) > 1e-3:
+        warnings.append(f"The density's probabilities add to {total:.4f}, and are used as they are.")
+    return GivenDensity(grid, cells, storms_per_year, tuple(warnings))
+
+
+def _checked_columns(source: str | Path | pd.DataFrame) -> tuple[Array, Array, Array]:
+    """The Hs, steepness and probability of each row."""
     table = source if isinstance(source, pd.DataFrame) else read_table(source)
     table, _ = with_standard_names(table, "the density")
     if missing := [name for name in COLUMNS if name not in table]:
@@ -117,16 +137,7 @@ def read_density(source: str | Path | pd.DataFrame, *, storms_per_year: float) -
         raise InputError(
             f"the density has a steepness of {steepness.max():.3g}: give 2π Hs / (g T2²), not a period"
         )
-    (hs_edges, row), (steepness_edges, column) = _even_cells(hs, "hs"), _even_cells(steepness, "steepness")
-    grid = Grid(hs_edges, steepness_edges)
-    if np.prod(grid.shape) > MOST_CELLS:
-        raise InputError(f"the density spans over {MOST_CELLS:,} cells: give a coarser grid")
-    if len(set(zip(row, column, strict=True))) < len(row):
-        raise InputError("the density lists a cell twice: give each cell one row")
-    cells = np.zeros(grid.shape[1:])
-    cells[row, column] = probability
-    warnings = (f"The density's probabilities add to {probability.sum():.4f}, and are used as they are.",)
-    return GivenDensity(grid, cells, storms_per_year, warnings if abs(probability.sum() - 1) > 1e-3 else ())
+    return hs, steepness, probability
 
 
 def _even_cells(centres: Array, name: str) -> tuple[Array, Indices]:

@@ -35,7 +35,8 @@ def search(extremes: LongTermResponse, polygon_at: Callable[[float], Contour], p
 
     ladder = Ladder(zeta_at, extremes.environment.storms_per_year, extremes.return_period)
     periods = ladder.solve([0.5, probability])
-    period, step = max(Estimate(periods).quantile(probability), ladder.shortest), FIRST_STEP
+    period = max(Estimate(periods).quantile(probability), ladder.shortest)
+    step = FIRST_STEP
     # The ladder interpolates, so the polygon that it points to is assessed before it is called safe.
     while period < np.inf:
         period = min(_rounded_up(period), ladder.longest)
@@ -45,7 +46,8 @@ def search(extremes: LongTermResponse, polygon_at: Callable[[float], Contour], p
             return Search(replace(polygon, warnings=extremes.warnings), periods)
         if period == ladder.longest:
             break
-        period, step = period * step, step**2
+        period *= step
+        step = step**2
     return Search(None, periods, _why_unsafe(extremes, polygon_at(ladder.longest)))
 
 
@@ -75,7 +77,8 @@ def _rounded_up(period: float) -> float:
 
 def _why_unsafe(extremes: LongTermResponse, widest: Contour) -> str:
     """Whether the CDE escapes the widest polygon over its top or at its sides."""
-    unsafe, top = extremes.zeta(widest).draws < 0, widest.largest_hs.median
+    unsafe = extremes.zeta(widest).draws < 0
+    top = widest.largest_hs.median
     above = extremes.share_above(top)[unsafe].mean() if unsafe.any() else 0.0
     if above > 0.25:
         cause = f"their seas are higher than its {top:.1f} m"

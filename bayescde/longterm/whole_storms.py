@@ -41,7 +41,8 @@ class StormShapes:
         least = 0 if resonant else LEAST_HS_RATIO
         states = require_evolution(peaks).dropna(subset=["hs", "t2"]).sort_values("storm", kind="stable")
         states = states[states["hs"].to_numpy() >= least * peaks.hs[states["storm"]]]
-        storm, hs = states["storm"].to_numpy(), states["hs"].to_numpy(float)
+        storm = states["storm"].to_numpy()
+        hs = states["hs"].to_numpy(float)
         known, starts = np.unique(storm, return_index=True)
         return cls(
             grid,
@@ -70,9 +71,8 @@ class StormShapes:
             gaps = np.abs(self.peak_steepness[near] - steepness[:, None])
             analogues = near[np.argsort(gaps, axis=1, kind="stable")[:, :NEAR_IN_STEEPNESS]]
             rows = np.interp(peak * self.hs_ratio, hs, np.arange(len(hs)))
-            return -np.expm1(-_storm_hazards(table, analogues, self.starts, rows, columns, weights)).mean(
-                axis=1
-            )
+            hazards = _storm_hazards(table, analogues, self.starts, rows, columns, weights)
+            return -np.expm1(-hazards).mean(axis=1)
 
         return np.concatenate(in_threads(one_row, hs))
 
@@ -104,10 +104,8 @@ def _storm_hazards(
         for place, storm in enumerate(analogues[cell]):
             total = result[cell, place]
             for state in range(starts[storm], starts[storm + 1]):
-                i, j = (
-                    min(int(rows[state]), table.shape[0] - 2),
-                    min(int(columns[cell, state]), table.shape[1] - 2),
-                )
+                i = min(int(rows[state]), table.shape[0] - 2)
+                j = min(int(columns[cell, state]), table.shape[1] - 2)
                 up, right = rows[state] - i, columns[cell, state] - j
                 for row, share in ((i, (1 - up) * weights[state]), (i + 1, up * weights[state])):
                     a, b = np.float32(share * (1 - right)), np.float32(share * right)
