@@ -29,16 +29,21 @@ def aggregate_score(regression: Regression, repeats: int, seed: int) -> tuple[fl
     Each fit is the posterior mode: the weak priors keep a curvature finite where the likelihood does not.
     The score is −∞ if a held-out storm falls outside the support. Every candidate gets the same folds.
     """
-    target, storms, rng = laplace(regression), regression.storms, np.random.default_rng(seed)
-    log_likelihood = regression.log_likelihood(target.coefficients(np.zeros((1, len(target.centre))))).sum()
+    target = laplace(regression)
+    storms = regression.storms
+    rng = np.random.default_rng(seed)
+    mode = target.coefficients(np.zeros((1, len(target.centre))))
+    log_likelihood = regression.log_likelihood(mode).sum()
     scores = np.empty(repeats)
     for repeat in range(repeats):
         terms = [(log_likelihood - len(regression.names)) / len(storms)]
         for threshold, count in product(THRESHOLDS, FOLDS):
             folds = np.array_split(rng.permutation(np.flatnonzero(storms.above(threshold))), count)
             held_out = [_held_out(target, fold) for fold in folds if len(fold)]
-            terms += [np.concatenate(held_out).mean()] if held_out else []
+            if held_out:
+                terms.append(np.concatenate(held_out).mean())
         scores[repeat] = np.mean(terms)
     if not np.isfinite(scores).all():
         return -np.inf, np.nan
-    return float(scores.mean()), float(scores.std(ddof=1)) if repeats > 1 else np.nan
+    spread = float(scores.std(ddof=1)) if repeats > 1 else np.nan
+    return float(scores.mean()), spread

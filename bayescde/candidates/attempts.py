@@ -33,7 +33,8 @@ def sample_target(
 ) -> CandidateFit:
     """The first attempt that converges (or only mixes, if not `strict`), or else the last."""
     target = covering(target)
-    regression, name = target.regression, target.regression.candidate.name
+    regression = target.regression
+    name = regression.candidate.name
     # More care cannot give an ESS that so few draws do not hold.
     attempts = len(LENGTH) if settings.chains * settings.draws > MIN_ESS else 1
     diverged = unmixed = 0
@@ -56,9 +57,13 @@ def sample_target(
             regression.storms,
         )
         convergence = Convergence.of(posterior, regression.names)
-        if convergence.converged if strict else convergence.mixed:
+        good_enough = convergence.converged if strict else convergence.mixed
+        if good_enough:
             break
-        diverged, unmixed = diverged + (convergence.divergences > 0), unmixed + (not convergence.mixed)
+        if convergence.divergences > 0:
+            diverged += 1
+        if not convergence.mixed:
+            unmixed += 1
         target = rewhitened(target, z)
     fit = CandidateFit(name, posterior, convergence, regression.storms, regression.candidate)
     return replace(fit, warnings=fit_warnings(fit))

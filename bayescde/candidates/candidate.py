@@ -5,10 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Any
 
-from bayescde.candidates.curves import (
-    CURVES,
-    Curve,
-)
+from bayescde.candidates.curves import CURVES, Curve
 from bayescde.candidates.families import FAMILIES, Family
 from bayescde.candidates.settings import ALL_CANDIDATES, resolve_names
 from bayescde.errors import InputError
@@ -121,12 +118,20 @@ def as_candidate(candidate: Candidate | str) -> Candidate:
 def as_candidates(items: Iterable[Candidate | str] | Candidate | str) -> tuple[Candidate, ...]:
     """Each candidate that objects, names, aliases and patterns stand for, once."""
     found: dict[str, Candidate] = {}
-    for item in [items] if isinstance(items, Candidate | str) else items:
-        if not isinstance(item, Candidate | str):
-            raise InputError(f"{item!r} is not a candidate: give a Candidate, or a name such as 'C1'")
-        for one in [item] if isinstance(item, Candidate) else map(Candidate.named, resolve_names([item])):
-            if found.setdefault(one.name, one) != one:
-                raise InputError(f"two candidates are called '{one.name}': rename a family or a curve")
+    if isinstance(items, Candidate | str):
+        items = [items]
+    for item in items:
+        for candidate in _standing_for(item):
+            if found.setdefault(candidate.name, candidate) != candidate:
+                raise InputError(f"two candidates are called '{candidate.name}': rename a family or a curve")
     if not found:
         raise InputError(f"the list of candidates is empty: name one, such as '{ALL_CANDIDATES[0]}'")
     return tuple(found.values())
+
+
+def _standing_for(item: Candidate | str) -> list[Candidate]:
+    if isinstance(item, Candidate):
+        return [item]
+    if not isinstance(item, str):
+        raise InputError(f"{item!r} is not a candidate: give a Candidate, or a name such as 'C1'")
+    return [Candidate.named(name) for name in resolve_names([item])]

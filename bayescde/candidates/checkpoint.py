@@ -39,6 +39,5 @@ class Checkpoint:
         regression = Regression(candidate, self.storms)
         probe = np.array([[slot.mean + 0.01 * slot.sd for slot in regression.slots if slot.name]])
         behaviour = [candidate.name, regression.slots, regression.log_likelihood(probe)]
-        return digest(
-            behaviour, self.storms, self.settings.model_dump(exclude={"names"}), self.seed, repaired
-        )
+        settings = self.settings.model_dump(exclude={"names"})
+        return digest(behaviour, self.storms, settings, self.seed, repaired)

@@ -174,7 +174,8 @@ def _gamma_log_density(x: Any, alpha: Any, beta: Any, math: Any) -> Any:
 def _gamma_score(x: Array, alpha: Array, beta: Array) -> Array:
     alpha, y = np.broadcast_arrays(alpha, beta * x)
     # Each tail from its own probability, which does not round to one.
-    upper, score = y > alpha, np.empty(y.shape)
+    upper = y > alpha
+    score = np.empty(y.shape)
     score[upper] = -special.ndtri(special.gammaincc(alpha[upper], y[upper]))
     score[~upper] = special.ndtri(special.gammainc(alpha[~upper], y[~upper]))
     return score
@@ -182,7 +183,9 @@ def _gamma_score(x: Array, alpha: Array, beta: Array) -> Array:
 
 def _gamma_quantile(score: Array, alpha: Array, beta: Array) -> Array:
     score, alpha = np.broadcast_arrays(score, alpha)
-    upper, tail, y = score > 0, np.asarray(special.ndtr(-np.abs(score))), np.empty(score.shape)
+    upper = score > 0
+    tail = np.asarray(special.ndtr(-np.abs(score)))
+    y = np.empty(score.shape)
     y[upper] = special.gammainccinv(alpha[upper], tail[upper])
     y[~upper] = special.gammaincinv(alpha[~upper], tail[~upper])
     return y / beta

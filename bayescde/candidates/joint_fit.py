@@ -33,7 +33,8 @@ def fit_jointly(
     in the ranking. The others share no parameter with the model, so their separate draws serve as they are.
     `model` is a changed `environment_model`.
     """
-    chosen, storms = _chosen(ranking), len(request.sample)
+    chosen = _chosen(ranking)
+    storms = len(request.sample)
     progress(f"Fitting the environment and {len(chosen)} of the candidates jointly to {storms} storms")
     names = [fit.name for fit in chosen]
     environment = reused(cache, request, lambda: _sampled_jointly(request, chosen, model), names)
@@ -46,7 +47,8 @@ def _sampled_jointly(request: FitRequest, chosen: list[CandidateFit], model: pm.
     peaks, sample, settings, _ = request
     user_model = None if model is None else UserModel(model, sample, settings)
     targets = {fit.name: covering(laplace(fit.regression)) for fit in chosen if fit.candidate.built_in}
-    with user_model.holding(sample, settings) if user_model else environment_model(peaks, settings) as joint:
+    joint = user_model.holding(sample, settings) if user_model else environment_model(peaks, settings)
+    with joint:
         joint.add_coord("storm", np.arange(len(peaks)))
         for fit in chosen:
             with pm.Model(fit.name):

@@ -68,14 +68,15 @@ def psis(log_likelihood: Array) -> tuple[Array, Array]:
 
 
 def psis_loo(fit: CandidateFit) -> Loo:
-    blocks = [
-        psis(np.ascontiguousarray(fit.regression.log_likelihood(fit.coefficients, slice(i, i + BLOCK)).T))
-        for i in range(0, len(fit.storms), BLOCK)
-    ]
+    blocks = []
+    for start in range(0, len(fit.storms), BLOCK):
+        by_draw = fit.regression.log_likelihood(fit.coefficients, slice(start, start + BLOCK))
+        blocks.append(psis(np.ascontiguousarray(by_draw.T)))
     elpd, pareto_k = (np.concatenate(parts) for parts in zip(*blocks, strict=True))
     if not np.isfinite(elpd).all():
         raise FitError("its log density is not finite for some storm under its own posterior")
-    return Loo(elpd, pareto_k, np.zeros(len(elpd), bool), min(0.7, 1 - 1 / np.log10(len(fit.coefficients))))
+    k_limit = min(0.7, 1 - 1 / np.log10(len(fit.coefficients)))
+    return Loo(elpd, pareto_k, refitted=np.zeros(len(elpd), bool), k_limit=k_limit)
 
 
 def exact_elpd(fit: CandidateFit, storm: int, settings: CandidateSettings, seed: int, cores: int) -> float:
@@ -98,7 +99,8 @@ def repaired(fit: CandidateFit, loo: Loo, settings: CandidateSettings, seed: int
     for storm in np.argsort(-loo.pareto_k, kind="stable")[: settings.refits]:
         if loo.doubtful[storm]:
             try:
-                elpd[storm], refitted[storm] = exact_elpd(fit, int(storm), settings, seed, cores), True
+                elpd[storm] = exact_elpd(fit, int(storm), settings, seed, cores)
             except FitError:
                 continue
+            refitted[storm] = True
     return replace(loo, elpd=elpd, refitted=refitted)

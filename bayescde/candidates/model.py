@@ -70,7 +70,8 @@ def joint_model(
     --------
     >>> model = bc.joint_model(peaks, ["C2", "C3"])  # doctest: +SKIP
     """
-    chosen, storms = as_candidates(candidates), Storms.of(peaks)
+    chosen = as_candidates(candidates)
+    storms = Storms.of(peaks)
     with environment_model(peaks, settings) as model:
         model.add_coord("storm", np.arange(len(storms)))
         for candidate in chosen:
@@ -81,7 +82,9 @@ def joint_model(
 
 def add_candidate(regression: Regression) -> None:
     """Add the candidate to the model in context, which must have the dimension "storm"."""
-    family, storms, reflected = regression.candidate.family, regression.storms, regression.candidate.reflected
+    family = regression.candidate.family
+    storms = regression.storms
+    reflected = regression.candidate.reflected
 
     def flipped(value: Any) -> Any:
         return storms.reflection - value if reflected else value

@@ -170,7 +170,8 @@ class CandidateFit(_Conditional):
         """
         rows = self.coefficients[np.asarray(draws) % len(self.coefficients)]
         values = self.regression.parameters(list(rows.T[..., None]), np.asarray(hs, float))
-        return {p.name: value for p, value in zip(self.candidate.family.parameters, values, strict=True)}
+        names = [parameter.name for parameter in self.candidate.family.parameters]
+        return dict(zip(names, values, strict=True))
 
     def __repr__(self) -> str:
         return with_warnings(f"{self.name}: {len(self.storms)} storms, {self.convergence}", self.warnings)

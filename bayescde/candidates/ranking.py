@@ -33,8 +33,9 @@ UNCLEAR_CHOICE = Cause(
 
 def _total(terms: Array) -> tuple[float, float]:
     """A sum over storms and its standard error."""
-    finite = len(terms) > 1 and np.isfinite(terms).all()
-    return float(terms.sum()), float(np.sqrt(len(terms) * terms.var(ddof=1))) if finite else np.nan
+    if len(terms) < 2 or not np.isfinite(terms).all():
+        return float(terms.sum()), np.nan
+    return float(terms.sum()), float(np.sqrt(len(terms) * terms.var(ddof=1)))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -166,7 +167,10 @@ class CandidateRanking:
         """The average of the candidates by their stacking weights, as a model for a contour."""
         weights = dict(sorted(self._weights.items(), key=lambda item: -item[1]))
         fits = tuple(self[name] for name in weights) or (self.best,)
-        warnings = [text for fit in fits if weights[fit.name] >= NOTABLE_WEIGHT for text in fit.warnings]
+        warnings: list[str] = []
+        for fit in fits:
+            if weights[fit.name] >= NOTABLE_WEIGHT:
+                warnings += fit.warnings
         return StackedCandidates(fits, weights, tuple(warnings))
 
     @property
@@ -211,9 +215,11 @@ class CandidateRanking:
         """Signs that the choice rests on a doubtful score, or would differ on other storms."""
         if not self.leaders:
             return ()
-        warnings, best = [], self.best.name
+        warnings = []
+        best = self.best.name
         leaders = {fit.name for fit in self.leaders}
-        if shaky := [e.name for e in self._ordered if e.name in leaders and e.loo and e.loo.doubtful.any()]:
+        doubtful = [entry.name for entry in self._ordered if entry.loo and entry.loo.doubtful.any()]
+        if shaky := [name for name in doubtful if name in leaders]:
             doubt = "a storm with a high Pareto k was not refitted, so LOO may be too high for"
             warnings.append(UNCLEAR_CHOICE.touching(doubt, *shaky))
         tail = {name: self._behind(name, self.storms.above(0.9)) for name in self._eligible}

@@ -8,15 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bayescde.candidates.candidate import Candidate
-from bayescde.candidates.curves import (
-    GUARDED,
-    Shape,
-    bend,
-    floored,
-    guard,
-    rise,
-    straight,
-)
+from bayescde.candidates.curves import GUARDED, Shape, bend, floored, guard, rise, straight
 from bayescde.candidates.families import NUMPY, Family
 from bayescde.candidates.storms import Storms
 from bayescde.seastate import Array
@@ -60,11 +52,16 @@ def terms_at(
     Coefficients come in threes (level, trend, curvature), or one for a constant. A bend is None unless
     its curve may be quadratic.
     """
-    remaining, curves, terms = iter(coefficients), zip(shapes, bends, strict=True), []
+    remaining = iter(coefficients)
+    curves = zip(shapes, bends, strict=True)
+    terms = []
     for parameter in family.parameters:
-        level, change = next(remaining), None
+        level = next(remaining)
+        change = None
         if not parameter.constant:
-            (shape, parabola), trend, curvature = next(curves), next(remaining), next(remaining)
+            shape, parabola = next(curves)
+            trend = next(remaining)
+            curvature = next(remaining)
             change = rise(shape, u, trend, curvature, *anchors, math)
             if parabola is not None:
                 change = change + curvature * parabola
@@ -93,10 +90,10 @@ class Regression:
 
     @cached_property
     def slots(self) -> tuple[Slot, ...]:
-        family, slots = self.candidate.family, []
-        for parameter, curve, (centre, spread) in zip(
-            family.parameters, self.candidate.parameter_curves, family.prior(self.x), strict=True
-        ):
+        family = self.candidate.family
+        described = zip(family.parameters, self.candidate.parameter_curves, family.prior(self.x), strict=True)
+        slots = []
+        for parameter, curve, (centre, spread) in described:
             name = parameter.name
             level = f"log_{name}" if parameter.positive else name
             mean = float(np.log(centre) if parameter.positive else centre)
@@ -124,7 +121,9 @@ class Regression:
         return log_guard(self._terms(coefficients, GUARDED * self.storms.largest, math), math)
 
     def _terms(self, coefficients: Sequence[Any], hs: Array, math: Any) -> list[Term]:
-        storms, curves, used = self.storms, self.candidate.curves, iter(coefficients)
+        storms = self.storms
+        curves = self.candidate.curves
+        used = iter(coefficients)
         u = np.clip(hs, 1e-3 * storms.largest, storms.hs_limit) / storms.largest
         return terms_at(
             self.candidate.family,

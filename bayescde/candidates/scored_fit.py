@@ -65,22 +65,22 @@ class Entry:
         name = data.attrs["name"]
         if "draws" not in data:
             return cls(name, failure=data.attrs["failure"])
-        details, draws = json.loads(data.attrs["details"]), data["draws"].to_numpy()
-        diverging, refitted = np.zeros(draws.shape[1:], bool), np.zeros(len(storms), bool)
+        details = json.loads(data.attrs["details"])
+        draws = data["draws"].to_numpy()
+        diverging = np.zeros(draws.shape[1:], bool)
         for chain, draw in details["diverging"]:
             diverging[chain, draw] = True
-        refitted[details["refitted"]] = True
         posterior = posterior_tree(dict(zip(details["coefficients"], draws, strict=True)), diverging, storms)
-        convergence, aggregate = Convergence(**details["convergence"]), details["aggregate"]
+        convergence = Convergence(**details["convergence"])
         fit = CandidateFit(name, posterior, convergence, storms, definition, tuple(details["warnings"]))
         if definition is not None:  # stored text does not know its cause
             fit = replace(fit, warnings=fit_warnings(fit))
-        return cls(
-            name,
-            fit,
-            Loo(data["elpd"].to_numpy(), data["pareto_k"].to_numpy(), refitted, details["k_limit"]),
-            aggregate and tuple(aggregate),
-        )
+
+        refitted = np.zeros(len(storms), bool)
+        refitted[details["refitted"]] = True
+        loo = Loo(data["elpd"].to_numpy(), data["pareto_k"].to_numpy(), refitted, details["k_limit"])
+        aggregate = details["aggregate"]
+        return cls(name, fit, loo, aggregate and tuple(aggregate))
 
 
 def _check_format(attrs: dict) -> None:

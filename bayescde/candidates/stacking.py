@@ -69,7 +69,8 @@ class StackedCandidates:
         return self._by_candidate("steepness_score", steepness, hs, draws)
 
     def _by_candidate(self, method: str, values: Array, hs: Array, draws: Indices) -> Array:
-        draws, names = np.asarray(draws), self.candidate_of(draws)
+        draws = np.asarray(draws)
+        names = self.candidate_of(draws)
         values, hs, _ = np.broadcast_arrays(values, hs, draws[:, None])
         result = np.empty(values.shape)
         for fit in self.fits:

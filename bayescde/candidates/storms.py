@@ -6,9 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from bayescde.candidates.curves import (
-    anchors_of,
-)
+from bayescde.candidates.curves import anchors_of
 from bayescde.errors import InputError, require
 from bayescde.records.peaks import StormPeaks
 from bayescde.seastate import Array
