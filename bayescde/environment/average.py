@@ -59,9 +59,9 @@ class TailAverage:
     @property
     def tail(self) -> Tail:
         """Each draw's family, threshold and parameters."""
-        parameters = [
-            self._taken([getattr(member.tail, part) for member in self.members]) for part in PARAMETERS
-        ]
+        parameters = []
+        for part in PARAMETERS:
+            parameters.append(self._taken([getattr(member.tail, part) for member in self.members]))
         families = tuple(dict.fromkeys(member.family for member in self.members))
         family_of = np.array([families.index(member.family) for member in self.members])[self.member_of]
         threshold, exceedance, scale, shape = parameters
@@ -93,7 +93,8 @@ class TailAverage:
         cls, tree: xr.DataTree, priors: Priors, tails: Iterable[TailFamily | str]
     ) -> "TailAverage":
         """`tails` holds the families that a script defined."""
-        members, tails = [], tuple(tails)
+        tails = tuple(tails)
+        members = []
         for number in range(len(tree.children)):
             data = tree.children[f"member_{number}"].to_dataset()
             threshold, exceedance, scale, shape = (data[part].to_numpy() for part in PARAMETERS)

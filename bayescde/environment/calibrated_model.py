@@ -10,9 +10,7 @@ from bayescde.seastate import Array, Indices
 
 @dataclass(frozen=True, eq=False)
 class CalibratedModel:
-    """`model` was fitted to the peaks, which have the middle calibration. The stretches lead on
-    from there.
-    """
+    """`model` was fitted to peaks under the middle calibration. The stretches lead on from there."""
 
     model: SteepnessModel
     hs: Stretch

@@ -1,6 +1,7 @@
 """Checks of the fitted environment against its storms, as tables to read or draw. Intervals are 90% ones."""
 
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -40,11 +41,9 @@ def tail_quantiles(environment: Environment, name: str, *, seed: int = 0) -> pd.
     _require(name, environment.variables)
     sample = environment.sample
     observed = np.sort(sample.values[name][sample.in_tail(name)])
-    replicas = np.sort(
-        replicated_tail(
-            sample, name, environment.joint.margins_of_peaks[name], np.random.default_rng([seed, 4])
-        )
-    )
+    margins = environment.joint.margins_of_peaks[name]
+    rng = np.random.default_rng([seed, 4])
+    replicas = np.sort(replicated_tail(sample, name, margins, rng))
     probability = np.arange(1, len(observed) + 1) / (len(observed) + 1)
     return pd.DataFrame({"probability": probability, "observed": observed, **_interval(replicas)})
 
@@ -54,17 +53,16 @@ def tail_statistics(environment: Environment, *, seed: int = 0) -> pd.DataFrame:
 
     `p_value` is the share of replicated records in which the statistic is larger, counting ties as half.
     """
-    sample, rng, rows = environment.sample, np.random.default_rng([seed, 5]), []
+    sample = environment.sample
+    rng = np.random.default_rng([seed, 5])
+    rows = []
 
     def add(part: str, values: Array, statistics: Mapping[str, Callable[[Array], Array]]) -> None:
         for statistic, function in statistics.items():
             observed, replicas = function(values[:1])[0], function(values[1:])
             p_value = (1 + np.sign(replicas - observed).mean()) / 2
-            rows.append(
-                {"part": part, "statistic": statistic, "observed": observed}
-                | _interval(replicas)
-                | {"p_value": p_value}
-            )
+            about = {"part": part, "statistic": statistic, "observed": observed}
+            rows.append({**about, **_interval(replicas), "p_value": p_value})
 
     spread: dict[str, Callable[[Array], Array]] = {
         "median": lambda values: np.median(values, axis=1),
@@ -82,16 +80,14 @@ def tail_statistics(environment: Environment, *, seed: int = 0) -> pd.DataFrame:
         highest = {f"mean in the ten highest {given}": lambda values: values[:, -10:].mean(axis=1)}
         add(f"{name} given {given}", in_order, spread | highest)
     table = pd.DataFrame(rows)
-    table.attrs["warnings"] = tuple(
-        SELDOM_REPRODUCED.touching(
-            f"for {row['part']},",
-            f"the {row['statistic']} ({row['observed']:.3g}, against {row['lower']:.3g} to "
-            f"{row['upper']:.3g})",
-        )
-        for row in rows
-        if min(row["p_value"], 1 - row["p_value"]) < SURPRISE / 2
-    )
+    surprises = [row for row in rows if min(row["p_value"], 1 - row["p_value"]) < SURPRISE / 2]
+    table.attrs["warnings"] = tuple(map(_seldom_reproduced, surprises))
     return table
+
+
+def _seldom_reproduced(row: Mapping[str, Any]) -> str:
+    numbers = f"{row['observed']:.3g}, against {row['lower']:.3g} to {row['upper']:.3g}"
+    return SELDOM_REPRODUCED.touching(f"for {row['part']},", f"the {row['statistic']} ({numbers})")
 
 
 def dependence_residuals(
@@ -105,13 +101,15 @@ def dependence_residuals(
     _require(given, environment.settings.conditioning)
     _require(name, environment.settings.others(given))
     sample, joint = environment.sample, environment.joint
-    storms, dependence = sample.in_regression(name, given), joint.regressions[name, given]
+    storms = sample.in_regression(name, given)
+    dependence = joint.regressions[name, given]
     y1, y2, sector = regression_data(joint.tails, sample, name, given)
     residuals = _interval(dependence.standardised(y1, y2, sector))
     labels = [sample.sectors[each].label for each in sector]
     about = {"storm": sample.rows[storms], "sector": labels, given: sample.values[given][storms]}
     table = pd.DataFrame(about | {"laplace": np.median(y1, axis=0)} | residuals)
-    rank, z = rankdata(table["laplace"]), residuals["median"]
+    rank = rankdata(table["laplace"])
+    z = residuals["median"]
     tests = {
         "level": kendalltau(rank, z),
         "spread": kendalltau(rank, np.abs(z - np.median(z))),
@@ -119,13 +117,11 @@ def dependence_residuals(
     }
     table = table.sort_values(given, kind="stable", ignore_index=True)
     table.attrs["trend"] = {key: {"tau": float(tau), "p_value": float(p)} for key, (tau, p) in tests.items()}
-    table.attrs["warnings"] = tuple(
-        TREND_IN_RESIDUALS.touching(
-            f"{name} given {given}, in", f"{key} (Kendall's τ {tau:.2f}, p = {p:.1g})"
-        )
-        for key, (tau, p) in tests.items()
-        if p < SURPRISE
-    )
+    trends = [
+        f"{key} (Kendall's τ {tau:.2f}, p = {p:.1g})" for key, (tau, p) in tests.items() if p < SURPRISE
+    ]
+    where = f"{name} given {given}, in"
+    table.attrs["warnings"] = tuple(TREND_IN_RESIDUALS.touching(where, trend) for trend in trends)
     return table
 
 
@@ -134,23 +130,23 @@ def conditional_quantiles(
 ) -> pd.DataFrame:
     """The quantiles of `name` in bands of Hs above the dependence threshold: observed, and replicated."""
     _require(name, environment.settings.others("hs"))
-    sample, rows = environment.sample, []
+    sample = environment.sample
     storms = sample.in_regression(name, "hs")
     hs, values = sample.values["hs"][storms], sample.values[name][storms]
     replicas = replicated_given(environment, name, "hs", np.random.default_rng([seed, 6]))
-    for band in np.array_split(np.argsort(hs, kind="stable"), np.clip(len(hs) // BAND_STORMS, 1, MOST_BANDS)):
+    count = np.clip(len(hs) // BAND_STORMS, 1, MOST_BANDS)
+    rows = []
+    for band in np.array_split(np.argsort(hs, kind="stable"), count):
         about = {
             "hs": np.median(hs[band]),
             "hs_from": hs[band[0]],
             "hs_to": hs[band[-1]],
             "storms": len(band),
         }
-        rows += [
-            about
-            | {"probability": probability, "observed": np.quantile(values[band], probability)}
-            | _interval(np.quantile(replicas[:, band], probability, axis=1))
-            for probability in PROBABILITIES
-        ]
+        for probability in PROBABILITIES:
+            observed = np.quantile(values[band], probability)
+            replicated = _interval(np.quantile(replicas[:, band], probability, axis=1))
+            rows.append({**about, "probability": probability, "observed": observed, **replicated})
     return pd.DataFrame(rows)
 
 

@@ -5,6 +5,7 @@ compared. Each is scored on events that both describe, with importance ratios fr
 The tail of Hs is each model's GPD.
 """
 
+from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
@@ -55,7 +56,7 @@ def covariate_comparison(environment: Environment, *, progress: Progress = silen
     if not covariates:
         raise InputError("this environment has no covariate to judge: fit it with season or direction")
     tables, verdicts, warnings = [], [], []
-    for kept in (c for size in reversed(range(len(covariates))) for c in combinations(covariates, size)):
+    for kept in _smaller_sets(covariates):
         dropped = " and ".join(name for name in covariates if name not in kept)
         progress(f"Refitting the environment without {dropped}")
         simpler = refit(environment, environment.settings.single().model_copy(update={"covariates": kept}))
@@ -81,13 +82,20 @@ def covariate_comparison(environment: Environment, *, progress: Progress = silen
     return result
 
 
+def _smaller_sets(covariates: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
+    """Every set that leaves some of these out, the largest first."""
+    for size in reversed(range(len(covariates))):
+        yield from combinations(covariates, size)
+
+
 def compare_environments(first: Environment, second: Environment) -> pd.DataFrame:
     """The scores of two fits to the same peaks and variables: a row for each part, and their `total`."""
     elpd, first_k = _scores(first, second)
     rival, rival_k = _scores(second, first)
-    pareto_k, rows = np.maximum(first_k, rival_k), []
+    pareto_k = np.maximum(first_k, rival_k)
     for parts in (elpd, rival):
         parts["total"] = np.nansum(list(parts.values()), axis=0)
+    rows = []
     for part, scores in elpd.items():
         scored = ~np.isnan(scores)
         difference = (scores - rival[part])[scored]
@@ -124,7 +132,8 @@ def _scores(environment: Environment, other: Environment) -> tuple[dict[str, Arr
             regressions[name, given] = extreme, _edges(values[extreme])
 
     parts = [*levels, *(" given ".join(pair) for pair in regressions)]
-    elpd, pareto_k = {part: np.full(len(storms), np.nan) for part in parts}, np.empty(len(storms))
+    elpd = {part: np.full(len(storms), np.nan) for part in parts}
+    pareto_k = np.empty(len(storms))
     blocks = 1 + len(storms) * len(environment.storms_per_year) // BLOCK_VALUES
     for block in np.array_split(np.arange(len(storms)), blocks):
         weights, pareto_k[block] = loo_weights(environment, storms[block])
@@ -140,7 +149,8 @@ def _scores(environment: Environment, other: Environment) -> tuple[dict[str, Arr
 
 def _censored(environment: Environment, name: str, storms: Indices, level: Array) -> Array:
     """The log density of a value above its level, and the log probability of being below it otherwise."""
-    values, sector = environment.sample.values[name][storms], environment.sample.sector[storms]
+    values = environment.sample.values[name][storms]
+    sector = environment.sample.sector[storms]
     below = np.log(-np.expm1(environment.gpd_tails[name].in_sectors(sector).log_survival(level, rank=1)))
     scores = np.where(values > level, margin_terms(environment, name, storms), below)
     return np.where(np.isnan(values), np.nan, scores)
@@ -158,7 +168,8 @@ def _binned(environment: Environment, name: str, given: str, storms: Indices, ed
     """The working model's log probability of the bin that each storm's `name` is in, given its `given`."""
     sample, tails = environment.sample, environment.gpd_tails
     values, sector = sample.values[name][storms], sample.sector[storms]
-    tail, threshold = tails[name].in_sectors(sector), sample.thresholds[name][sector]
+    tail = tails[name].in_sectors(sector)
+    threshold = sample.thresholds[name][sector]
     y1 = np.maximum(sample.laplace(given, storms, tails[given]), LOWEST_GIVEN)
     body = (sample.sector == sector[:, None]) & (sample.excess(name) <= 0)
     # Left in its own empirical body, a storm would flatter the model with more, and so smaller, sectors.
@@ -170,7 +181,8 @@ def _binned(environment: Environment, name: str, given: str, storms: Indices, ed
         y2 = laplace.from_log_survival(tail.log_survival(edge, rank))
         return environment.joint.regressions[name, given].standardised(y1, y2, sector)
 
-    bounds, index = np.concatenate([[-np.inf], edges, [np.inf]]), np.searchsorted(edges, values)
+    bounds = np.concatenate([[-np.inf], edges, [np.inf]])
+    index = np.searchsorted(edges, values)
     low, high = standardised(bounds[index]), standardised(bounds[index + 1])
     # A bin that holds no other storm of a small sector's body still gets a little probability.
     floor = 0.5 / (body.sum(axis=1) + 1)

@@ -40,7 +40,9 @@ class FittedDensity:
         """The draws, in blocks whose rates stay small."""
         # Made here, once, and not by each thread that takes a block.
         for residuals in self.joint.residuals.values():
-            _ = residuals.table, self.grid.wind is None or residuals.second_table
+            _ = residuals.table
+            if self.grid.wind is not None:
+                _ = residuals.second_table
         size = int(np.clip(BLOCK_BYTES / (4 * len(self.sectors) * np.prod(self.grid.shape)), 8, 125))
         draws = np.arange(len(self.joint.rates))
         return [draws[start : start + size] for start in range(0, len(draws), size)]
@@ -51,10 +53,9 @@ class FittedDensity:
             return known
         rates = np.zeros((len(draws), len(self.sectors), *self.grid.shape), np.float32)
         for sector in range(len(self.sectors)):
-            tail = sum(
-                self._add_region(rates[:, sector], sector, given, draws) for given in self._conditioning
-            )
-            self._add_body(rates[:, sector], sector, draws, np.maximum(1 - tail, 0))
+            of_sector = rates[:, sector]
+            tail = sum(self._add_region(of_sector, sector, given, draws) for given in self._conditioning)
+            self._add_body(of_sector, sector, draws, np.maximum(1 - tail, 0))
         room = np.clip(BYTES_A_DRAW * len(self.joint.rates), LEAST_KEPT, MOST_KEPT)
         if (len(self._kept) + 1) * rates.nbytes < room:
             self._kept[draws.tobytes()] = rates
@@ -62,7 +63,8 @@ class FittedDensity:
 
     def above_grid(self) -> Array:
         """The probability that a storm's Hs is above the grid, for each draw."""
-        draws, top = np.arange(len(self.joint.rates)), self.grid.hs[-1:]
+        draws = np.arange(len(self.joint.rates))
+        top = self.grid.hs[-1:]
         above = np.hstack([margin.log_survival(top, draws) for margin in self.joint.margins["hs"]])
         return np.average(np.exp(above), axis=1, weights=self.joint.rates)
 
@@ -88,7 +90,8 @@ class FittedDensity:
             return np.clip(joint.margins_of_peaks[name][sector].laplace(threshold, draws)[:, 0], -FAR, FAR)
 
         def regression(j: int) -> tuple[Array, Array]:
-            dependence, component = joint.regressions[others[j], given], joint.residuals[given].components[j]
+            dependence = joint.regressions[others[j], given]
+            component = joint.residuals[given].components[j]
             coefficients = component.coefficients[draws]
             columns = (
                 dependence.alpha[draws, sector],
@@ -163,11 +166,9 @@ def _add_cells(
     residual, its spread, and how far the variable may exceed the given one and stay in the region.
     """
     total = np.zeros(len(rates))
-    per_node, per_across, per_along = (
-        1 / (nodes[1] - nodes[0]),
-        1 / (across[1] - across[0]),
-        1 / (along[1] - along[0]),
-    )
+    per_node = 1 / (nodes[1] - nodes[0])
+    per_across = 1 / (across[1] - across[0])
+    per_along = 1 / (along[1] - along[0])
     for draw in range(len(rates)):
         alpha, beta, mean, _, spread, lead = a_terms[draw]
         cdf, rate = below[draw], storms_per_year[draw]
@@ -202,7 +203,8 @@ def _add_cells(
                         m, mix = _locate(middle, across[0], per_across, len(across))
                         b_centre = b_alpha * y + b_power * (b_mean + b_slope * middle)
                         b_spread = b_power * b_sd
-                        near, far, g_before = table[draw, m], table[draw, m + 1], 0.0
+                        near, far = table[draw, m], table[draw, m + 1]
+                        g_before = 0.0
                         for k in range(b_edges.shape[1] - 1):
                             x = (min(b_edges[draw, k + 1], y + b_lead) - b_centre) / b_spread
                             n, part = _locate(x, along[0], per_along, len(along))

@@ -76,7 +76,12 @@ def normal_under_moving_margin(
         return moved(rng.normal(mean, sd, size), after, before, np)
 
     parameters = [
-        getattr(tail, part) for tail in (fixed, sampled) for part in ("exceedance", "scale", "shape")
+        fixed.exceedance,
+        fixed.scale,
+        fixed.shape,
+        sampled.exceedance,
+        sampled.scale,
+        sampled.shape,
     ]
     return pm.CustomDist(
         name, mean, sd, *parameters, class_name="Regression", logp=logp, random=random, observed=observed

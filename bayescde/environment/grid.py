@@ -17,7 +17,9 @@ NEAR_LIMIT = 0.97  # a grid that would reach this share of the limit on Hs ends 
 def grid_for(joint: JointDistribution, resolution: float = 1.0) -> Grid:
     """A grid sized from the posterior. It serves every return period, so none needs a new simulation."""
     hs, limited = _hs_edges(joint, resolution)
-    open_ended = joint.settings.load_variables[1 if limited else 0 :]
+    open_ended = joint.settings.load_variables
+    if limited:
+        open_ended = tuple(name for name in open_ended if name != "hs")
 
     # Large storms are seldom of low steepness, so the cells narrow towards the top.
     bottom, top = _span(joint, "steepness")
@@ -56,7 +58,7 @@ def _span(joint: JointDistribution, name: str) -> tuple[float, float]:
         for sector, margin in enumerate(joint.margins[name])
     ]
     seen = joint.sample.values[name]
-    top = np.clip(
-        np.quantile(np.max(tops, axis=0), 0.995), 1.02 * np.nanmax(seen), multiple * np.nanmax(seen)
-    )
+    largest = np.nanmax(seen)
+    reached = np.quantile(np.max(tops, axis=0), 0.995)
+    top = np.clip(reached, 1.02 * largest, multiple * largest)
     return 0.98 * float(np.nanmin(seen)), float(top)

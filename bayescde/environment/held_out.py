@@ -46,9 +46,10 @@ def tail_comparison(environment: Environment, candidates: Mapping[str, Array]) -
     for name, elpd in candidates.items():
         if np.shape(elpd) != (len(environment.peaks),):
             raise InputError(f"the scores of {name} are not of these storms: fit both to the same peaks")
-    held_out, rows = steepness_loo(environment), []
+    held_out = steepness_loo(environment)
     scores = {environment.name: held_out["elpd"].to_numpy()}
     scores |= {name: np.asarray(elpd)[held_out["storm"]] for name, elpd in candidates.items()}
+    rows = []
     for name, elpd in scores.items():
         difference = elpd - scores[environment.name]
         error = np.sqrt(len(elpd)) * difference.std(ddof=1) if len(elpd) > 1 else np.nan
@@ -82,7 +83,8 @@ def held_out_density(environment: Environment, storms: Indices, steepness: Array
     In a sector it is f_Z(z) y₁^−β f_S(s) / f_Laplace(y₂). Sectors are mixed by their rates at this Hs.
     """
     sample, joint = environment.sample, environment.joint
-    fitted, draws = sample.in_regression("steepness", "hs"), np.arange(len(joint.rates))
+    fitted = sample.in_regression("steepness", "hs")
+    draws = np.arange(len(joint.rates))
     dependence = joint.regressions["steepness", "hs"]
     residuals = dependence.residuals(*regression_data(environment.gpd_tails, sample, "steepness", "hs"))
     weights = joint.weights_of(fitted, draws).astype(float)
@@ -95,7 +97,8 @@ def held_out_density(environment: Environment, storms: Indices, steepness: Array
         for sector in range(len(sample.sectors)):
             y1, of_hs = _smooth_margin(environment, "hs", sector, sample.values["hs"][[storm]], storm)
             y2, of_steepness = _smooth_margin(environment, "steepness", sector, steepness[index], storm)
-            y1, possible = np.clip(y1, LOWEST_GIVEN, 1e3), np.isfinite(y2)
+            y1 = np.clip(y1, LOWEST_GIVEN, 1e3)
+            possible = np.isfinite(y2)
             y2 = np.where(possible, y2, 0)
             of_residual = kernels.log_density(dependence.residuals(y1, y2, np.array([sector])))
             of_y2 = of_residual - dependence.beta * np.log(y1)
@@ -113,7 +116,8 @@ def _smooth_margin(
 
     The kernel is logistic, whose tails suit the Laplace scale, and is folded back at the threshold.
     """
-    sample, tail = environment.sample, environment.gpd_tails[name].in_sectors([sector])
+    sample = environment.sample
+    tail = environment.gpd_tails[name].in_sectors([sector])
     threshold = sample.thresholds[name][sector]
     inside = (sample.sector == sector) & (sample.excess(name) <= 0)
     inside[without] = False

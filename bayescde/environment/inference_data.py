@@ -83,8 +83,10 @@ def log_prior(environment: Environment) -> dict[str, Array]:
 
 def observations(environment: Environment) -> dict[str, Observation]:
     """The whole log likelihood, in the parts that `inference_data` describes."""
-    sample, rates = environment.sample, environment.joint.rates
-    labels, years = [sector.label for sector in sample.sectors], [sector.years for sector in sample.sectors]
+    sample = environment.sample
+    rates = environment.joint.rates
+    labels = [sector.label for sector in sample.sectors]
+    years = [sector.years for sector in sample.sectors]
     counts = sample.count(np.arange(len(sample)))
     seen = {"storms": Observation("sector", labels, counts, stats.poisson.logpmf(counts, rates * years))}
     for name, values in sample.values.items():
@@ -97,7 +99,8 @@ def observations(environment: Environment) -> dict[str, Observation]:
             f"{name}_tail_storm", sample.rows[storms], values[storms], of_values
         )
     for name, given in environment.settings.pairs:
-        key, storms = f"{name}_given_{given}", sample.in_regression(name, given)
+        key = f"{name}_given_{given}"
+        storms = sample.in_regression(name, given)
         terms = dependence_terms(environment, name, given, storms)
         seen[key] = Observation(f"{key}_storm", sample.rows[storms], sample.values[name][storms], terms)
     return seen
@@ -124,5 +127,6 @@ def _by_chain(
     data = xr.Dataset(coords=coords)
     for key, values in arrays.items():
         by_chain = values.reshape(-1, len(coords["chain"]), *values.shape[1:]).swapaxes(0, 1)
-        data[key] = ("chain", "draw", *([dims[key]] if dims else [])), by_chain
+        axes = ("chain", "draw", dims[key]) if dims else ("chain", "draw")
+        data[key] = axes, by_chain
     return data

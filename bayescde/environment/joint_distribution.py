@@ -85,7 +85,8 @@ class JointDistribution:
         return {given: self._residuals_given(given) for given in self.settings.conditioning}
 
     def _residuals_given(self, given: str) -> Residuals:
-        others, draws = self.settings.others(given), np.arange(len(self.rates))
+        others = self.settings.others(given)
+        draws = np.arange(len(self.rates))
         storms = self.sample.in_regression(others[0], given)
         y1 = np.maximum(self.on_laplace(given, storms, draws), LOWEST_GIVEN)
         residuals = []
@@ -97,7 +98,8 @@ class JointDistribution:
     @cached_property
     def hs_table(self) -> tuple[Array, Array]:
         """Hs and its normal score over all sectors together, as (draw, knot)."""
-        draws, knots = np.arange(len(self.rates)), self._hs_knots()
+        draws = np.arange(len(self.rates))
+        knots = self._hs_knots()
         shares = self.rates / self.rates.sum(axis=1, keepdims=True)
         above = np.zeros(knots.shape)
         for sector, margin in enumerate(self.margins["hs"]):
@@ -112,7 +114,8 @@ class JointDistribution:
 
     def _hs_knots(self) -> Array:
         """The bodies' knots, some between the sectors' thresholds, and each draw's own far into its tail."""
-        draws, margins = np.arange(len(self.rates)), self.margins_of_peaks["hs"]
+        draws = np.arange(len(self.rates))
+        margins = self.margins_of_peaks["hs"]
         tops = [margin.knots[-1] for margin in margins]
         in_bodies = np.unique(np.concatenate([margin.knots[margin.knots <= min(tops)] for margin in margins]))
         between = np.linspace(min(tops), max(tops), 8 * len(margins) - 7)[1:]
@@ -189,7 +192,8 @@ class JointDistribution:
 
     def _frame(self, sector: int, earlier: list[Array], draws: Indices) -> tuple[Array, Array, list[Array]]:
         """The next variable is centre + spread · e on the Laplace scale. Also the e of those before it."""
-        names, whitened = self.settings.variables, list[Array]()
+        names = self.settings.variables
+        whitened: list[Array] = []
         y1, *rest = (
             np.clip(self.margins[name][sector].laplace(x, draws), -FAR, FAR)
             for name, x in zip(names, earlier, strict=False)
@@ -213,19 +217,23 @@ class JointDistribution:
         threshold = self.sample.dependence_thresholds["hs"][sector : sector + 1]
         start = np.maximum(self.margins_of_peaks["hs"][sector].laplace(threshold, draws), LOWEST_GIVEN)
         upper = np.maximum(y1, start)
-        shift, stretch, below = alpha * upper, upper**beta, y1 < start
+        shift, stretch = alpha * upper, upper**beta
+        below = y1 < start
         if not below.any():
             return shift, stretch
         centres, shifts, stretches = self._bands(sector, j, draws)
-        knots, rows = np.hstack([np.minimum(centres, start - 0.01), start]), np.arange(len(draws))
+        knots = np.hstack([np.minimum(centres, start - 0.01), start])
+        rows = np.arange(len(draws))
         shift_below = interpolate(y1, knots, np.hstack([shifts, alpha * start]), rows)
         stretch_below = interpolate(y1, knots, np.hstack([stretches, start**beta]), rows)
         return np.where(below, shift_below, shift), np.where(below, stretch_below, stretch)
 
     def _bands(self, sector: int, j: int, draws: Indices) -> tuple[Array, Array, Array]:
         """For bands of Hs below the threshold: y₁, and the shift and stretch that fit, as (draw, band)."""
-        sample, component = self.sample, self.residuals["hs"].components[j]
-        hs, y = sample.values["hs"], sample.rough_laplace[self.settings.variables[j + 1]]
+        sample = self.sample
+        component = self.residuals["hs"].components[j]
+        hs = sample.values["hs"]
+        y = sample.rough_laplace[self.settings.variables[j + 1]]
         below = hs <= sample.dependence_thresholds["hs"][sector]
         body = np.flatnonzero((sample.sector == sector) & below & np.isfinite(y))
         count = np.clip(len(body) // BAND_STORMS, 1, BANDS)

@@ -14,7 +14,7 @@ LOG2 = np.log(2)
 
 
 def from_log_survival(log_survival: Any, math: Any = np) -> Any:
-    """The Laplace value that has this log survival: Equation 9 of the paper."""
+    """The Laplace value that has this log survival."""
     with np.errstate(divide="ignore"):
         lower_half = LOG2 + math.log(-math.expm1(log_survival))
     return math.where(log_survival < -LOG2, -log_survival - LOG2, lower_half)

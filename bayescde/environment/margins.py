@@ -43,6 +43,7 @@ class Margin:
         return cls(knots, body, reach, tail, ceiling)
 
     def log_survival(self, x: Array, draws: Indices) -> Array:
+        """log P(X > x) as (draw, point), from the body and the tail: Equation 4 of the paper."""
         if self.ceiling:
             x = self.ceiling.freed(x)
         if self.stretch:

@@ -20,7 +20,8 @@ def fit_gpd(excesses: Array) -> tuple[Array, Array]:
         theta = np.expm1(reach) + 1e-12
         mean_log = mean_log1p(np.reshape(theta, (-1, 1)), relative).reshape(largest.shape)
         shape = np.maximum(mean_log, LOWEST_SHAPE)
-        return np.log(shape / theta) + (1 + 1 / shape) * mean_log, shape / theta * largest, shape
+        cost = np.log(shape / theta) + (1 + 1 / shape) * mean_log
+        return cost, shape / theta * largest, shape
 
     golden = (np.sqrt(5) - 1) / 2
     low, high = np.full(largest.shape, -12.0), np.full(largest.shape, 12.0)
@@ -31,6 +32,8 @@ def fit_gpd(excesses: Array) -> tuple[Array, Array]:
         cost = profile(trial)[0]
         better = cost < best
         dropped = np.where(better, inner, trial)
-        inner, best = np.where(better, trial, inner), np.minimum(cost, best)
-        low, high = np.where(dropped < inner, dropped, low), np.where(dropped < inner, high, dropped)
+        inner = np.where(better, trial, inner)
+        best = np.minimum(cost, best)
+        low = np.where(dropped < inner, dropped, low)
+        high = np.where(dropped < inner, high, dropped)
     return profile(inner)[1:]

@@ -91,8 +91,9 @@ def add_tail(name: str, family: TailFamily, data: Data, priors: Priors, dims: st
 def _add_regression(
     name: str, given: str, tails: dict[str, Tail], data: Data, settings: EnvironmentSettings, dims: str | None
 ) -> None:
-    """y₂ = α y₁ + y₁^β (μ + s Z), on the Laplace scale: Equation 11 of the paper."""
-    suffix, priors = pair_suffix(name, given), settings.priors
+    """y₂ = α y₁ + y₁^β (μ + s Z), on the Laplace scale: Equation 6 of the paper."""
+    suffix = pair_suffix(name, given)
+    priors = settings.priors
     sector = data.get(f"regression_sector{suffix}")
 
     alpha = common_alpha = pm.Uniform(f"alpha{suffix}", -1, 1)
@@ -121,7 +122,8 @@ def _add_regression(
         y1 = distributions.moved(y1, *margins(given), pt)
     y1 = distributions.positive_given(y1)
     stretch = pt.exp(beta * pt.log(y1))
-    mean, sd = alpha * y1 + stretch * residual_mean, stretch * residual_sd
+    mean = alpha * y1 + stretch * residual_mean
+    sd = stretch * residual_sd
     observed_name = f"{name}_given_{given}_laplace"
     if settings.fit == "joint":
         distributions.normal_under_moving_margin(observed_name, mean, sd, *margins(name), observed=y2)

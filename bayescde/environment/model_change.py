@@ -37,8 +37,7 @@ class ModelChange:
 
     @classmethod
     def from_datatree(cls, tree: xr.DataTree) -> "ModelChange":
-        log_prior, log_likelihood = (
-            {str(name): terms.to_numpy() for name, terms in tree.children[kind].data_vars.items()}
-            for kind in KINDS
-        )
-        return cls(tree.attrs["description"], log_prior, log_likelihood)
+        def terms_of(kind: str) -> dict[str, Array]:
+            return {str(name): terms.to_numpy() for name, terms in tree.children[kind].data_vars.items()}
+
+        return cls(tree.attrs["description"], terms_of("log_prior"), terms_of("log_likelihood"))

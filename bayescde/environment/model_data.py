@@ -30,7 +30,8 @@ def model_data(
             parameters = np.vstack([rough.exceedance, rough.scale, rough.shape])
             data |= _per_sector({f"{name}_rough_tail": parameters}, sectored)
     for name, given in settings.pairs:
-        storms, suffix = sample.in_regression(name, given), pair_suffix(name, given)
+        storms = sample.in_regression(name, given)
+        suffix = pair_suffix(name, given)
         data[f"given_laplace{suffix}"] = sample.rough_laplace[given][storms]
         data[f"other_laplace{suffix}"] = sample.rough_laplace[name][storms]
         data[f"anchor{suffix}"] = np.asarray(data[f"given_laplace{suffix}"].mean())
@@ -41,7 +42,9 @@ def model_data(
 
 def tail_data(sample: Sample, name: str, *, sectored: bool) -> dict[str, Array]:
     """The part of `model_data` that one variable's tail needs."""
-    values, excess, tail = sample.values[name], sample.excess(name), sample.in_tail(name)
+    values = sample.values[name]
+    excess = sample.excess(name)
+    tail = sample.in_tail(name)
     largest = [np.nanmax(excess[sample.sector == sector]) for sector in range(len(sample.sectors))]
     of_sectors = {
         f"{name}_threshold": sample.thresholds[name],

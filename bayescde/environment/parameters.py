@@ -15,7 +15,7 @@ LOWEST_GIVEN = 0.01  # y^β needs y > 0
 
 
 class Dependence(NamedTuple):
-    """The Heffernan–Tawn regression y₂ = α y₁ + y₁^β Z: Equation 11 of the paper.
+    """The Heffernan–Tawn regression y₂ = α y₁ + y₁^β Z: Equation 6 of the paper.
 
     Z has this `mean` and `sd`. `alpha` is (draw, sector); the rest are (draw, 1).
     """
@@ -26,7 +26,7 @@ class Dependence(NamedTuple):
     sd: Array
 
     def residuals(self, given: Array, other: Array, sector: Indices) -> Array:
-        """z = (y₂ − α y₁) / y₁^β, for storms in these sectors: Equation 12 of the paper."""
+        """z = (y₂ − α y₁) / y₁^β, for storms in these sectors."""
         return (other - self.alpha[..., sector] * given) * given**-self.beta
 
     def standardised(self, given: Array, other: Array, sector: Indices) -> Array:
@@ -48,9 +48,9 @@ def flat(posterior: xr.Dataset, name: str) -> Array:
 
 def tail_of(posterior: xr.Dataset, name: str, thresholds: Array) -> Tail:
     """The draws of a tail above these thresholds, one for each sector."""
-    exceedance, scale, shape = (
-        flat(posterior, f"{name}_{part}") for part in ("exceedance", "scale", "shape")
-    )
+    exceedance = flat(posterior, f"{name}_exceedance")
+    scale = flat(posterior, f"{name}_scale")
+    shape = flat(posterior, f"{name}_shape")
     return Tail(np.broadcast_to(thresholds, scale.shape), exceedance, scale, shape)
 
 

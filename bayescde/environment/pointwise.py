@@ -19,15 +19,16 @@ HIGH_K = 0.7  # the Pareto k above which importance sampling is unreliable
 def excess_terms(environment: Environment, name: str, storms: Indices) -> Array:
     """log f_GPD of these storms, which lie above the threshold."""
     sample = environment.sample
-    return (
-        environment.gpd_tails[name].in_sectors(sample.sector[storms]).log_density(sample.values[name][storms])
-    )
+    tail = environment.gpd_tails[name].in_sectors(sample.sector[storms])
+    return tail.log_density(sample.values[name][storms])
 
 
 def margin_terms(environment: Environment, name: str, storms: Indices) -> Array:
     """log(1 − p) below the threshold, log p + log f_GPD above it, and 0 where the value is missing."""
-    excess, sector = environment.sample.excess(name)[storms], environment.sample.sector[storms]
-    exceedance, above = environment.gpd_tails[name].exceedance, excess > 0
+    excess = environment.sample.excess(name)[storms]
+    sector = environment.sample.sector[storms]
+    exceedance = environment.gpd_tails[name].exceedance
+    above = excess > 0
     terms = np.log1p(-exceedance)[:, sector] * np.isfinite(excess)
     terms[:, above] = np.log(exceedance)[:, sector[above]] + excess_terms(environment, name, storms[above])
     return terms
@@ -71,21 +72,22 @@ def loo_weights(environment: Environment, storms: Indices) -> tuple[Array, Array
 
 def replicated_tail(sample: Sample, name: str, margins: list[Margin], rng: np.random.Generator) -> Array:
     """New values from these margins for the storms above a variable's threshold, each in its own sector."""
-    sectors, draws = sample.sector[sample.in_tail(name)], np.arange(len(margins[0].reach))
+    sectors = sample.sector[sample.in_tail(name)]
+    draws = np.arange(len(margins[0].reach))
     depths = rng.exponential(size=(len(draws), len(sectors)))
     values = np.empty(depths.shape)
     for sector, margin in enumerate(margins):
         at_threshold = margin.log_survival(sample.thresholds[name][[sector]], draws)
-        values[:, sectors == sector] = margin.at_log_survival(
-            at_threshold - depths[:, sectors == sector], draws
-        )
+        inside = sectors == sector
+        values[:, inside] = margin.at_log_survival(at_threshold - depths[:, inside], draws)
     return values
 
 
 def replicated_given(environment: Environment, name: str, given: str, rng: np.random.Generator) -> Array:
     """New values of `name` for the storms of a regression, from the kernel density that predictions use."""
     sample, joint = environment.sample, environment.joint
-    storms, draws = sample.in_regression(name, given), np.arange(len(joint.rates))
+    storms = sample.in_regression(name, given)
+    draws = np.arange(len(joint.rates))
     components = joint.residuals[given].components[: environment.settings.others(given).index(name) + 1]
     picks = np.array([rng.choice(len(weights), len(storms), p=weights) for weights in components[-1].weights])
     whitened: list[Array] = []
@@ -94,7 +96,8 @@ def replicated_given(environment: Environment, name: str, given: str, rng: np.ra
         whitened.append(centres + component.bandwidth * rng.normal(size=picks.shape))
     residuals = components[-1].centre(whitened[:-1], draws) + components[-1].spread * whitened[-1]
 
-    y1, sectors = np.maximum(joint.on_laplace(given, storms, draws), LOWEST_GIVEN), sample.sector[storms]
+    y1 = np.maximum(joint.on_laplace(given, storms, draws), LOWEST_GIVEN)
+    sectors = sample.sector[storms]
     dependence = joint.regressions[name, given]
     values = dependence.alpha[:, sectors] * y1 + y1**dependence.beta * residuals
     for sector, margin in enumerate(joint.margins_of_peaks[name]):

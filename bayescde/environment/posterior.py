@@ -195,9 +195,8 @@ class Environment:
             return None
         storms = self.sample.in_tail("hs")
         directions = self.peaks.data["direction"].to_numpy(float)[self.sample.rows[storms]]
-        return [
-            directions[self.sample.sector[storms] == sector] for sector in range(len(self.sample.sectors))
-        ]
+        sector_of = self.sample.sector[storms]
+        return [directions[sector_of == sector] for sector in range(len(self.sample.sectors))]
 
     @property
     def doubtful_heights(self) -> dict[Cause, NDArray[np.bool_]]:
@@ -285,9 +284,8 @@ class Environment:
         --------
         >>> print(environment.hs_return_value(100))
         """
-        return Estimate(
-            self._hs_exceeded(annual_rate(return_period)), "m", warnings=self.warnings_for(return_period)
-        )
+        levels = self._hs_exceeded(annual_rate(return_period))
+        return Estimate(levels, "m", warnings=self.warnings_for(return_period))
 
     def tail_table(self, return_period: float) -> pd.DataFrame:
         """A row for each model of the tail of Hs, with its `weight` and its Hs of this return period (years).
@@ -317,7 +315,8 @@ class Environment:
                 (each.family.name, each.quantile, each.tail, each.storms, each.weight)
                 for each in self.average.members
             ]
-        levels, rows = self.hs_return_value(return_period), []
+        levels = self.hs_return_value(return_period)
+        rows = []
         for number, (family, quantile, tail, storms, weight) in enumerate(tails):
             threshold = float(tail.threshold[0, 0]) if len(self.sample.sectors) == 1 else np.nan
             about = {"family": family, "quantile": quantile, "threshold": threshold, "storms": storms}
@@ -346,9 +345,9 @@ class Environment:
         >>> environment.of_tail(extremes.return_value, 0)
         """
         draws = estimate.draws[np.isin(self.tail_of_draw, rows)]
-        return Estimate(
-            draws if len(draws) else np.full(1, np.nan), estimate.units, warnings=estimate.warnings
-        )
+        if not len(draws):
+            draws = np.full(1, np.nan)
+        return Estimate(draws, estimate.units, warnings=estimate.warnings)
 
     def _hs_exceeded(self, yearly_rate: float) -> Array:
         probability = np.minimum(yearly_rate / self.storms_per_year, 1)
@@ -409,7 +408,8 @@ class Environment:
         peaks: StormPeaks | None = None,
     ) -> "Environment":
         """The inverse of `to_datatree`. `tails` and `model` are those that a script defined."""
-        facts, groups = json.loads(tree.attrs["fit"]), tree.children
+        facts = json.loads(tree.attrs["fit"])
+        groups = tree.children
         settings = EnvironmentSettings(**json.loads(tree.attrs["settings"]))
         sample = Sample.from_dataset(groups["sample"].to_dataset())
         of_fit = [name for name in ("posterior", "sample_stats", "constant_data") if name in groups]

@@ -46,7 +46,8 @@ def prepare(peaks: StormPeaks, settings: EnvironmentSettings) -> Sample:
     _check_storms(peaks, settings)
     sector, sectors = partition(peaks, settings)
     rows = np.flatnonzero(sector >= 0)
-    sector, notes = sector[rows], []
+    sector = sector[rows]
+    notes = []
     if len(sectors) < math.prod(settings.bins.values()):
         labels = "; ".join(each.label for each in sectors)
         notes.append(f"Sectors with under {SECTOR_STORMS} storms were merged, which leaves: {labels}.")
@@ -64,23 +65,29 @@ def prepare(peaks: StormPeaks, settings: EnvironmentSettings) -> Sample:
             )
         thresholds[name] = _thresholds(column, quantile, name, sector, sectors)
 
-    level = settings.dependence_quantile
-    if level is None:
-        level = float(
-            np.clip(1 - DEPENDENCE_STORMS / len(rows), LOWEST_DEPENDENCE_QUANTILE, DEPENDENCE_QUANTILE)
-        )
-        if level < DEPENDENCE_QUANTILE:
-            notes.append(
-                f"The dependence threshold is lowered from the {DEPENDENCE_QUANTILE} to the {level:.2f} "
-                "quantile, to leave enough storms above it."
-            )
+    level, level_notes = _dependence_quantile(settings, len(rows))
     dependence = {
         given: _thresholds(values[given], level, given, sector, sectors) for given in settings.conditioning
     }
 
     sample = Sample(values, sector, sectors, thresholds, dependence, rows)
     _check_counts(sample, settings)
-    return replace(sample, notes=(*notes, *_tail_notes(sample, settings)))
+    return replace(sample, notes=(*notes, *level_notes, *_tail_notes(sample, settings)))
+
+
+def _dependence_quantile(settings: EnvironmentSettings, storms: int) -> tuple[float, list[str]]:
+    """The stated quantile, or else one that leaves enough storms above it, with a note if that is low."""
+    if settings.dependence_quantile is not None:
+        return settings.dependence_quantile, []
+    leaving_enough = 1 - DEPENDENCE_STORMS / storms
+    level = float(np.clip(leaving_enough, LOWEST_DEPENDENCE_QUANTILE, DEPENDENCE_QUANTILE))
+    if level == DEPENDENCE_QUANTILE:
+        return level, []
+    note = (
+        f"The dependence threshold is lowered from the {DEPENDENCE_QUANTILE} to the {level:.2f} "
+        "quantile, to leave enough storms above it."
+    )
+    return level, [note]
 
 
 def member_samples(sample: Sample, settings: EnvironmentSettings) -> dict[float, Sample]:

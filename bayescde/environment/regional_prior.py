@@ -110,6 +110,7 @@ class RegionalPrior(Settings):
 
     def shape_of(self, family: str, quantile: float) -> RegionalShape | None:
         """The region's shape for this family above this quantile, or None if it has none."""
-        return next(
-            (shape for shape in self.shapes if (shape.family, shape.quantile) == (family, quantile)), None
-        )
+        for shape in self.shapes:
+            if shape.family == family and shape.quantile == quantile:
+                return shape
+        return None

@@ -47,20 +47,21 @@ class Residuals:
     @classmethod
     def of(cls, residuals: list[Array], weights: Array) -> "Residuals":
         """From each variable's residuals as (draw, storm), NaN where the storm lacks it."""
-        components, basis = [], [np.ones(weights.shape)]
+        components = []
+        basis = [np.ones(weights.shape)]
         for z in residuals:
             weights = np.where(np.isnan(z), 0.0, weights)
             weights = weights / weights.sum(axis=1, keepdims=True)
-            z, design = np.nan_to_num(z), np.stack(basis, axis=1)
+            z = np.nan_to_num(z)
+            design = np.stack(basis, axis=1)
             weighted = design * weights[:, None]
             b = np.linalg.solve(weighted @ design.mT, weighted @ z[..., None])
             left = np.where(weights > 0, z - (b.mT @ design)[:, 0], 0.0)
             spread = np.sqrt((weights * left**2).sum(axis=1, keepdims=True))
             bandwidth = 0.9 * np.count_nonzero(weights[0]) ** -0.2  # Silverman's rule
             basis.append(left / spread)
-            components.append(
-                Component(basis[-1] * np.sqrt(1 - bandwidth**2), weights, b[..., 0], spread, bandwidth)
-            )
+            points = basis[-1] * np.sqrt(1 - bandwidth**2)
+            components.append(Component(points, weights, b[..., 0], spread, bandwidth))
         return cls(tuple(components))
 
     @cached_property
@@ -70,12 +71,14 @@ class Residuals:
         nodes = first.nodes(10)
         position = (first.points - nodes[0]) / (nodes[1] - nodes[0])
         cell = position.astype(int) + len(nodes) * np.arange(len(position))[:, None]
-        part, size = position % 1, len(position) * len(nodes)
+        part = position % 1
+        size = len(position) * len(nodes)
         binned = np.bincount(cell.ravel(), (first.weights * (1 - part)).ravel(), size)
         binned += np.bincount(cell.ravel() + 1, (first.weights * part).ravel(), size)
         gaps = (nodes - nodes[:, None]) / first.bandwidth
         below, above = (binned.reshape(-1, len(nodes)) @ ndtr(sign * gaps) for sign in (1, -1))
-        return nodes, below, np.copysign(ndtri(np.clip(np.minimum(below, above), 1e-300, 0.5)), below - above)
+        nearer_tail = np.clip(np.minimum(below, above), 1e-300, 0.5)
+        return nodes, below, np.copysign(ndtri(nearer_tail), below - above)
 
     @cached_property
     def second_table(self) -> tuple[Array, Array, Array]:
@@ -83,13 +86,11 @@ class Residuals:
         first, second = self.components[:2]
         across, along = first.nodes(2), second.nodes(3)
         table = np.empty((len(first.points), len(across), len(along)), np.float32)
-        for draw, (one, two, weights) in enumerate(
-            zip(first.points, second.points, second.weights, strict=True)
-        ):
+        by_draw = zip(first.points, second.points, second.weights, strict=True)
+        for draw, (one, two, weights) in enumerate(by_draw):
             near = weights * (np.exp(-0.5 * ((across[:, None] - one) / first.bandwidth) ** 2) + 1e-300)
-            table[draw] = (
-                near / near.sum(axis=1, keepdims=True) @ ndtr((along - two[:, None]) / second.bandwidth)
-            )
+            shares = near / near.sum(axis=1, keepdims=True)
+            table[draw] = shares @ ndtr((along - two[:, None]) / second.bandwidth)
         return across, along, table
 
     def score(self, whitened: Array, earlier: list[Array], draws: Indices) -> Array:

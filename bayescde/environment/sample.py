@@ -70,9 +70,8 @@ class Sample:
         margins = []
         for sector in range(len(self.sectors)):
             inside = self.sector == sector
-            margins.append(
-                Margin.of(self.values[name][inside], weights[:, inside], tail.in_sectors([sector]), ceiling)
-            )
+            values = self.values[name][inside]
+            margins.append(Margin.of(values, weights[:, inside], tail.in_sectors([sector]), ceiling))
         return margins
 
     def laplace(self, name: str, storms: Indices, tail: Tail) -> Array:
@@ -86,7 +85,8 @@ class Sample:
         tails = {}
         for name, thresholds in self.thresholds.items():
             storms = self.in_tail(name)
-            excess, counts = self.excess(name)[storms], self.count(storms)
+            excess = self.excess(name)[storms]
+            counts = self.count(storms)
             means = np.bincount(self.sector[storms], excess) / counts
             scale, shape = fit_gpd(excess / means[self.sector[storms]])
             exceedance = counts / self.count(self.known(name))
@@ -138,9 +138,8 @@ class Sample:
         def named(field: str, dimension: str) -> dict[str, Array]:
             return dict(zip(data[dimension].to_numpy().tolist(), data[field].to_numpy(), strict=True))
 
-        sectors = zip(
-            *(data[field].to_numpy().tolist() for field in ("years", "direction", "season")), strict=True
-        )
+        columns = [data[field].to_numpy().tolist() for field in ("years", "direction", "season")]
+        sectors = zip(*columns, strict=True)
         return cls(
             named("value", "variable"),
             data["storm_sector"].to_numpy(),

@@ -23,11 +23,12 @@ def partition(peaks: StormPeaks, settings: EnvironmentSettings) -> tuple[Indices
     season = _season_bins(peaks, settings)
     directions, seasons = settings.bins["direction"], settings.bins["season"]
     known = direction >= 0
-    index, sectors = np.full(len(peaks), -1), list[Sector]()
+    index = np.full(len(peaks), -1)
+    sectors: list[Sector] = []
     for arc in _merged(np.bincount(direction[known], minlength=directions)):
         inside = np.isin(direction, arc)
         for span in _merged(np.bincount(season[inside], minlength=seasons)):
-            months = [(11 + bin * 12 // seasons + step) % 12 for bin in span for step in range(12 // seasons)]
+            months = _months_of(span, seasons)
             storms = inside & np.isin(season, span)
             index[storms] = len(sectors)
             sectors.append(
@@ -40,6 +41,16 @@ def partition(peaks: StormPeaks, settings: EnvironmentSettings) -> tuple[Indices
     return index, tuple(sectors)
 
 
+def _months_of(span: list[int], seasons: int) -> list[int]:
+    """The months of these seasons, with January as 0. The first season starts in December."""
+    length = 12 // seasons
+    months = []
+    for season in span:
+        first = 11 + season * length
+        months += [(first + step) % 12 for step in range(length)]
+    return months
+
+
 def _direction_bins(peaks: StormPeaks, settings: EnvironmentSettings) -> Indices:
     if "direction" not in settings.covariates:
         return np.zeros(len(peaks), int)
@@ -48,7 +59,8 @@ def _direction_bins(peaks: StormPeaks, settings: EnvironmentSettings) -> Indices
             "most storms have no wave direction: name its column when reading the record, or leave the "
             "direction covariate out"
         )
-    direction, edges = peaks.data["direction"].to_numpy(float), settings.direction_edges
+    direction = peaks.data["direction"].to_numpy(float)
+    edges = settings.direction_edges
     return np.where(np.isnan(direction), -1, np.searchsorted(edges, direction % 360, "right") % len(edges))
 
 
@@ -68,7 +80,8 @@ def _merged(counts: Indices) -> list[list[int]]:
         small = int(np.argmin(sizes))
         if sizes[small] >= SECTOR_STORMS:
             break
-        first = small if sizes[(small + 1) % len(runs)] <= sizes[small - 1] else (small - 1) % len(runs)
+        before, after = (small - 1) % len(runs), (small + 1) % len(runs)
+        first = small if sizes[after] <= sizes[before] else before
         second = (first + 1) % len(runs)
         runs[first] = runs[first] + runs[second]
         del runs[second]

@@ -118,7 +118,7 @@ class EnvironmentSettings(Settings):
     dependence_quantile: float | None = Field(default=None, ge=0.6, le=0.99)
     fit: Literal["joint", "two-stage"] = "two-stage"
     covariates: tuple[Covariate, ...] = ()
-    direction_sectors: int | tuple[float, ...] = 8  # how many, or their edges in degrees
+    direction_sectors: int | tuple[float, ...] = 8
     seasons: Literal[2, 3, 4, 6, 12] = 4
     further_variables: tuple[str, ...] = ()
     condition_on: Literal["hs", "each"] = "hs"
@@ -180,7 +180,8 @@ class EnvironmentSettings(Settings):
         if len(set(self.variables)) < len(self.further_variables) + 2:
             raise ValueError("further_variables repeats a variable: hs and steepness are always included")
         asked = self.direction_sectors
-        if not 2 <= (asked if isinstance(asked, int) else len(self.direction_edges)) <= MOST_DIRECTIONS:
+        sectors = asked if isinstance(asked, int) else len(self.direction_edges)
+        if not 2 <= sectors <= MOST_DIRECTIONS:
             raise ValueError(
                 f"direction_sectors: give 2 to {MOST_DIRECTIONS} sectors, or as many distinct edges"
             )
@@ -245,7 +246,8 @@ class EnvironmentSettings(Settings):
 
     def others(self, given: str) -> tuple[str, ...]:
         """The variables that are regressed on `given`."""
-        return tuple(v for v in (self.variables if given == "hs" else self.load_variables) if v != given)
+        variables = self.variables if given == "hs" else self.load_variables
+        return tuple(name for name in variables if name != given)
 
     @property
     def pairs(self) -> tuple[tuple[str, str], ...]:

@@ -35,7 +35,7 @@ class Tail:
         return self._indexed((..., sectors))
 
     def log_survival(self, x: Any, rank: Any, math: Any = np) -> Any:
-        """log P(X > x), for the body and the tail together: Equation 8 of the paper.
+        """log P(X > x), for the body and the tail together: Equation 4 of the paper.
 
         `rank` is the share of the body that lies below x, which is 1 from the threshold on.
         """
@@ -53,9 +53,8 @@ class Tail:
         """The log density of x, given that it is above the threshold."""
         z = np.maximum(x - self.threshold, 0) / self.scale
         density = self._formula("log_density", z, np) - np.log(self.scale)
-        return np.where(
-            density < np.inf, density, -np.inf
-        )  # past the end of the support, it may be NaN or +∞
+        # Past the end of the support, it may be NaN or +∞.
+        return np.where(density < np.inf, density, -np.inf)
 
     def _indexed(self, index: Any) -> "Tail":
         return replace(self, **{part: getattr(self, part)[index] for part in PARAMETERS})
@@ -67,7 +66,6 @@ class Tail:
             result = np.empty(values.shape)
             for number, family in enumerate(self.families):
                 rows = self.family_of == number
-                result[rows] = getattr(family, name)(
-                    values[rows], self.shape[rows], self.exceedance[rows], np
-                )
+                formula = getattr(family, name)
+                result[rows] = formula(values[rows], self.shape[rows], self.exceedance[rows], np)
             return result
