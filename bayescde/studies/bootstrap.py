@@ -62,17 +62,17 @@ def bootstrap_environment(peaks: StormPeaks, settings: EnvironmentSettings, seed
     values: dict[str, Array] = {"storms_per_year": counts.sum(axis=1) / peaks.years}
 
     def so_far() -> Bootstrap:
-        estimates = xr.Dataset({name: (("chain", "draw"), own[None]) for name, own in values.items()})
+        estimates = xr.Dataset({name: (("chain", "draw"), each[None]) for name, each in values.items()})
         tree = xr.DataTree.from_dict({"posterior": estimates})
         return Bootstrap(peaks, settings, sample, tree, NO_SAMPLER, 1.0, seed, counts)
 
     for name in ("hs", "steepness"):
         tail = sample.in_tail(name)
         values[f"{name}_exceedance"] = counts[:, tail].sum(axis=1) / counts.sum(axis=1)
-        values[f"{name}_scale"], values[f"{name}_shape"] = fit_tail(
-            sample.excess(name)[tail], counts[:, tail]
-        )
-    storms, joint = sample.in_regression("steepness", "hs"), so_far().joint
+        scale, shape = fit_tail(sample.excess(name)[tail], counts[:, tail])
+        values |= {f"{name}_scale": scale, f"{name}_shape": shape}
+    storms = sample.in_regression("steepness", "hs")
+    joint = so_far().joint
     y1, y2 = (joint.on_laplace(name, storms, np.arange(len(counts))) for name in ("hs", "steepness"))
     fitted = fit_regression(np.maximum(y1, LOWEST_GIVEN), y2, counts[:, storms])
     values |= dict(zip(("alpha", "beta", "residual_mean", "residual_sd"), fitted, strict=True))
@@ -93,7 +93,8 @@ def fit_tail(excess: Array, counts: Array) -> tuple[Array, Array]:
 
 def fit_regression(y1: Array, y2: Array, counts: Array) -> Array:
     """α, β, μ and s of y₂ = α y₁ + y₁^β (μ + s Z) for each row. Given β, the rest is least squares."""
-    weights, log_given = counts / counts.sum(axis=1, keepdims=True), np.log(y1)
+    weights = counts / counts.sum(axis=1, keepdims=True)
+    log_given = np.log(y1)
 
     def mean(values: Array) -> Array:
         return (weights * values).sum(axis=1, keepdims=True)
@@ -106,24 +107,24 @@ def fit_regression(y1: Array, y2: Array, counts: Array) -> Array:
         alpha = np.clip(mean(centred * y) / mean(centred**2), -1, 1)
         level = mean(y - alpha * x)
         sd = np.sqrt(mean((y - alpha * x - level) ** 2))
-        fits.append(np.hstack([np.log(sd) + beta * mean(log_given), alpha, beta + 0 * sd, level, sd]))
-    table = np.array(fits)
-    return table[table[..., 0].argmin(axis=0), np.arange(len(y1)), 1:].T
+        cost = np.log(sd) + beta * mean(log_given)
+        fits.append(np.hstack([cost, alpha, np.full_like(sd, beta), level, sd]))
+    table = np.array(fits)  # (β, row, column)
+    best = table[..., 0].argmin(axis=0)
+    return table[best, np.arange(len(y1)), 1:].T
 
 
 def bootstrap_candidate(environment: Bootstrap, name: str) -> CandidateFit:
     """The candidate's mode in each of the same resamples. Its weak priors keep a curvature finite."""
     regression = Regression(as_candidate(name), Storms.of(environment.peaks))
-    target, storms = laplace(regression), np.arange(len(environment.peaks))
-    modes = [
-        optimize.minimize(
-            replace(target, kept=np.repeat(storms, counts.astype(int))).objective(),
-            np.zeros(len(target.centre)),
-            jac=True,
-            options={"gtol": 0.05},  # in standard errors, as the coordinates are whitened
-        ).x
-        for counts in environment.counts
-    ]
+    target = laplace(regression)
+    storms = np.arange(len(environment.peaks))
+    start = np.zeros(len(target.centre))
+    tolerance = {"gtol": 0.05}  # in standard errors, as the coordinates are whitened
+    modes = []
+    for counts in environment.counts:
+        resampled = replace(target, kept=np.repeat(storms, counts.astype(int)))
+        modes.append(optimize.minimize(resampled.objective(), start, jac=True, options=tolerance).x)
     coefficients = dict(zip(regression.names, target.coefficients(np.array(modes)).T[:, None], strict=True))
     tree = posterior_tree(coefficients, np.zeros((1, len(modes)), bool), regression.storms)
     return CandidateFit(regression.candidate.name, tree, NO_SAMPLER, regression.storms, regression.candidate)

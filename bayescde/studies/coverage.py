@@ -18,11 +18,7 @@ from bayescde.studies.truths import TRUTHS, TrueResponse
 from bayescde.study import Study
 
 METHODS = ("two-stage", "joint", "bootstrap")
-LIGHT = (
-    Study()
-    .quick()
-    .changed(environment={"draws": 500, "resolution": 0.5}, candidates={"draws": 250, "tune": 100})
-)
+LIGHT = Study(environment={"draws": 500, "resolution": 0.5}, candidates={"draws": 250, "tune": 100}).quick()
 """The candidates of `--quick`, with fewer draws and cells. Their error averages out over many records."""
 GROUPS = ["truth", "method", "years", "quantity", "structure"]
 IN_LOGS = ("hs", "return_value")
@@ -64,10 +60,12 @@ class Coverage:
         The last three are in logs for Hs and r_P, so that 0.1 is about 10%.
         """
         rows = self.records
-        true, lower, estimate, upper = (
-            rows[name].mask(logs := rows["quantity"].isin(IN_LOGS), np.log(rows[name].where(logs)))
-            for name in ("true", "lower", "estimate", "upper")
-        )
+        in_logs = rows["quantity"].isin(IN_LOGS)
+
+        def scaled(column: str) -> pd.Series:
+            return rows[column].mask(in_logs, np.log(rows[column].where(in_logs)))
+
+        true, lower, estimate, upper = map(scaled, ("true", "lower", "estimate", "upper"))
         miss = np.maximum(lower - true, true - upper).clip(lower=0)
         each = rows[GROUPS].assign(
             covered=miss == 0,
@@ -147,11 +145,12 @@ def coverage_study(
     +SKIP
     """
     _check(truths, methods, records, years, study)
+    combinations = product(
+        dict.fromkeys(methods), range(records), dict.fromkeys(years), dict.fromkeys(truths)
+    )
     cases = [
         {"truth": truth, "method": method, "years": float(length), "number": number}
-        for method, number, length, truth in product(
-            dict.fromkeys(methods), range(records), dict.fromkeys(years), dict.fromkeys(truths)
-        )
+        for method, number, length, truth in combinations
     ]
     tasks = [Task(replicate, case | {"study": study, "candidate": candidates}) for case in cases]
     results = (runner or Runner()).run(tasks)
@@ -171,11 +170,9 @@ def counted(
     failures = [result["failure"] for result in results if "failure" in result]
     if len(failures) == len(results):
         raise InputError(f"no record could be analysed: {failures[0]}")
-    rows = [
-        case | row
-        for case, result in zip(cases, results, strict=True)
-        for row in _rows(result, true[case["truth"]])
-    ]
+    rows = []
+    for case, result in zip(cases, results, strict=True):
+        rows += [case | row for row in _rows(result, true[case["truth"]])]
     warnings = []
     if failures:
         warnings.append(f"{len(failures)} of {len(results)} fits failed and are not counted: {failures[0]}.")
@@ -204,7 +201,8 @@ def _design_rows(
 ) -> Iterator[dict[str, Any]]:
     for case, result in zip(cases, results, strict=True):
         for structure, design in result.get("designs", {}).items():
-            true, ring = responses[case["truth"]][structure], design["safe_polygon"]
+            true = responses[case["truth"]][structure]
+            ring = design["safe_polygon"]
             yield case | {
                 "structure": structure,
                 "load_exceeded": true.times_exceeded(design["load"]),
@@ -216,7 +214,10 @@ def _design_rows(
 def _rows(result: Result, true: dict[str, float]) -> Iterator[dict[str, Any]]:
     for key, percentiles in result.get("percentiles", {}).items():
         lower, _, upper = np.interp(TAILS, PERCENTILES, percentiles)
-        yield dict(zip(("quantity", "structure"), key.split("/", 1), strict=True)) | {
+        quantity, structure = key.split("/", 1)
+        yield {
+            "quantity": quantity,
+            "structure": structure,
             "true": true[key],
             "estimate": result["estimates"][key],
             "lower": lower,
@@ -232,12 +233,8 @@ def _check(
         if not given or not set(given) <= set(known):
             raise InputError(f"{given!r} is not a list of {kind}s: choose from {', '.join(known)}")
     check_size(records, years)
-    if (
-        study.environment.covariates
-        or study.environment.further_variables
-        or study.whole_storms
-        or study.responses
-    ):
+    settings = study.environment
+    if settings.covariates or settings.further_variables or study.whole_storms or study.responses:
         raise InputError(
             "the truths have only storm peaks of Hs and steepness: leave covariates, further variables, "
             "whole storms and response files out of the study"

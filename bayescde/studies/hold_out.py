@@ -71,7 +71,8 @@ class HoldOut:
             "tail threshold": self._tail,
             "largest fitted": float(environment.peaks.hs.max()),
         }
-        levels |= {f"{p:,g}-year value": environment.hs_return_value(p).median for p in self.return_periods}
+        for period in self.return_periods:
+            levels[f"{period:,g}-year value"] = environment.hs_return_value(period).median
         means = self._rates(np.array(list(levels.values()))).T * self.later.years
         rows = [
             {"level": label, "hs": hs} | _poisson_mixture(int((self.later.hs > hs).sum()), mean)
@@ -87,15 +88,13 @@ class HoldOut:
         spans["all"] = self.later.years, largest.max()
         fitted = self.environment.peaks.hs
         grid = np.geomspace(fitted.min(), 10 * fitted.max(), 500)
-        rates, rows = self._rates(grid), []
+        rates = self._rates(grid)
+        rows = []
         for label, (span, hs) in spans.items():
             bounds = np.interp(TAILS, np.exp(-span * rates).mean(axis=0), grid)
             chance = 1.0 if np.isnan(hs) else -np.expm1(-span * self._rates(np.array([hs]))).mean()
-            rows.append(
-                {"year": label, "years": span, "observed": hs}
-                | dict(zip(BOUNDS, bounds, strict=True))
-                | {"at_least": chance}
-            )
+            predicted = dict(zip(BOUNDS, bounds, strict=True))
+            rows.append({"year": label, "years": span, "observed": hs, **predicted, "at_least": chance})
         return pd.DataFrame(rows)
 
     def log_score(self, above: float) -> pd.Series:
@@ -128,7 +127,8 @@ class HoldOut:
     def contours(self) -> dict[float, Contour]:
         """The polygon of the model's IFORM contour, by return period."""
         return {
-            p: iform(self.environment, self.model, return_period=p).polygon() for p in self.return_periods
+            period: iform(self.environment, self.model, return_period=period).polygon()
+            for period in self.return_periods
         }
 
     @cached_property
@@ -161,7 +161,8 @@ class HoldOut:
         return rates[:, None] * stats.norm.sf(self.environment.hs_score(hs[None], np.arange(len(rates))))
 
     def _outside(self) -> Iterator[dict[str, Any]]:
-        rng, rates = np.random.default_rng([self.environment.seed, 7]), self.environment.storms_per_year
+        rng = np.random.default_rng([self.environment.seed, 7])
+        rates = self.environment.storms_per_year
         draws = np.arange(min(SIMULATED_RECORDS, len(rates)))
         counts = rng.poisson(rates[draws] * self.later.years)
         first, second = rng.standard_normal((2, len(draws), counts.max()))
@@ -175,11 +176,14 @@ class HoldOut:
             for storms, least in (("all", 0.0), ("tail", self._tail)):
                 observed = int((seen & (self.later.hs > least)).sum())
                 predicted = (simulated & (hs > least)).sum(axis=1)
-                yield (
-                    {"return_period": period, "storms": storms, "observed": observed}
-                    | dict(zip(BOUNDS, np.quantile(predicted, TAILS, method="inverted_cdf"), strict=True))
-                    | {"at_least": np.mean(predicted >= observed)}
-                )
+                bounds = np.quantile(predicted, TAILS, method="inverted_cdf")
+                yield {
+                    "return_period": period,
+                    "storms": storms,
+                    "observed": observed,
+                    **dict(zip(BOUNDS, bounds, strict=True)),
+                    "at_least": np.mean(predicted >= observed),
+                }
 
     def __repr__(self) -> str:
         fitted = self.environment.peaks
@@ -187,8 +191,12 @@ class HoldOut:
             f"Hold-out: {len(fitted):,} storms in {fitted.years:.1f} years predict "
             f"{len(self.later):,} in {self.later.years:.1f}"
         ]
-        tables = {"Storms above": self.exceedances, "Largest Hs": self.maxima}
-        for title, table in (tables | {f"Outside the contours of {self.model.name}": self.outside}).items():
+        tables = {
+            "Storms above": self.exceedances,
+            "Largest Hs": self.maxima,
+            f"Outside the contours of {self.model.name}": self.outside,
+        }
+        for title, table in tables.items():
             lines += ["", title, table.round(3).to_string(index=False)]
         return with_warnings("\n".join(lines), self.warnings)
 

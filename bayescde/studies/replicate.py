@@ -48,12 +48,18 @@ def _tables(
     return tables
 
 
+def record_generator(seed: int, truth: str, years: float, number: int) -> np.random.Generator:
+    """The random numbers of one synthetic record, whichever others are drawn."""
+    return np.random.default_rng([seed, zlib.crc32(truth.encode()), round(1000 * years), number])
+
+
 def replicate(
     *, truth: str, method: str, years: float, number: int, study: Study, candidate: bool
 ) -> dict[str, Any]:
     """The answers from one record, which is the same for every method."""
-    rng = np.random.default_rng([study.seed, zlib.crc32(truth.encode()), round(1000 * years), number])
-    peaks, seed = TRUTHS[truth].simulate(years, rng), int(rng.integers(2**31))
+    rng = record_generator(study.seed, truth, years, number)
+    peaks = TRUTHS[truth].simulate(years, rng)
+    seed = int(rng.integers(2**31))
     if method == "bootstrap":
         return _by_bootstrap(peaks, TRUTHS[truth].candidate if candidate else None, study, seed)
     study = study.changed(environment={"fit": method})
@@ -64,7 +70,9 @@ def replicate(
 
     # The candidates share no parameter with the environment, so a joint fit would give them these draws too.
     ranking = fit_candidates(peaks, settings=study.candidates, seed=seed)
-    analysis = Analysis(study, environment, ranking, shared_tables(study), {}, {}, {})
+    analysis = Analysis(
+        study, environment, ranking, shared_tables(study), given_contours={}, checks={}, versions={}
+    )
     extremes = {name: result.extremes for name, result in analysis.structures.items()}
     designs = {name: _taken_away(result.design) for name, result in analysis.structures.items()}
     draws = _draws(environment, extremes, analysis.candidates.best, study)

@@ -101,7 +101,8 @@ class Runner:
         due = [task for key, task in unique.items() if key not in results]
         if results:
             self.progress(f"Resumed {len(results)} of {len(unique)} tasks from an earlier run")
-        workers = min(self.workers or (threads() if find_spec("distributed") else 1), len(due))
+        available = threads() if find_spec("distributed") else 1
+        workers = min(self.workers or available, len(due))
         if due and (self.scheduler or workers > 1):
             finished = self._on_dask(due, workers)
         else:
@@ -131,9 +132,8 @@ class Runner:
                 try:
                     text = future.result()
                 except KilledWorker:
-                    text = json.dumps(
-                        {"failure": "it stopped every worker that tried it: give them more memory"}
-                    )
+                    reason = "it stopped every worker that tried it: give them more memory"
+                    text = json.dumps({"failure": reason})
                 except InputError:
                     raise
                 except (Exception, CancelledError) as error:

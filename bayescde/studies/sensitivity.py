@@ -11,6 +11,7 @@ from scipy import stats
 from scipy.special import softmax
 
 from bayescde.analysis.results import Analysis
+from bayescde.candidates.posterior import CandidateFit
 from bayescde.environment.inference_data import inference_data
 from bayescde.estimate import TAILS, joined, with_warnings
 from bayescde.seastate import Array
@@ -71,25 +72,28 @@ def prior_sensitivity(analysis: Analysis) -> PriorSensitivity:
     >>> print(studies.prior_sensitivity(analysis))  # doctest: +SKIP
     """
     answers = {"Hs": analysis.environment.hs_return_value(analysis.return_period)}
-    for name, own in analysis.structures.items():
-        answers |= {f"r_P of {name}": own.return_value, f"ζ of {name}": own.zeta}
+    for name, result in analysis.structures.items():
+        answers |= {f"r_P of {name}": result.return_value, f"ζ of {name}": result.zeta}
     log_prior, log_likelihood = _log_terms(analysis)
-    table = power_scaling({name: own.draws for name, own in answers.items()}, log_prior, log_likelihood)
+    table = power_scaling({name: answer.draws for name, answer in answers.items()}, log_prior, log_likelihood)
+
     weights = {power: softmax((power - 1) * log_prior) for power in POWERS}
-    rows = [
-        (name, own.units, power, *np.quantile(own.draws, TAILS, weights=weight, method="inverted_cdf"))
-        for name, own in answers.items()
-        for power, weight in weights.items()
-    ]
-    found = [
-        f"With the priors to the power {power:g}, the draws are worth only {count:.0f}: take more of them."
-        for power, weight in weights.items()
-        if (count := 1 / (weight**2).sum()) < FEW_DRAWS
-    ]
+    rows = []
+    for name, answer in answers.items():
+        for power, weight in weights.items():
+            bounds = np.quantile(answer.draws, TAILS, weights=weight, method="inverted_cdf")
+            rows.append((name, answer.units, power, *bounds))
+
+    found = []
+    for power, weight in weights.items():
+        effective = 1 / (weight**2).sum()
+        if effective < FEW_DRAWS:
+            worth = f"the draws are worth only {effective:.0f}"
+            found.append(f"With the priors to the power {power:g}, {worth}: take more of them.")
     if sensitive := table["answer"][table["prior"] > SENSITIVE].tolist():
         found.append(f"The priors have a say in {', '.join(sensitive)}: check that they suit the site.")
     scaled = pd.DataFrame(rows, columns=["answer", "units", "power", "lower", "median", "upper"])
-    return PriorSensitivity(table, scaled, joined(found, *(own.warnings for own in answers.values())))
+    return PriorSensitivity(table, scaled, joined(found, *(answer.warnings for answer in answers.values())))
 
 
 def power_scaling(draws: dict[str, Array], log_prior: Array, log_likelihood: Array) -> pd.DataFrame:
@@ -98,39 +102,47 @@ def power_scaling(draws: dict[str, Array], log_prior: Array, log_likelihood: Arr
     for name, terms in (("prior", log_prior), ("likelihood", log_likelihood)):
         weights = [softmax((power - 1) * terms)[None] for power in NUDGES]
         table[name] = [
-            float(array_stats.power_scale_sense(own[None], *weights, *NUDGES)) for own in draws.values()
+            float(array_stats.power_scale_sense(values[None], *weights, *NUDGES)) for values in draws.values()
         ]
     return pd.DataFrame(table)
 
 
 def _log_terms(analysis: Analysis) -> tuple[Array, Array]:
     """The log prior and log likelihood of each draw. A candidate shares no parameter, so its own add on."""
-    tree, best = inference_data(analysis.environment), analysis.candidates.best
-
-    average = analysis.environment.average
-
-    def of_hs_tail(name: str) -> bool:
-        return name.startswith("hs_") and "_given_" not in name
+    environment = analysis.environment
+    tree = inference_data(environment)
+    average = environment.average
+    tail_prior, tail_likelihood = average.log_terms() if average else (0, 0)
+    prior, likelihood = _candidate_terms(analysis.candidates.best)
+    paired = np.arange(len(environment.storms_per_year)) % len(prior)
 
     def total(group: str) -> Array:
-        # An averaged tail of Hs has its own terms, and no answer rests on the model's GPD.
-        used = [
-            terms for name, terms in tree[group].data_vars.items() if not (average and of_hs_tail(str(name)))
-        ]
-        parts = (terms.transpose("draw", "chain", ...).to_numpy() for terms in used)
-        return np.sum([part.reshape(part.shape[0] * part.shape[1], -1).sum(axis=1) for part in parts], axis=0)
+        sums = []
+        for name, terms in tree[group].data_vars.items():
+            # An averaged tail of Hs has its own terms, and no answer rests on the model's GPD.
+            if average and _is_of_hs_tail(str(name)):
+                continue
+            values = terms.transpose("draw", "chain", ...).to_numpy()
+            sums.append(values.reshape(values.shape[0] * values.shape[1], -1).sum(axis=1))
+        return np.sum(sums, axis=0)
 
-    regression, coefficients = best.regression, best.coefficients
+    log_prior = total("log_prior") + tail_prior + prior[paired]
+    log_likelihood = total("log_likelihood") + tail_likelihood + likelihood[paired]
+    return log_prior, log_likelihood
+
+
+def _is_of_hs_tail(name: str) -> bool:
+    return name.startswith("hs_") and "_given_" not in name
+
+
+def _candidate_terms(fit: CandidateFit) -> tuple[Array, Array]:
+    """The log prior and log likelihood of each of a candidate's draws."""
+    regression = fit.regression
+    coefficients = fit.coefficients
     means, spreads = np.transpose([(slot.mean, slot.sd) for slot in regression.slots if slot.name])
     prior = stats.norm.logpdf(coefficients, means, spreads).sum(axis=1)
     prior += regression.log_guard(list(coefficients.T[..., None]))
-    likelihood = regression.log_likelihood(coefficients).sum(axis=1)
-    paired = np.arange(len(analysis.environment.storms_per_year)) % len(coefficients)
-    tail_prior, tail_likelihood = average.log_terms() if average else (0, 0)
-    return (
-        total("log_prior") + tail_prior + prior[paired],
-        total("log_likelihood") + tail_likelihood + likelihood[paired],
-    )
+    return prior, regression.log_likelihood(coefficients).sum(axis=1)
 
 
 def record_length_study(

@@ -1,6 +1,5 @@
 """Counting how often the interval of the P-year Hs holds the truth, for the averaged tail and for one GPD."""
 
-import zlib
 from collections.abc import Sequence
 from itertools import product
 
@@ -16,7 +15,7 @@ from bayescde.errors import InputError
 from bayescde.records.peaks import StormPeaks
 from bayescde.seastate import Array, annual_rate, period_of
 from bayescde.studies.coverage import Coverage, check_size, counted
-from bayescde.studies.replicate import summarised
+from bayescde.studies.replicate import record_generator, summarised
 from bayescde.studies.runner import Result, Runner, Task
 from bayescde.studies.tail_truths import TAIL_TRUTHS, simulate_hs, true_hs
 from bayescde.study import Study
@@ -78,18 +77,17 @@ def tail_coverage_study(
 
 
 def _both_tails(*, truth: str, years: float, number: int, study: Study) -> Result:
-    rng = np.random.default_rng([study.seed, zlib.crc32(truth.encode()), round(1000 * years), number])
+    rng = record_generator(study.seed, truth, years, number)
     hs = simulate_hs(truth, years, rng)
     steepness = rng.uniform(0.03, 0.06, len(hs))
-    peaks = StormPeaks(
-        pd.DataFrame({"hs": hs, "t2": period_of(hs, steepness), "steepness": steepness}), years
-    )
+    data = pd.DataFrame({"hs": hs, "t2": period_of(hs, steepness), "steepness": steepness})
+    peaks = StormPeaks(data, years)
     settings = study.environment
     families = families_named(settings.hs_tails, settings.priors)
-    members, convergence, _ = fit_members(FitRequest.of(peaks, settings, int(rng.integers(2**31))), families)
-    single = next(
-        each for each in members if (each.family.name, each.quantile) == (GPD.name, settings.quantile("hs"))
-    )
+    request = FitRequest.of(peaks, settings, seed=int(rng.integers(2**31)))
+    members, convergence, _ = fit_members(request, families)
+    middle_gpd = (GPD.name, settings.quantile("hs"))
+    single = next(member for member in members if (member.family.name, member.quantile) == middle_gpd)
 
     def levels(tail: Tail) -> Array:
         storms_per_year = rng.gamma(len(hs), 1 / years, tail.scale.shape)

@@ -51,9 +51,8 @@ class TrueResponse:
 
     def zeta_of(self, hs: Array, steepness: Array) -> float:
         """That of the true CDE in this ring."""
-        inside = shapely.intersects_xy(
-            shapely.Polygon(np.column_stack([hs, steepness])), self.hs, self.steepness
-        )
+        ring = shapely.Polygon(np.column_stack([hs, steepness]))
+        inside = shapely.intersects_xy(ring, self.hs, self.steepness)
         return float(2 * self._cde[inside].sum() - 1)
 
     def times_exceeded(self, level: float) -> float:
@@ -164,10 +163,8 @@ def _demo_hs(score: Array) -> Array:
 
 def _demo_steepness(first: Array, second: Array) -> Array:
     hs = _demo_hs(first)
-    location, scale = (
-        -0.0078996 + 0.0372808 * np.exp(-0.0928619 * hs),
-        0.0036361 + 0.0037398 * np.exp(-0.686032 * hs),
-    )
+    location = -0.0078996 + 0.0372808 * np.exp(-0.0928619 * hs)
+    scale = 0.0036361 + 0.0037398 * np.exp(-0.686032 * hs)
     # SciPy's GEV shape has the other sign.
     reduced = stats.genextreme.isf(stats.norm.cdf(np.minimum(second, 8)), -synthetic.GEV_SHAPE)
     return synthetic.REFLECTION - location - scale * reduced
