@@ -46,12 +46,12 @@ class Cause:
         things_by_kind: dict[str, list[str]] = {}
         for kind, thing in touches:
             things_by_kind.setdefault(kind, []).append(thing)
-        named = "; ".join(
-            f"{kind} {listed_briefly(things)}".strip() for kind, things in things_by_kind.items()
-        )
+        phrases = [f"{kind} {listed_briefly(things)}".strip() for kind, things in things_by_kind.items()]
+        named = "; ".join(phrases)
         finding = f"{self.finding}: {named}." if named else self.finding
         caution = Caution(f"{finding} {self.cure}".strip())
-        caution.cause, caution.touches = self, touches
+        caution.cause = self
+        caution.touches = touches
         return caution
 
 
@@ -73,7 +73,8 @@ def gathered(*groups: Iterable[str]) -> tuple[str, ...]:
 
 def at_period(warnings: Iterable[str], return_period: float, *, besides: Iterable[str]) -> list[str]:
     """The warnings that are not among `besides`, marked as belonging to this return period in years."""
-    known, marked = set(besides), []
+    known = set(besides)
+    marked = []
     for text in warnings:
         if text in known:
             continue
@@ -90,7 +91,7 @@ def without(warnings: Iterable[str], cause: Cause) -> tuple[str, ...]:
 
 
 def listed(names: Iterable[str]) -> str:
-    """ "A, B and C"."""
+    """The names as a phrase, such as "A, B and C"."""
     *others, last = names
     return f"{', '.join(others)} and {last}" if others else last
 

@@ -42,7 +42,8 @@ class Grid:
 
     @property
     def shape(self) -> tuple[int, int, int]:
-        return 1 if self.wind is None else len(self.wind) - 1, len(self.hs) - 1, len(self.steepness) - 1
+        winds = 1 if self.wind is None else len(self.wind) - 1
+        return winds, len(self.hs) - 1, len(self.steepness) - 1
 
     def centres(self, name: str) -> Array:
         return (self.edges[name][1:] + self.edges[name][:-1]) / 2
@@ -59,7 +60,7 @@ class Grid:
         return np.outer(np.diff(self.hs), np.diff(self.steepness))
 
     def density(self, probability: Array) -> Array:
-        """The density (1/m) in each cell, from `probability` as (Hs, steepness): Equation 13 of the paper.
+        """The density (1/m) in each cell, from `probability` as (Hs, steepness).
 
         What lies beyond an open end is no density of the last cells. So they are kept just under their
         neighbours, and are never the mode.

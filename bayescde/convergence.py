@@ -23,7 +23,7 @@ class Convergence:
         from arviz_stats.base import array_stats
 
         draws = [posterior["posterior"][name].to_numpy() for name in names]
-        values = np.concatenate([d.reshape(*d.shape[:2], -1) for d in draws], axis=-1)
+        values = np.concatenate([each.reshape(*each.shape[:2], -1) for each in draws], axis=-1)
         values = np.moveaxis(values, -1, 0)
         return cls(
             rhat=float(np.max(array_stats.rhat(values))),

@@ -164,7 +164,11 @@ class Probability(Estimate):
 
 def chance(probability: float) -> str:
     """A share of the draws, which cannot show that anything is certain."""
-    return "under 1%" if probability < 0.01 else "over 99%" if probability > 0.99 else f"{probability:.0%}"
+    if probability < 0.01:
+        return "under 1%"
+    if probability > 0.99:
+        return "over 99%"
+    return f"{probability:.0%}"
 
 
 def in_units(value: float, like: Estimate) -> str:

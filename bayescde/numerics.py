@@ -42,7 +42,8 @@ def bisect_in_logs(
     too_low: Callable[[Array], NDArray[np.bool_]], shape: tuple[int, ...], low: float, high: float
 ) -> Array:
     """Where `too_low` turns false for each element, to about eleven figures; `high` if it never does."""
-    bottom, width = np.full(shape, np.log(low)), np.log(high / low)
+    bottom = np.full(shape, np.log(low))
+    width = np.log(high / low)
     for _ in range(40):
         width /= 2
         bottom += width * too_low(np.exp(bottom + width))

@@ -28,6 +28,7 @@ FORMAT_VERSION = 3
 # hindcast's calibration, a regional prior, and the months observed.
 READABLE = (1, 2, 3)
 ENGINE: Final = "h5netcdf"
+TREES = ("results", "environment", "candidates", "responses")
 
 
 def save_analysis(analysis: Analysis, folder: str | PathLike[str], *, report: bool = True) -> None:
@@ -100,9 +101,7 @@ def load_analysis(
     >>> print(analysis.structures["A"].design)
     """
     folder = Path(folder)
-    trees = {
-        name: _open(folder / f"{name}.nc") for name in ("results", "environment", "candidates", "responses")
-    }
+    trees = {name: _open(folder / f"{name}.nc") for name in TREES}
     if len({tree.attrs.get("analysis") for tree in trees.values()}) > 1:
         raise InputError(
             f"the netCDF files in {folder} come from different analyses: restore them, or run it again"
@@ -120,26 +119,26 @@ def _analysis_in(
     trees: dict[str, xr.DataTree], environment: Environment, candidates: Iterable[Candidate]
 ) -> Analysis:
     facts = trees["results"].attrs
-    responses = [
-        stored.from_dataset(group.to_dataset()) for group in _numbered(trees["responses"], "response")
-    ]
-    contours = [Contour.from_dataset(group.to_dataset()) for group in _numbered(trees["results"], "contour")]
-    checks = {}
-    for name, table in json.loads(facts["checks"]).items():
-        checks[name] = pd.DataFrame(table["columns"])
-        checks[name].attrs = {
-            key: tuple(v) if isinstance(v, list) else v for key, v in table["attrs"].items()
-        }
+    responses = [stored.from_dataset(data) for data in _numbered(trees["responses"], "response")]
+    contours = [Contour.from_dataset(data) for data in _numbered(trees["results"], "contour")]
     return Analysis(
-        Study(**tomllib.loads(facts["study"])),
-        environment,
-        CandidateRanking.from_datatree(trees["candidates"], candidates),
-        {response.name: response for response in responses},
-        {contour.name: contour for contour in contours},
-        checks,
-        json.loads(facts["versions"]),
-        tuple(json.loads(facts["remarks"])),
+        study=Study(**tomllib.loads(facts["study"])),
+        environment=environment,
+        candidates=CandidateRanking.from_datatree(trees["candidates"], candidates),
+        responses={response.name: response for response in responses},
+        given_contours={contour.name: contour for contour in contours},
+        checks={name: _check_table(saved) for name, saved in json.loads(facts["checks"]).items()},
+        versions=json.loads(facts["versions"]),
+        remarks=tuple(json.loads(facts["remarks"])),
     )
+
+
+def _check_table(saved: dict[str, Any]) -> pd.DataFrame:
+    """A table from JSON, which turned the tuples among its attributes into lists."""
+    table = pd.DataFrame(saved["columns"])
+    for key, value in saved["attrs"].items():
+        table.attrs[key] = tuple(value) if isinstance(value, list) else value
+    return table
 
 
 def _responses_tree(analysis: Analysis) -> xr.DataTree:
@@ -169,9 +168,9 @@ def _with_settings(tree: xr.DataTree, analysis: Analysis) -> xr.DataTree:
     return tree
 
 
-def _numbered(tree: xr.DataTree, kind: str) -> list[xr.DataTree]:
+def _numbered(tree: xr.DataTree, kind: str) -> list[xr.Dataset]:
     count = sum(name.startswith(f"{kind}_") for name in tree.children)
-    return [tree.children[f"{kind}_{number}"] for number in range(count)]
+    return [tree.children[f"{kind}_{number}"].to_dataset() for number in range(count)]
 
 
 def _written_before(folder: Path) -> list[str]:

@@ -1,6 +1,7 @@
 """The validated settings of an analysis, and the TOML study file that holds them."""
 
 import tomllib
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
@@ -165,16 +166,12 @@ class Study(Settings):
             raise ValueError(
                 "it must be a list: write each structure under [[structures]], with two brackets"
             )
-        for own in structures:
-            if isinstance(own, str) and own not in PAPER_STRUCTURES:
-                raise ValueError(
-                    f"'{own}' is not built in: name A, B or C, or describe it under [[structures]]"
-                )
-        return [PAPER_STRUCTURES[own] if isinstance(own, str) else own for own in structures]
+        return [_built_in(entry) if isinstance(entry, str) else entry for entry in structures]
 
     @model_validator(mode="after")
     def _distinct(self) -> Self:
-        names = [own.name for own in self.structures] + [own.name for own in self.responses]
+        names = [structure.name for structure in self.structures]
+        names += [response.name for response in self.responses]
         if twice := [name for name in names if names.count(name) > 1]:
             raise ValueError(f"two structures are named '{twice[0]}': give each its own name")
         return self
@@ -241,11 +238,18 @@ class Study(Settings):
         return tomli_w.dumps(self.model_dump(mode="json", exclude_none=True))
 
 
+def _built_in(name: str) -> Structure:
+    if name not in PAPER_STRUCTURES:
+        raise ValueError(f"'{name}' is not built in: name A, B or C, or describe it under [[structures]]")
+    return PAPER_STRUCTURES[name]
+
+
 def _merged(values: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    nested = {
-        key for key, value in changes.items() if isinstance(value, dict) and isinstance(values.get(key), dict)
-    }
-    return values | changes | {key: _merged(values[key], changes[key]) for key in nested}
+    merged = values | changes
+    for key, change in changes.items():
+        if isinstance(change, dict) and isinstance(values.get(key), dict):
+            merged[key] = _merged(values[key], change)
+    return merged
 
 
 def _with_prior_found(values: dict[str, Any], folder: Path) -> dict[str, Any]:
@@ -275,7 +279,8 @@ def read_study(path: str | PathLike[str]) -> Study:
     path = Path(path)
     try:
         raw = path.read_bytes()
-        values = tomllib.loads(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+        encoding = "utf-16" if raw.startswith((BOM_UTF16_LE, BOM_UTF16_BE)) else "utf-8-sig"
+        values = tomllib.loads(raw.decode(encoding))
         study = Study(**_with_prior_found(values, path.parent))
     except OSError as error:
         raise InputError(f"cannot read the study file {path} ({error.strerror}): check its path") from None

@@ -13,12 +13,20 @@ import pandas as pd
 
 from bayescde.errors import InputError
 
-TABLES = tuple(
-    f"{name}.csv"
-    for name in (
-        *("storm_peaks", "return_values", "zeta", "cde", "design_sea_states", "candidates"),
-        *("safe_contours", "design_basis", "tails", "sectors", "failure", "thresholds", "covariates"),
-    )
+TABLES = (
+    "storm_peaks.csv",
+    "return_values.csv",
+    "zeta.csv",
+    "cde.csv",
+    "design_sea_states.csv",
+    "candidates.csv",
+    "safe_contours.csv",
+    "design_basis.csv",
+    "tails.csv",
+    "sectors.csv",
+    "failure.csv",
+    "thresholds.csv",
+    "covariates.csv",
 )
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -36,8 +44,11 @@ def check_folder(folder: str | PathLike[str]) -> Path:
 
 def check_inputs_survive(inputs: Iterable[str | PathLike[str] | None], folder: Path) -> None:
     """Refuse to write results over a file that they are made from. An earlier run's own study may go."""
-    names = {*TABLES, *(() if (folder / "results.nc").exists() else ("study.toml",))}
-    for path in (Path(own).resolve() for own in inputs if own):
+    names = set(TABLES)
+    if not (folder / "results.nc").exists():
+        names.add("study.toml")
+    paths = [Path(given).resolve() for given in inputs if given]
+    for path in paths:
         if path.parent == folder.resolve() and path.name in names:
             raise InputError(
                 f"the results would overwrite {path.name} in {folder}: rename it, or choose another --out"
@@ -88,9 +99,8 @@ def csv_text(table: pd.DataFrame) -> str:
     """CSV in which no text can be taken by a spreadsheet for a formula."""
 
     def inert(value: object) -> object:
-        return (
-            f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(FORMULA_STARTS) else value
-        )
+        is_formula = isinstance(value, str) and value.lstrip(" ").startswith(FORMULA_STARTS)
+        return f"'{value}" if is_formula else value
 
     table = table.copy()
     for name in table.select_dtypes(["object", "str"]):
