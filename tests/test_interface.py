@@ -195,6 +195,7 @@ def test_the_examples_run(name, example_names, monkeypatch):
     for docstring in docstrings_of(PUBLIC[name]):
         names = dict(example_names)
         for example in doctest.DocTestParser().get_examples(docstring):
+            assert not example.want, "an example shows no output; a wrapped line would read as some"
             if example.options.get(doctest.SKIP):
                 break
             exec(example.source, names)

@@ -354,23 +354,95 @@ class Environment:
         return self.hs_at(-ndtri(probability)[:, None], np.arange(len(probability)))[:, 0]
 
     def hs_at(self, score: Array, draws: Indices) -> Array:
-        """Hs in metres at these normal scores, as (draw, point)."""
+        """The storm-peak Hs that has each normal score.
+
+        Parameters
+        ----------
+        score
+            Φ⁻¹ of the probability, as (draw, point).
+        draws
+            The number of the draw that each row belongs to.
+
+        Returns
+        -------
+        numpy.ndarray
+            In metres, as (draw, point).
+
+        Examples
+        --------
+        >>> environment.hs_at(np.array([[0.0, 3.0]]), np.arange(100))
+        """
         knots, scores = self.joint.hs_table
         return interpolate(score, scores, knots, draws)
 
     def hs_score(self, hs: Array, draws: Indices) -> Array:
-        """The normal score of Hs in metres, as (draw, point): −∞ below the support and +∞ above it."""
+        """The normal score of a storm-peak Hs: −∞ below the support and +∞ above it.
+
+        Parameters
+        ----------
+        hs
+            In metres, as (draw, point).
+        draws
+            The number of the draw that each row belongs to.
+
+        Returns
+        -------
+        numpy.ndarray
+            As (draw, point).
+
+        Examples
+        --------
+        >>> environment.hs_score(np.array([[8.0, 12.0]]), np.arange(100))
+        """
         knots, scores = self.joint.hs_table
         rows = self._rows(draws)
         score = np.where(hs < knots[rows, :1], -np.inf, interpolate(hs, knots, scores, rows))
         return np.where(hs > knots[rows, -1:], np.inf, score)
 
     def steepness_at(self, score: Array, hs: Array, draws: Indices) -> Array:
-        """Steepness at these normal scores given Hs in metres, as (draw, point)."""
+        """The steepness that has each normal score, given Hs.
+
+        Parameters
+        ----------
+        score
+            Φ⁻¹ of the probability, as (draw, point).
+        hs
+            In metres, as (draw, point).
+        draws
+            The number of the draw that each row belongs to.
+
+        Returns
+        -------
+        numpy.ndarray
+            As (draw, point).
+
+        Examples
+        --------
+        >>> environment.steepness_at(np.zeros((1, 1)), np.array([[12.0]]), np.arange(100))
+        """
         return self.joint.at(np.atleast_2d(score), [np.atleast_2d(hs)], self._rows(draws))
 
     def steepness_score(self, steepness: Array, hs: Array, draws: Indices) -> Array:
-        """The normal score of steepness given Hs in metres, as (draw, point)."""
+        """The normal score of a steepness, given Hs.
+
+        Parameters
+        ----------
+        steepness
+            As (draw, point).
+        hs
+            In metres, as (draw, point).
+        draws
+            The number of the draw that each row belongs to.
+
+        Returns
+        -------
+        numpy.ndarray
+            As (draw, point).
+
+        Examples
+        --------
+        >>> environment.steepness_score(np.array([[0.05]]), np.array([[12.0]]), np.arange(100))
+        """
         return self.joint.score(np.atleast_2d(steepness), [np.atleast_2d(hs)], self._rows(draws))
 
     def further_at(self, name: str, score: Array, earlier: list[Array], draws: Indices) -> Array:

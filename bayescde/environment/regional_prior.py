@@ -26,6 +26,11 @@ class RegionalShape(Settings):
         The region's mean shape, and the standard error of that.
     between_sites
         The standard deviation of the shape between sites. Default: 0.
+
+    Examples
+    --------
+    >>> shape = {"family": "gpd", "quantile": 0.8, "mean": -0.1, "error": 0.03}
+    >>> region = bc.RegionalPrior(sites=["north", "south"], shapes=[shape])
     """
 
     family: str
@@ -105,7 +110,13 @@ class RegionalPrior(Settings):
             ) from None
 
     def to_toml(self) -> str:
-        """The file that a study names as its `regional_prior`."""
+        """The file that a study names as its `regional_prior`.
+
+        Returns
+        -------
+        str
+            The text of the file.
+        """
         return tomli_w.dumps(self.model_dump(mode="json"))
 
     def shape_of(self, family: str, quantile: float) -> RegionalShape | None:

@@ -141,8 +141,7 @@ def coverage_study(
 
     Examples
     --------
-    >>> coverage = studies.coverage_study(truths=["demo"], methods=["two-stage"], records=20)  # doctest:
-    +SKIP
+    >>> coverage = studies.coverage_study(truths=["demo"], records=20)  # doctest: +SKIP
     """
     _check(truths, methods, records, years, study)
     combinations = product(
