@@ -42,7 +42,8 @@ class Grid:
 
     @property
     def shape(self) -> tuple[int, int, int]:
-        return 1 if self.wind is None else len(self.wind) - 1, len(self.hs) - 1, len(self.steepness) - 1
+        winds = 1 if self.wind is None else len(self.wind) - 1
+        return winds, len(self.hs) - 1, len(self.steepness) - 1
 
     def centres(self, name: str) -> Array:
         return (self.edges[name][1:] + self.edges[name][:-1]) / 2

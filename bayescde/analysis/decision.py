@@ -11,9 +11,11 @@ CLEAR = 0.95  # the probability at which a polygon is called safe, or unsafe
 
 
 def verdict(zeta: Estimate) -> str:
-    """ "safe" or "unsafe" if a fixed polygon's ζ is clearly on one side of zero; otherwise "uncertain"."""
+    """Whether a fixed polygon is clearly "safe" or "unsafe" by its ζ, or else "uncertain"."""
     unsafe = zeta.probability_below(0)
-    return "unsafe" if unsafe >= CLEAR else "safe" if 1 - unsafe >= CLEAR else "uncertain"
+    if unsafe >= CLEAR:
+        return "unsafe"
+    return "safe" if 1 - unsafe >= CLEAR else "uncertain"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -36,9 +38,19 @@ class Design:
         ζ of that polygon against the CDE of every draw.
     probability_short
         The chance that the polygon's estimate of the response is below r_P.
+    safe_probability
+        The chance with which `safe_contour` is safe.
     safe_contour
-        A polygon whose ζ is not below zero with `safe_probability`, or None. `notes` say why there is none,
-        or that it does not come from the listed model.
+        A polygon whose ζ is not below zero with `safe_probability`, or None.
+    notes
+        Why there is no safe polygon, or that it does not come from the listed model.
+    warnings
+        Why the decision is doubtful, if it is.
+
+    Examples
+    --------
+    >>> design = analysis.structures["A"].design
+    >>> print(design.load, design.sea_state, design.probability_unsafe)
     """
 
     load: float
@@ -75,11 +87,23 @@ class Design:
 
     @property
     def safe_text(self) -> str:
+        """The safe polygon in a few words, or "none"."""
         if self.safe_contour is None:
             return "none"
         return f"largest Hs {self.safe_largest_hs:.1f} m (labelled {self.safe_return_period:,.10g} years)"
 
     def to_dict(self) -> dict[str, Any]:
+        """The numbers as JSON holds them.
+
+        Returns
+        -------
+        dict
+            With the median and interval of each estimate.
+
+        Examples
+        --------
+        >>> analysis.structures["A"].design.to_dict()
+        """
         return {
             "load": self.load,
             "return_value": self.return_value.to_dict(),
@@ -98,7 +122,17 @@ class Design:
         }
 
     def lines(self) -> list[str]:
-        """The decision in words, without its warnings."""
+        """The decision in words, without its warnings.
+
+        Returns
+        -------
+        list of str
+            One for each part of the decision.
+
+        Examples
+        --------
+        >>> print(*analysis.structures["A"].design.lines())
+        """
         level = self.return_value
         median, lower, upper = (in_units(value, level) for value in (level.median, level.lower, level.upper))
         return [
@@ -116,7 +150,8 @@ class Design:
 
 def why_not_the_median(designs: list[Design]) -> str:
     """Why these design loads differ from their medians."""
-    least, most = (f"{extreme(design.median_exceeded for design in designs):.1f}" for extreme in (min, max))
+    exceedances = [design.median_exceeded for design in designs]
+    least, most = f"{min(exceedances):.1f}", f"{max(exceedances):.1f}"
     times = least if least == most else f"{least} to {most}"
     if all(design.load > design.return_value.median for design in designs):
         reason = "is above the median because a worse climate adds more risk than a milder one removes"

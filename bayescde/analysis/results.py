@@ -29,15 +29,40 @@ from bayescde.longterm.extremes import LongTermResponse
 from bayescde.longterm.forward import long_term_response, response_tables
 from bayescde.records.peaks import StormPeaks
 from bayescde.response.model import ResponseModel
+from bayescde.response.structure import Structure
 from bayescde.runtime import Progress, silent
 from bayescde.study import Study
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Analysis:
-    """Made by `analyse` or `load_analysis`. `structures` holds the answers, and `summary()` their numbers.
+    """The results of a whole analysis. Made by `analyse` or `load_analysis`.
 
-    `checks` holds the tables that took further fits: "thresholds" and "covariates", where they were made.
+    `structures` holds the answers, and `summary()` their numbers.
+
+    Attributes
+    ----------
+    study
+        Its settings.
+    environment
+        The fitted environment.
+    candidates
+        The ranking of the models of steepness given Hs.
+    responses
+        Each structure's response model, by name.
+    given_contours
+        The polygons made elsewhere, by name.
+    checks
+        The tables that took further fits: "thresholds" and "covariates", where they were made.
+    versions
+        Of the software that made it.
+    remarks
+        Warnings that come of how it was extended.
+
+    Examples
+    --------
+    >>> print(analysis.structures["A"].design)
+    >>> print(analysis.design_basis.head())
     """
 
     study: Study
@@ -47,28 +72,43 @@ class Analysis:
     given_contours: Mapping[str, Contour]
     checks: dict[str, pd.DataFrame]
     versions: Mapping[str, str]
-    remarks: tuple[str, ...] = ()  # warnings that come of how it was extended
+    remarks: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(
-            self, "candidates", screened(self.candidates, self.environment, self.return_period)
-        )
+        ranking = screened(self.candidates, self.environment, self.return_period)
+        object.__setattr__(self, "candidates", ranking)
 
     @property
     def peaks(self) -> StormPeaks:
+        """The storms that it was fitted to."""
         return self.environment.peaks
 
     @property
     def return_period(self) -> float:
+        """The main one, in years."""
         return self.study.return_period
 
     def at(self, return_period: float) -> "Analysis":
-        """The same analysis at another return period, with no new fit or simulation."""
-        other = replace(
-            self, study=self.study.changed(return_period=return_period, further_return_periods=())
-        )
+        """The same analysis at another return period, with no new fit or simulation.
+
+        Parameters
+        ----------
+        return_period
+            In years.
+
+        Returns
+        -------
+        Analysis
+            Its answers are worked out when they are first read.
+
+        Examples
+        --------
+        >>> print(analysis.at(100).structures["A"].design)  # doctest: +SKIP
+        """
+        study = self.study.changed(return_period=return_period, further_return_periods=())
+        other = replace(self, study=study)
         # The exceedance curves do not depend on the period, so the copy starts with them.
-        vars(other)["extremes"] = {name: own.at(return_period) for name, own in self.extremes.items()}
+        vars(other)["extremes"] = {name: each.at(return_period) for name, each in self.extremes.items()}
         return other
 
     def extended(
@@ -77,42 +117,86 @@ class Analysis:
         """The same fits, with the structures, contours and settings that `study` states. Nothing is sampled.
 
         Its structures and `responses` join those already here, replacing any of the same name.
+
+        Parameters
+        ----------
+        study
+            Only the keys that it states count. It may not change those that the fits rest on.
+        responses
+            Your own response models. Default: none.
+        progress
+            Called with a line of text as the work advances. By default nothing is shown.
+
+        Returns
+        -------
+        Analysis
+            A new one. This one stays as it is.
+
+        Examples
+        --------
+        >>> pile = bc.Structure(name="pile", depth=45, diameter=2.5)
+        >>> with_pile = analysis.extended(bc.Study(structures=[pile]))  # doctest: +SKIP
         """
         require(study, Study, "a Study, such as Study(structures=[structure])")
-        own = own_responses(study, responses)
-        merged = merged_study(self.study, study, replaced=own)
-        check_names(merged, {*self.responses, *own} - {structure.name for structure in merged.structures})
-        fresh, remarks = study.structures, self.remarks
-        if keys := [key for key, value in merged.simulator if value != getattr(self.study.simulator, key)]:
-            fresh = merged.structures
-            if moved := [structure.name for structure in fresh if structure not in study.structures]:
-                remarks += (
-                    f"The study changes the simulator's {' and '.join(keys)}, so {', '.join(moved)} "
-                    "had to be simulated again, and the results differ from those saved before.",
-                )
+        supplied = own_responses(study, responses)
+        merged = merged_study(self.study, study, replaced=supplied)
+        simulated = {structure.name for structure in merged.structures}
+        check_names(merged, {*self.responses, *supplied} - simulated)
+        fresh, remarks = self._to_simulate(study, merged)
         tables = response_tables(
             self.environment, fresh, simulator=merged.simulator, seed=merged.seed, progress=progress
         )
         checks = dict(self.checks)
         if "thresholds" in checks:
             # Its rows rest on refits, so it cannot speak of a structure that is new or has changed.
-            changed = [*tables, *own] if merged.whole_storms == self.study.whole_storms else [*self.responses]
+            storms_alike = merged.whole_storms == self.study.whole_storms
+            changed = [*tables, *supplied] if storms_alike else [*self.responses]
             checks["thresholds"] = checks["thresholds"][~checks["thresholds"]["name"].isin(changed)]
         return replace(
             self,
             study=merged,
-            responses={**self.responses, **tables, **own},
+            responses={**self.responses, **tables, **supplied},
             given_contours={**self.given_contours, **given_contours(study)},
             checks=checks,
-            remarks=remarks,
+            remarks=(*self.remarks, *remarks),
         )
+
+    def _to_simulate(self, stated: Study, merged: Study) -> tuple[tuple[Structure, ...], list[str]]:
+        """The structures that an extension must simulate, and a warning if saved ones are among them."""
+        keys = [key for key, value in merged.simulator if value != getattr(self.study.simulator, key)]
+        if not keys:
+            return stated.structures, []
+        moved = [structure.name for structure in merged.structures if structure not in stated.structures]
+        if not moved:
+            return merged.structures, []
+        warning = (
+            f"The study changes the simulator's {' and '.join(keys)}, so {', '.join(moved)} "
+            "had to be simulated again, and the results differ from those saved before."
+        )
+        return merged.structures, [warning]
 
     @cached_property
     def contours(self) -> ContourSet:
+        """All of its contours, each drawn when it is first read."""
         return ContourSet(self.study, self.environment, self.candidates, self.given_contours)
 
     def contour_of(self, name: str) -> Contour:
-        """The IFORM contour of a candidate, of "stacked", or of "heffernan-tawn"."""
+        """The IFORM contour of a candidate, of "stacked", or of "heffernan-tawn".
+
+        Parameters
+        ----------
+        name
+            A candidate's name or alias, "stacked" or "heffernan-tawn".
+
+        Returns
+        -------
+        Contour
+            At the analysis's return period, with a ring for each draw.
+
+        Examples
+        --------
+        >>> print(analysis.contour_of("stacked"))
+        """
         return self.contours.of(name)
 
     @property
@@ -137,6 +221,7 @@ class Analysis:
 
     @cached_property
     def structures(self) -> dict[str, StructureResult]:
+        """Every answer for each structure, by name."""
         overlaps, _ = self._candidate_overlaps
         _ = self.contours.other_polygons, self.contours.surface  # once, and not by each thread
 
@@ -158,12 +243,14 @@ class Analysis:
 
     @cached_property
     def model_checks(self) -> ModelChecks:
+        """The checks of the environment model against its storms."""
         return ModelChecks.of(self.environment, self.candidates)
 
     @property
     def record_notes(self) -> tuple[str, ...]:
         """What was assumed or done to the record."""
-        depth, elsewhere = self.study.environment.site_depth, []
+        depth = self.study.environment.site_depth
+        elsewhere = []
         if depth and (deeper := [each.name for each in self.study.structures if each.depth > depth]):
             elsewhere.append(
                 f"The site is {depth:g} m deep, but deeper water is stated for {listed(deeper)}."
@@ -190,18 +277,43 @@ class Analysis:
         return gathered(self._doubts)
 
     def summary(self) -> dict[str, Any]:
-        """What `summary.json` holds. docs/outputs.md describes the keys."""
-        return summary_of(
+        """What `summary.json` holds. docs/outputs.md describes the keys.
+
+        Returns
+        -------
+        dict
+            Of values that JSON can hold.
+
+        Examples
+        --------
+        >>> analysis.summary()["structures"]["A"]["design"]["load"]
+        """
+        answers = summary_of(
             study=self.study,
             environment=self.environment,
             candidates=self.candidates,
             structures=self.structures,
             design_basis=self.design_basis,
             checks=self.checks,
-        ) | {"notes": list(self.notes), "warnings": list(self.warnings), "versions": dict(self.versions)}
+        )
+        return answers | {
+            "notes": list(self.notes),
+            "warnings": list(self.warnings),
+            "versions": dict(self.versions),
+        }
 
     def work_out(self, progress: Progress = silent) -> None:
-        """Work out now the costly answers, which otherwise wait until they are read."""
+        """Work out now the costly answers, which otherwise wait until they are read.
+
+        Parameters
+        ----------
+        progress
+            Called with a line of text as the work advances. By default nothing is shown.
+
+        Examples
+        --------
+        >>> analysis.work_out(progress=print)
+        """
         for name in ("_candidate_overlaps", "structures", "design_basis", "model_checks"):
             progress(f"Working out the {name.replace('_', ' ').strip()}")
             getattr(self, name)

@@ -1,14 +1,11 @@
 """A candidate model of steepness given Hs."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from bayescde.candidates.curves import (
-    CURVES,
-    Curve,
-)
+from bayescde.candidates.curves import CURVES, Curve
 from bayescde.candidates.families import FAMILIES, Family
 from bayescde.candidates.settings import ALL_CANDIDATES, resolve_names
 from bayescde.errors import InputError
@@ -16,16 +13,33 @@ from bayescde.errors import InputError
 
 @dataclass(frozen=True, repr=False)
 class Candidate:
-    """A family, and a curve for each of its parameters that is not constant.
+    """A model of steepness given Hs: a family, and a curve for each parameter that is not constant.
 
-    If `reflected`, the family describes max(S2) + 0.001 − S2. Built-in families and curves may be
-    given by name: `Candidate("weibull", ("linear", my_curve))`.
+    Parameters
+    ----------
+    family
+        A `Family`, or "gev", "weibull", "lognormal" or "gamma".
+    curves
+        In the order of the family's parameters. Each is a `Curve`, or "linear", "quadratic" or "exponential".
+    reflected
+        Whether the family describes max(S2) + 0.001 − S2, and not the steepness S2 itself. Default: False.
+
+    Examples
+    --------
+    >>> candidate = bc.Candidate("weibull", ["linear", "quadratic"], reflected=True)
+    >>> print(candidate.name)
     """
 
     family: Family
     curves: tuple[Curve, ...]
     _: KW_ONLY
     reflected: bool = False
+
+    if TYPE_CHECKING:  # names are taken too, and looked up
+
+        def __init__(
+            self, family: Family | str, curves: Sequence[Curve | str], *, reflected: bool = False
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "family", _look_up(self.family, FAMILIES, Family))
@@ -39,7 +53,22 @@ class Candidate:
 
     @classmethod
     def named(cls, name: str) -> "Candidate":
-        """The built-in candidate with this name or alias."""
+        """The built-in candidate with this name or alias.
+
+        Parameters
+        ----------
+        name
+            Such as "weibull-linear-quadratic" or "C2".
+
+        Returns
+        -------
+        Candidate
+            With its family and curves.
+
+        Examples
+        --------
+        >>> bc.Candidate.named("C2").family
+        """
         names = resolve_names([name])
         if len(names) > 1:
             raise InputError(f"'{name}' stands for {len(names)} candidates: name one, such as '{names[0]}'")
@@ -48,11 +77,13 @@ class Candidate:
 
     @property
     def name(self) -> str:
+        """Its family, whether it is reflected, and its curves, joined by hyphens."""
         reflected = ["reflected"] if self.reflected else []
         return "-".join([self.family.name, *reflected, *(curve.name for curve in self.curves)])
 
     @property
     def built_in(self) -> bool:
+        """Whether it is one of the 72."""
         return self.name in ALL_CANDIDATES
 
     @property
@@ -87,12 +118,20 @@ def as_candidate(candidate: Candidate | str) -> Candidate:
 def as_candidates(items: Iterable[Candidate | str] | Candidate | str) -> tuple[Candidate, ...]:
     """Each candidate that objects, names, aliases and patterns stand for, once."""
     found: dict[str, Candidate] = {}
-    for item in [items] if isinstance(items, Candidate | str) else items:
-        if not isinstance(item, Candidate | str):
-            raise InputError(f"{item!r} is not a candidate: give a Candidate, or a name such as 'C1'")
-        for one in [item] if isinstance(item, Candidate) else map(Candidate.named, resolve_names([item])):
-            if found.setdefault(one.name, one) != one:
-                raise InputError(f"two candidates are called '{one.name}': rename a family or a curve")
+    if isinstance(items, Candidate | str):
+        items = [items]
+    for item in items:
+        for candidate in _standing_for(item):
+            if found.setdefault(candidate.name, candidate) != candidate:
+                raise InputError(f"two candidates are called '{candidate.name}': rename a family or a curve")
     if not found:
         raise InputError(f"the list of candidates is empty: name one, such as '{ALL_CANDIDATES[0]}'")
     return tuple(found.values())
+
+
+def _standing_for(item: Candidate | str) -> list[Candidate]:
+    if isinstance(item, Candidate):
+        return [item]
+    if not isinstance(item, str):
+        raise InputError(f"{item!r} is not a candidate: give a Candidate, or a name such as 'C1'")
+    return [Candidate.named(name) for name in resolve_names([item])]

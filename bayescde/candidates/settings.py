@@ -1,8 +1,9 @@
 """Which candidates to fit and how, and the names of the built-in ones."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
 from itertools import product
+from typing import TYPE_CHECKING
 
 from pydantic import Field, field_validator
 
@@ -48,19 +49,52 @@ def resolve_names(patterns: Iterable[str]) -> tuple[str, ...]:
 
 
 class CandidateSettings(Settings):
-    """Which models of steepness given Hs are fitted, and how they are sampled and scored."""
+    """Which models of steepness given Hs are fitted, and how they are sampled and scored.
+
+    Parameters
+    ----------
+    names
+        Names, the aliases C1 to C8, or patterns such as "gev-*". Default: None, which stands for all 72.
+    draws
+        Kept from each chain, at least 50. Default: 500.
+    tune
+        Steps of tuning in each chain, at least 50. Default: 150.
+    chains
+        At least 2. Default: 4.
+    refits
+        The most storms with a high Pareto k that are refitted exactly, for each leader. Default: 5.
+    aggregate_score
+        Whether to work out the paper's aggregate score too. Default: False.
+    repeats
+        Of the cross-validation in the aggregate score. The paper uses 30. Default: 5.
+
+    Examples
+    --------
+    >>> settings = bc.CandidateSettings(names=["C2", "gamma-*"], draws=1000)
+    >>> print(settings.chosen)
+    """
 
     names: tuple[str, ...] | None = None
-    """Names, the aliases C1 to C8, or glob patterns. None stands for all 72."""
     draws: int = Field(default=500, ge=50)
-    """Kept from each chain."""
     tune: int = Field(default=150, ge=50)
     chains: int = Field(default=4, ge=2)
     refits: int = Field(default=5, ge=0)
-    """The most storms with a high Pareto k that are refitted exactly, for each leader."""
     aggregate_score: bool = False
     repeats: int = Field(default=5, ge=1)
-    """Of the cross-validation in the aggregate score. The paper uses 30."""
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            names: Sequence[str] | None = ...,
+            draws: int = ...,
+            tune: int = ...,
+            chains: int = ...,
+            refits: int = ...,
+            aggregate_score: bool = ...,
+            repeats: int = ...,
+        ) -> None: ...
 
     @field_validator("names")
     @classmethod

@@ -15,9 +15,9 @@ LOWEST_GIVEN = 0.01  # y^β needs y > 0
 
 
 class Dependence(NamedTuple):
-    """The Heffernan–Tawn regression y₂ = α y₁ + y₁^β Z, where Z has this `mean` and `sd`.
+    """The Heffernan–Tawn regression y₂ = α y₁ + y₁^β Z: Equation 6 of the paper.
 
-    `alpha` is (draw, sector); the rest are (draw, 1).
+    Z has this `mean` and `sd`. `alpha` is (draw, sector); the rest are (draw, 1).
     """
 
     alpha: Array
@@ -48,9 +48,9 @@ def flat(posterior: xr.Dataset, name: str) -> Array:
 
 def tail_of(posterior: xr.Dataset, name: str, thresholds: Array) -> Tail:
     """The draws of a tail above these thresholds, one for each sector."""
-    exceedance, scale, shape = (
-        flat(posterior, f"{name}_{part}") for part in ("exceedance", "scale", "shape")
-    )
+    exceedance = flat(posterior, f"{name}_exceedance")
+    scale = flat(posterior, f"{name}_scale")
+    shape = flat(posterior, f"{name}_shape")
     return Tail(np.broadcast_to(thresholds, scale.shape), exceedance, scale, shape)
 
 

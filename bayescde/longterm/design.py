@@ -1,20 +1,18 @@
-"""Design sea states: those along a contour, the response that they give, and those that really matter."""
+"""Design sea states: those along a contour, and the estimate of r_P that they give."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass, replace
-from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
-import contourpy
 import numpy as np
 import pandas as pd
 import shapely
-import xarray as xr
 
 from bayescde.cautions import Cause, Gravity
 from bayescde.contours.contour import Contour
 from bayescde.contours.external import as_contour
-from bayescde.errors import InputError
+from bayescde.errors import InputError, check_probability
 from bayescde.estimate import TAILS, Estimate, chance, joined, with_warnings
 from bayescde.longterm.directions import worst_direction
 from bayescde.longterm.extremes import LongTermResponse
@@ -38,16 +36,27 @@ WINDLESS = Cause(
 )
 
 
-def check_probability(name: str, value: float) -> None:
-    if not isinstance(value, Real) or not 0 < value < 1:
-        raise InputError(f"{name} is {value!r}: give a probability strictly between 0 and 1, such as 0.9")
-
-
 def design_sea_states(contour: Any, *extremes: LongTermResponse, quantile: float = 0.9) -> pd.DataFrame:
-    """The sea states round the contour's `polygon()` from its largest Hs: `hs`, `t2`, `tp` and `steepness`.
+    """The sea states round the contour's `polygon()`, from its largest Hs.
 
-    Each of `extremes` adds its structure's response at the short-term `quantile`, as `response_NAME`,
-    and marks the largest in `worst_NAME`. Tp follows their convention. Warnings are in `attrs`.
+    Parameters
+    ----------
+    contour
+        A `Contour`, or anything that `as_contour` takes.
+    *extremes
+        Long-term responses. Each adds its structure's response as `response_NAME`, and marks the largest in
+        `worst_NAME`. Tp follows their convention.
+    quantile
+        The short-term quantile of the response in a sea state. Default: 0.9.
+
+    Returns
+    -------
+    pandas.DataFrame
+        With `hs` in metres, `t2` and `tp` in seconds, and `steepness`. Doubts are in `attrs["warnings"]`.
+
+    Examples
+    --------
+    >>> print(bc.design_sea_states(contour, extremes).head())
     """
     check_probability("quantile", quantile)
     contour = as_contour(contour)
@@ -58,19 +67,42 @@ def design_sea_states(contour: Any, *extremes: LongTermResponse, quantile: float
     table = pd.DataFrame({"hs": hs, "t2": t2})
     table["tp"] = t2 * (ratios.pop() if ratios else period_ratio("tp"))
     table["steepness"] = steepness_of(hs, t2)
-    for own in extremes:
-        response = _worst_direction(own.response) * own.response.quantile(quantile, hs, t2)
-        table[f"response_{own.response.name}"] = response
-        table[f"worst_{own.response.name}"] = np.arange(len(hs)) == np.argmax(response)
-    table.attrs["warnings"] = joined(contour.warnings, *(_warnings(own, contour) for own in extremes))
+    warnings = list(contour.warnings)
+    for long_term in extremes:
+        model = long_term.response
+        response = _worst_direction(model) * model.quantile(quantile, hs, t2)
+        table[f"response_{model.name}"] = response
+        table[f"worst_{model.name}"] = np.arange(len(hs)) == np.argmax(response)
+        warnings += _warnings(long_term, contour)
+    table.attrs["warnings"] = joined(warnings)
     return table
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ContourResponse:
-    """The usual contour estimate of r_P, its `ratio` to the true r_P, and the sea state that gives it.
+    """The usual contour estimate of r_P, and the sea state that gives it. Made by `contour_response`.
 
-    `probability_short` is the chance that the estimate from the contour's fixed `polygon()` is below r_P.
+    Attributes
+    ----------
+    structure, contour
+        Their names.
+    quantile
+        The short-term quantile of the response.
+    response
+        The estimate, in the structure's units.
+    ratio
+        The estimate over the true r_P of the same draw.
+    hs, t2, steepness
+        Of the worst sea state on the contour, with Hs in metres and T2 in seconds.
+    probability_short
+        The chance that the estimate from the contour's fixed `polygon()` is below r_P.
+    warnings
+        Why the result is doubtful, if it is.
+
+    Examples
+    --------
+    >>> estimate = analysis.structures["A"].contour_response
+    >>> print(estimate.ratio, estimate.probability_short)
     """
 
     structure: str
@@ -85,9 +117,19 @@ class ContourResponse:
     warnings: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
-        estimates = {
-            name: value.to_dict() for name, value in vars(self).items() if isinstance(value, Estimate)
-        }
+        """The numbers as JSON holds them.
+
+        Returns
+        -------
+        dict
+            With the median and interval of each estimate.
+
+        Examples
+        --------
+        >>> analysis.structures["A"].contour_response.to_dict()
+        """
+        names = ("response", "ratio", "hs", "t2", "steepness")
+        estimates = {name: getattr(self, name).to_dict() for name in names}
         return {
             "contour": self.contour,
             "quantile": self.quantile,
@@ -112,9 +154,28 @@ def contour_response(extremes: LongTermResponse, contour: Any, *, quantile: floa
 
     A ratio below 1 falls short of the true return value. With a ring for each draw the ratio tests the
     method, as if the climate were known; `probability_short` is always that of the fixed polygon.
+
+    Parameters
+    ----------
+    extremes
+        The long-term response of one structure.
+    contour
+        A `Contour`, or anything that `as_contour` takes.
+    quantile
+        The short-term quantile of the response in a sea state. Default: 0.9.
+
+    Returns
+    -------
+    ContourResponse
+        The estimate, its ratio to r_P, and the worst sea state.
+
+    Examples
+    --------
+    >>> print(bc.contour_response(extremes, contour.polygon(), quantile=0.9))
     """
     check_probability("quantile", quantile)
-    contour, model = as_contour(contour), extremes.response
+    contour = as_contour(contour)
+    model = extremes.response
     truth = _return_values(extremes, contour)
     count = len(extremes.levels)
     hs, t2, waves = _worst_sea_states(model, contour, quantile, count)
@@ -122,7 +183,8 @@ def contour_response(extremes: LongTermResponse, contour: Any, *, quantile: floa
     response = _worst_direction(model) * waves
     fixed = response
     if contour.draws > 1:
-        fixed = _worst_direction(model) * _worst_sea_states(model, contour.polygon(), quantile, count)[2]
+        _, _, on_polygon = _worst_sea_states(model, contour.polygon(), quantile, count)
+        fixed = _worst_direction(model) * on_polygon
     return ContourResponse(
         structure=model.name,
         contour=contour.name,
@@ -139,7 +201,8 @@ def contour_response(extremes: LongTermResponse, contour: Any, *, quantile: floa
 
 def matching_quantile(extremes: LongTermResponse, contour: Any) -> Estimate:
     """The quantile at which `contour_response` equals r_P: the least F(r_P | Hs, T2) on the contour."""
-    contour, model = as_contour(contour), extremes.response
+    contour = as_contour(contour)
+    model = extremes.response
     truth = _return_values(extremes, contour) / _worst_direction(model)
     hs, t2 = _sea_states(contour)
     if contour.draws > 1:  # Only the severe part of the rings can hold their worst sea state.
@@ -149,7 +212,7 @@ def matching_quantile(extremes: LongTermResponse, contour: Any) -> Estimate:
     log_hazard = np.empty(len(truth))
     for rows, version in model.by_version(np.arange(len(truth)), len(extremes.levels)):
         # Each draw needs only its own level, but one call for several wastes less than a call for each.
-        for draws in np.array_split(rows, -(-len(rows) // LEVELS_AT_ONCE)):
+        for draws in np.array_split(rows, math.ceil(len(rows) / LEVELS_AT_ONCE)):
             levels, level = np.unique(truth[draws], return_inverse=True)
             rings, ring = np.unique(draws % len(hs), return_inverse=True)
             table = version.log_hazard(levels, hs[rings].ravel(), t2[rings].ravel())
@@ -212,9 +275,8 @@ def _doubts(model: ResponseModel, contour: Contour, response: Array, hs: Array, 
     for where, count in counts.items():
         if count > TAILS[0] * len(response):
             share = f" ({count / len(response):.0%} of the draws)" if len(response) > 1 else ""
-            doubts.append(
-                model_failure(where).touching("the contour's worst sea state for", model.name + share)
-            )
+            failure = model_failure(where)
+            doubts.append(failure.touching("the contour's worst sea state for", model.name + share))
     on_the_cut = np.isclose(t2, LONGEST_T2) | np.isclose(steepness_of(hs, t2), STEEPEST)
     if contour.draws == 1 and contour.method != "given" and on_the_cut.all():
         doubts.append(WORST_ON_THE_CUT.touching("that of", f"{model.name} ({hs[0]:.1f} m, {t2[0]:.1f} s)"))
@@ -225,99 +287,3 @@ def _warnings(extremes: LongTermResponse, contour: Contour) -> tuple[str, ...]:
     windy = extremes.grid.wind is not None and extremes.response.wind_load(np.ones(1))[0] > 0
     windless = [WINDLESS.touching("that of", extremes.response.name)] if windy else []
     return joined(extremes.warnings, contour.warnings, windless)
-
-
-class Region(NamedTuple):
-    """The smallest region with this share of the CDE: where its density is at least `density`.
-
-    `hs`, `t2` and `steepness` are its least and greatest values.
-    """
-
-    density: float
-    hs: tuple[float, float]
-    t2: tuple[float, float]
-    steepness: tuple[float, float]
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class CriticalSeaStates:
-    """The mode of the mean CDE (`hs`, `t2`, `steepness`), and its `regions` by their share of it."""
-
-    hs: float
-    t2: float
-    steepness: float
-    regions: dict[float, Region]
-    warnings: tuple[str, ...] = ()
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "mode": {"hs": self.hs, "t2": self.t2, "steepness": self.steepness},
-            "regions": {f"{share:g}": region._asdict() for share, region in self.regions.items()},
-            "warnings": list(self.warnings),
-        }
-
-    def __repr__(self) -> str:
-        lines = [
-            f"Most likely sea state: Hs {self.hs:.3g} m, T2 {self.t2:.3g} s, steepness {self.steepness:.3g}"
-        ]
-        for share, (_, hs, t2, steepness) in self.regions.items():
-            lines.append(
-                f"{share:.0%} region: Hs {hs[0]:.3g} to {hs[1]:.3g} m, T2 {t2[0]:.3g} to {t2[1]:.3g} s,"
-                f" steepness {steepness[0]:.3g} to {steepness[1]:.3g}"
-            )
-        return with_warnings("\n".join(lines), self.warnings)
-
-
-def critical_sea_states(
-    extremes: LongTermResponse, *, shares: tuple[float, ...] = (0.5, 0.9)
-) -> CriticalSeaStates:
-    """The mode and highest density regions of the CDE in (Hs, steepness), averaged over the draws.
-
-    The regions therefore hold the posterior's uncertainty as well as the spread of storms. They stop
-    at the steepest sea and the longest period that can occur.
-    """
-    cde = extremes.cde
-    density = cde["density"].to_numpy()
-    row, column = np.unravel_index(density.argmax(), density.shape)
-    hs = _peak(cde["hs"].to_numpy(), density[:, column], int(row))
-    steepness = float(_possible(hs, _peak(cde["steepness"].to_numpy(), density[row], int(column))))
-    return CriticalSeaStates(
-        hs=hs,
-        t2=float(period_of(hs, steepness)),
-        steepness=steepness,
-        regions={share: _region(cde, share) for share in shares},
-        warnings=extremes.warnings,
-    )
-
-
-def _possible(hs: Array | float, steepness: Array | float) -> Array:
-    """The nearest steepness that a sea of this Hs can have."""
-    return np.clip(steepness, steepness_of(hs, LONGEST_T2), STEEPEST)
-
-
-def _peak(centres: Array, density: Array, index: int) -> float:
-    """The top of the parabola through the log density of a cell and its neighbours."""
-    near = slice(index - 1, index + 2)
-    if not 0 < index < len(centres) - 1 or density[near].min() <= 0:
-        return float(centres[index])
-    curve, slope, _ = np.polyfit(centres[near] - centres[index], np.log(density[near], dtype=float), 2)
-    return float(centres[index] - (slope / (2 * curve) if curve < 0 else 0))
-
-
-def _region(cde: xr.Dataset, share: float) -> Region:
-    check_probability("a share", share)
-    density = cde["density"].to_numpy()
-    order = np.argsort(-density, axis=None)
-    held = np.cumsum(cde["probability"].to_numpy().ravel()[order], dtype=float)
-    level = float(density.ravel()[order[np.searchsorted(held, share * held[-1])]])
-    # The outermost cells run on to the grid's edge, so that a region which reaches it is closed there.
-    hs, steepness = (np.r_[cde[f"{n}_edges"][0], cde[n], cde[f"{n}_edges"][-1]] for n in ("hs", "steepness"))
-    generator = contourpy.contour_generator(
-        steepness, hs, np.pad(density, 1, "edge"), fill_type="OuterOffset"
-    )
-    outlines = generator.filled(level * (1 - 1e-6), np.inf)[0]
-    steepness, hs = np.vstack([points for points in outlines if points is not None]).T
-    hs = np.maximum(hs, 1e-3)
-    steepness = _possible(hs, steepness)
-    t2 = period_of(hs, steepness)
-    return Region(level, *((float(values.min()), float(values.max())) for values in (hs, t2, steepness)))

@@ -43,7 +43,20 @@ CAPACITY_OUT_OF_RANGE = Cause(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LongTermResponse:
-    """One structure in one environment, at one return period. Made by `long_term_response`."""
+    """One structure in one environment, at one return period. Made by `long_term_response`.
+
+    Attributes
+    ----------
+    environment
+        The climate that loads the structure.
+    return_period
+        In years.
+
+    Examples
+    --------
+    >>> print(extremes.return_value, extremes.predictive_return_value)
+    >>> print(extremes.zeta(contour.polygon()))
+    """
 
     environment: Climate
     return_period: float
@@ -58,18 +71,37 @@ class LongTermResponse:
 
     @property
     def response(self) -> ResponseModel:
+        """The structure's response in each sea state."""
         return self._loading.response
 
     @property
     def whole_storms(self) -> bool:
+        """Whether every sea state of a storm counts, and not its peak alone."""
         return self._loading.shapes is not None
 
     @property
     def grid(self) -> Grid:
+        """The cells over which the environment is integrated."""
         return self._loading.density.grid
 
     def at(self, return_period: float) -> "LongTermResponse":
-        """The same structure at another return period, with no new fit or simulation."""
+        """The same structure at another return period, with no new fit or simulation.
+
+        Parameters
+        ----------
+        return_period
+            In years.
+
+        Returns
+        -------
+        LongTermResponse
+            It shares this one's exceedance curves.
+
+        Examples
+        --------
+        >>> centennial = extremes.at(100)
+        >>> print(centennial.predictive_return_value)
+        """
         return replace(self, return_period=return_period)
 
     @cached_property
@@ -85,12 +117,42 @@ class LongTermResponse:
         return self.predictive_level(self.return_period)
 
     def predictive_level(self, return_period: float) -> float:
-        """The predictive return value at any return period, in years."""
+        """The predictive return value at any return period, in years.
+
+        Parameters
+        ----------
+        return_period
+            In years.
+
+        Returns
+        -------
+        float
+            In the response's units.
+
+        Examples
+        --------
+        >>> extremes.predictive_level(10_000)
+        """
         exceeded = -np.expm1(-self._curves.astype(float)).mean(axis=0, keepdims=True)
         return float(self._loading.level_at(exceeded, 1 / return_period)[0])
 
     def annual_exceedance(self, level: float) -> float:
-        """The probability that a year's largest response exceeds `level`, averaged over the draws."""
+        """The probability that a year's largest response exceeds `level`, averaged over the draws.
+
+        Parameters
+        ----------
+        level
+            In the response's units.
+
+        Returns
+        -------
+        float
+            The predictive probability.
+
+        Examples
+        --------
+        >>> extremes.annual_exceedance(extremes.return_value.median)
+        """
         return float(-np.expm1(-self._loading.rate_above(self._curves, np.array([level]))).mean())
 
     @cached_property
@@ -99,7 +161,8 @@ class LongTermResponse:
 
         A draw counts by how likely it makes that response, so the heavier tails count for more.
         """
-        loading, level = self._loading, np.array([self.predictive_return_value])
+        loading = self._loading
+        level = np.array([self.predictive_return_value])
         not_exceeded = np.exp(-loading.rate_above(self._curves, level)[:, 0]).astype(np.float32)
 
         def of_block(draws: Indices) -> Array:
@@ -121,7 +184,8 @@ class LongTermResponse:
         """The probability that the largest response of a storm, and of a year, exceeds each level."""
         curves = self._curves.astype(float)
         per_storm = np.minimum(curves / self.environment.storms_per_year[:, None], 1)
-        per_year, by_quantile = -np.expm1(-curves), ("quantile", "response")
+        per_year = -np.expm1(-curves)
+        by_quantile = ("quantile", "response")
         return xr.Dataset(
             {
                 "storm": (by_quantile, np.quantile(per_storm, TAILS, axis=0)),
@@ -135,7 +199,22 @@ class LongTermResponse:
         )
 
     def return_levels(self, return_periods: Iterable[float]) -> pd.DataFrame:
-        """The median and interval of r_P at each return period."""
+        """The median and interval of r_P at each return period.
+
+        Parameters
+        ----------
+        return_periods
+            In years.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `median`, `lower` and `upper` in the response's units, by return period.
+
+        Examples
+        --------
+        >>> print(extremes.return_levels([10, 100, 1000]))
+        """
         rows = {
             period: Estimate(self._loading.level_at(self._curves, annual_rate(period))).to_dict()
             for period in return_periods
@@ -143,34 +222,65 @@ class LongTermResponse:
         return pd.DataFrame(rows).T.rename_axis("return_period")
 
     def by_sector(self, covariate: str = "label") -> dict[str, dict[str, Estimate]]:
-        """For each sector, or each "direction" or "season": its storms' own `return_value`, the `rate` a
-        year at which they exceed the overall r_P, and their `share` of the CDE."""
+        """What the storms of each sector, direction or season add to r_P.
+
+        Parameters
+        ----------
+        covariate
+            "direction" or "season". Default: "label", which keeps every sector apart.
+
+        Returns
+        -------
+        dict
+            For each label, three estimates: its storms' own `return_value`, the `rate` a year at which they
+            exceed the overall r_P, and their `share` of the CDE.
+
+        Examples
+        --------
+        >>> for label, answers in extremes.by_sector("season").items():
+        ...     print(label, answers["share"])
+        """
         if covariate not in ("label", "direction", "season"):
             raise InputError(f"there is no covariate '{covariate}': choose direction or season")
-        loading, result = self._loading, {}
+        loading = self._loading
         labels = np.array([getattr(sector, covariate) or "all" for sector in loading.density.sectors])
         index, part = loading.locate(self.levels)
         rows = np.arange(len(index))
         below, above = (loading.curves[rows, :, index + step].astype(float) for step in (0, 1))
         rates = below ** (1 - part[:, None]) * above ** part[:, None]
+        result = {}
         for label in dict.fromkeys(labels.tolist()):
-            own = labels == label
-            levels = loading.level_at(loading.curves[:, own].sum(axis=1), annual_rate(self.return_period))
+            sectors = labels == label
+            curves = loading.curves[:, sectors].sum(axis=1)
+            levels = loading.level_at(curves, annual_rate(self.return_period))
+            shares = self._cde.by_sector[:, sectors].sum(axis=1, dtype=float)
             result[label] = {
                 "return_value": Estimate(levels, self.response.units, warnings=self.warnings),
-                "rate": Estimate(rates[:, own].sum(axis=1), "a year", warnings=self.warnings),
-                "share": Estimate(
-                    self._cde.by_sector[:, own].sum(axis=1, dtype=float), warnings=self.warnings
-                ),
+                "rate": Estimate(rates[:, sectors].sum(axis=1), "a year", warnings=self.warnings),
+                "share": Estimate(shares, warnings=self.warnings),
             }
         return result
 
     def zeta(self, contour: Any) -> Estimate:
-        """ζ = 2 P(the sea state is inside the contour | r_P) − 1. Below zero, the contour is unsafe.
+        """ζ = 2 P(the sea state is inside the contour | r_P) − 1: Equation 19 of the paper.
 
-        A fixed polygon meets the CDE of every draw, which says how safe it is. A contour with a ring for each
-        draw meets that draw's CDE, as if the climate were known, which tests the method and no polygon.
-        Takes a `Contour` or `Surface` of this environment, or anything that `as_contour` takes.
+        Below zero, the contour is unsafe. A fixed polygon meets the CDE of every draw, which says how safe
+        it is. A contour with a ring for each draw meets that draw's CDE, as if the climate were known,
+        which tests the method and no polygon.
+
+        Parameters
+        ----------
+        contour
+            A `Contour` or `Surface` of this environment, or anything that `as_contour` takes.
+
+        Returns
+        -------
+        Estimate
+            From −1 to 1.
+
+        Examples
+        --------
+        >>> chance_unsafe = extremes.zeta(contour.polygon()).probability_below(0)
         """
         if not isinstance(contour, Surface):
             return self.zetas([contour])[0]
@@ -180,41 +290,112 @@ class LongTermResponse:
         return Estimate(2 * self._cde.inside_surface(contour) - 1, warnings=warnings)
 
     def zetas(self, contours: Iterable[Any]) -> list[Estimate]:
-        """`zeta` of several contours in one pass over the draws."""
-        rings = [own if isinstance(own, Contour) else as_contour(own) for own in contours]
+        """`zeta` of several contours in one pass over the draws.
+
+        Parameters
+        ----------
+        contours
+            Each a `Contour`, or anything that `as_contour` takes.
+
+        Returns
+        -------
+        list of Estimate
+            In the same order.
+
+        Examples
+        --------
+        >>> of_rings, of_polygon = extremes.zetas([contour, contour.polygon()])
+        """
+        rings = [given if isinstance(given, Contour) else as_contour(given) for given in contours]
         if any(ring.draws > len(self.levels) for ring in rings):
             raise InputError(
                 "the contour has more draws than this environment, so it comes from another: "
                 "draw it from this one, or pass its median()"
             )
+        if not rings:
+            return []
         result = []
-        for ring, inside in zip(rings, self._cde.inside(rings) if rings else [], strict=True):
-            rows = self._typical % ring.draws
-            replicas = [
-                2 * own.inside(ring.hs[rows], ring.steepness[rows]).mean() for _, own in self._replicas
-            ]
+        for ring, inside in zip(rings, self._cde.inside(rings), strict=True):
             warnings = joined(self.warnings, ring.warnings)
-            result.append(Estimate(2 * inside - 1, "", _standard_error(replicas), warnings))
+            result.append(Estimate(2 * inside - 1, mc_error=self._zeta_error(ring), warnings=warnings))
         return result
 
+    def _zeta_error(self, ring: Contour) -> float | None:
+        """The standard error that the wave simulation adds to ζ of this contour."""
+        rows = self._typical % ring.draws
+        hs, steepness = ring.hs[rows], ring.steepness[rows]
+        return _standard_error([2 * cde.inside(hs, steepness).mean() for _, cde in self._replicas])
+
     def cdes_of(self, draws: Indices) -> Array:
-        """The CDE of each of these draws at its own r_P, as the probability by (draw, Hs, steepness)."""
+        """The CDE of each of these draws at its own r_P, as the probability by (draw, Hs, steepness).
+
+        Parameters
+        ----------
+        draws
+            Their numbers.
+
+        Returns
+        -------
+        numpy.ndarray
+            Over the cells of `grid`.
+
+        Examples
+        --------
+        >>> extremes.cdes_of(np.arange(10)).shape
+        """
         return self._loading.cde(draws, self.levels[draws]).sum(axis=(1, 2))
 
     def share_above(self, hs: float) -> Array:
-        """The share of each draw's CDE that lies above this Hs, in metres."""
+        """The share of each draw's CDE that lies above this Hs, in metres.
+
+        Parameters
+        ----------
+        hs
+            In metres. A cell counts if its centre is above it.
+
+        Returns
+        -------
+        numpy.ndarray
+            One share for each draw.
+
+        Examples
+        --------
+        >>> extremes.share_above(15.0).mean()
+        """
         return self._cde.by_hs[:, self.grid.centres("hs") > hs].sum(axis=1)
 
     def failure_probability(self, fragility: Fragility, *, years: float = 1.0) -> Probability:
-        """The probability of failing in this many years. An uncertain capacity keeps one value throughout."""
+        """The probability of failing in this many years. An uncertain capacity keeps one value throughout.
+
+        Parameters
+        ----------
+        fragility
+            A fixed capacity in the response's units, a `Capacity`, or a function from responses to
+            probabilities of failure that never falls.
+        years
+            The service life. Default: 1.
+
+        Returns
+        -------
+        Probability
+            Its `mean` is the one to decide by.
+
+        Examples
+        --------
+        >>> extremes.failure_probability(bc.Capacity(median=2e6, cov=0.2), years=50).mean
+        """
         if not 0 < years < np.inf:
             raise InputError(f"years is {years:g}: give a service life above zero")
         loading = self._loading
         levels, weights = capacities(fragility, loading.levels[0], loading.levels[-1])
         parts = np.array_split(self._curves, 1 + len(self._curves) // 500)
         failed = [-np.expm1(-years * loading.rate_above(part, levels)) @ weights for part in parts]
+        doubts = self._failure_doubts(levels, weights)
+        return Probability(np.concatenate(failed), warnings=joined(self.warnings, doubts))
 
-        # Failure may come from far rarer seas than r_P, so the models are checked at the load that causes it.
+    def _failure_doubts(self, levels: Array, weights: Array) -> list[str]:
+        """Failure may come from far rarer seas than r_P, so the models are checked at the load behind it."""
+        loading = self._loading
         draws = loading.density.blocks[0]
         causes = np.cumsum(loading.rate_above(self._curves[draws], levels).mean(axis=0) * weights)
         level = float(levels[np.searchsorted(causes, causes[-1] / 2)])
@@ -222,21 +403,37 @@ class LongTermResponse:
         doubts = self._doubts("the CDE of failure of", cde, level)
         if cde.sum() < 0.5:
             doubts.append(CAPACITY_OUT_OF_RANGE.touching("that of", self.response.name))
-        return Probability(np.concatenate(failed), warnings=joined(self.warnings, doubts))
+        return doubts
 
     def variance_shares(
         self, zeta: Estimate | None = None, *, candidates: ArrayLike | None = None
     ) -> dict[str, float]:
         """The shares, by source, of the variance of log r_P, or else of this ζ.
 
-        For a model-averaged ζ, `candidates` labels the candidate that each draw came from.
+        Parameters
+        ----------
+        zeta
+            A result of `zeta`. By default, the shares are of log r_P.
+        candidates
+            For a model-averaged ζ, a label for the candidate that each draw came from.
+
+        Returns
+        -------
+        dict
+            By source, such as "hs_tail" and "storm_rate". They add to one.
+
+        Examples
+        --------
+        >>> print(extremes.variance_shares())
         """
         if not isinstance(self.environment, Posterior):
             raise InputError("a density made elsewhere has no posterior to share out: fit an environment")
         if zeta is None:
-            values, error = np.log(self.levels), (self.return_value.mc_error or 0) / self.return_value.median
+            values = np.log(self.levels)
+            error = (self.return_value.mc_error or 0) / self.return_value.median
         else:
-            values, error = zeta.draws, zeta.mc_error or 0
+            values = zeta.draws
+            error = zeta.mc_error or 0
         return variance_shares(
             self.environment,
             values,
@@ -248,7 +445,9 @@ class LongTermResponse:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        name, levels = self.response.name, Estimate(self.levels)
+        """Doubts about the environment, and about the sea states that cause r_P."""
+        name = self.response.name
+        levels = Estimate(self.levels)
         found = [*self.environment.warnings_for(self.return_period), *self._assumptions]
         found += self._doubts("the CDE of", self._cde.mean, levels.median)
         cut = np.mean(self._cde.by_hs[:, -1] > REAL_WEIGHT)
@@ -300,7 +499,8 @@ class LongTermResponse:
     @cached_property
     def _replicas(self) -> list[tuple[Array, Cumulative]]:
         """r_P and the CDE of the typical draws, from each independent part of the simulation."""
-        typical, rate = self._typical, annual_rate(self.return_period)
+        typical = self._typical
+        rate = annual_rate(self.return_period)
 
         def of_part(part: ResponseModel) -> tuple[Array, Cumulative]:
             loading = self._loading.near(part, self.levels[typical])
@@ -311,9 +511,10 @@ class LongTermResponse:
 
     def __repr__(self) -> str:
         response = self.response
+        storms = ", whole storms" if self.whole_storms else ""
         return with_warnings(
             f"{self.return_period:,g}-year {response.quantity} of {response.name} "
-            f"({response.convention} convention{', whole storms' * self.whole_storms}): "
+            f"({response.convention} convention{storms}): "
             f"{replace(self.return_value, warnings=())}",
             self.warnings,
         )

@@ -32,8 +32,29 @@ SCORE_STEP = 0.1  # metres
 
 @dataclass(frozen=True, eq=False, repr=False)
 class HoldOut:
-    """Each table has what was `observed` later, its posterior predictive median and 90% interval, and the
-    predictive probability of `at_least` as much. `years` is the time observed in each later calendar year."""
+    """The predictions of a record's early years, set against its later ones. Made by `hold_out_study`.
+
+    Each table has what was `observed` later, its posterior predictive median and 90% interval, and the
+    predictive probability of `at_least` as much.
+
+    Attributes
+    ----------
+    environment
+        Fitted to the early years.
+    model
+        Their best candidate.
+    later
+        The storms of the later years.
+    years
+        The time observed in each later calendar year, in years.
+    return_periods
+        Of the levels and contours that are checked, in years.
+
+    Examples
+    --------
+    >>> held_out = studies.hold_out_study(bc.read_record("buoy.txt"), last_year=2005)  # doctest: +SKIP
+    >>> print(held_out.exceedances, held_out.maxima, held_out.outside)  # doctest: +SKIP
+    """
 
     environment: Environment
     model: SteepnessModel
@@ -50,7 +71,8 @@ class HoldOut:
             "tail threshold": self._tail,
             "largest fitted": float(environment.peaks.hs.max()),
         }
-        levels |= {f"{p:,g}-year value": environment.hs_return_value(p).median for p in self.return_periods}
+        for period in self.return_periods:
+            levels[f"{period:,g}-year value"] = environment.hs_return_value(period).median
         means = self._rates(np.array(list(levels.values()))).T * self.later.years
         rows = [
             {"level": label, "hs": hs} | _poisson_mixture(int((self.later.hs > hs).sum()), mean)
@@ -66,21 +88,34 @@ class HoldOut:
         spans["all"] = self.later.years, largest.max()
         fitted = self.environment.peaks.hs
         grid = np.geomspace(fitted.min(), 10 * fitted.max(), 500)
-        rates, rows = self._rates(grid), []
+        rates = self._rates(grid)
+        rows = []
         for label, (span, hs) in spans.items():
             bounds = np.interp(TAILS, np.exp(-span * rates).mean(axis=0), grid)
             chance = 1.0 if np.isnan(hs) else -np.expm1(-span * self._rates(np.array([hs]))).mean()
-            rows.append(
-                {"year": label, "years": span, "observed": hs}
-                | dict(zip(BOUNDS, bounds, strict=True))
-                | {"at_least": chance}
-            )
+            predicted = dict(zip(BOUNDS, bounds, strict=True))
+            rows.append({"year": label, "years": span, "observed": hs, **predicted, "at_least": chance})
         return pd.DataFrame(rows)
 
     def log_score(self, above: float) -> pd.Series:
         """The log predictive density of Hs in each later storm above this Hs (m), given that it is so.
 
         It is averaged over a step of Hs, so that rounding does not count. More is better.
+
+        Parameters
+        ----------
+        above
+            In metres.
+
+        Returns
+        -------
+        pandas.Series
+            By the storm's Hs.
+
+        Examples
+        --------
+        >>> held_out = studies.hold_out_study(bc.read_record("buoy.txt"), last_year=2005)  # doctest: +SKIP
+        >>> held_out.log_score(above=5.0).sum()  # doctest: +SKIP
         """
         hs = self.later.hs[self.later.hs > above]
         low, high = np.maximum(hs - SCORE_STEP / 2, above), hs + SCORE_STEP / 2
@@ -92,7 +127,8 @@ class HoldOut:
     def contours(self) -> dict[float, Contour]:
         """The polygon of the model's IFORM contour, by return period."""
         return {
-            p: iform(self.environment, self.model, return_period=p).polygon() for p in self.return_periods
+            period: iform(self.environment, self.model, return_period=period).polygon()
+            for period in self.return_periods
         }
 
     @cached_property
@@ -105,6 +141,7 @@ class HoldOut:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
+        """Doubts about the fit, and whether the later storms surprised it."""
         found = [*self.environment.warnings_for(max(self.return_periods)), *self.model.warnings]
         whole = self.maxima.iloc[-1]
         if whole["at_least"] < TAILS[0]:
@@ -124,7 +161,8 @@ class HoldOut:
         return rates[:, None] * stats.norm.sf(self.environment.hs_score(hs[None], np.arange(len(rates))))
 
     def _outside(self) -> Iterator[dict[str, Any]]:
-        rng, rates = np.random.default_rng([self.environment.seed, 7]), self.environment.storms_per_year
+        rng = np.random.default_rng([self.environment.seed, 7])
+        rates = self.environment.storms_per_year
         draws = np.arange(min(SIMULATED_RECORDS, len(rates)))
         counts = rng.poisson(rates[draws] * self.later.years)
         first, second = rng.standard_normal((2, len(draws), counts.max()))
@@ -138,11 +176,14 @@ class HoldOut:
             for storms, least in (("all", 0.0), ("tail", self._tail)):
                 observed = int((seen & (self.later.hs > least)).sum())
                 predicted = (simulated & (hs > least)).sum(axis=1)
-                yield (
-                    {"return_period": period, "storms": storms, "observed": observed}
-                    | dict(zip(BOUNDS, np.quantile(predicted, TAILS, method="inverted_cdf"), strict=True))
-                    | {"at_least": np.mean(predicted >= observed)}
-                )
+                bounds = np.quantile(predicted, TAILS, method="inverted_cdf")
+                yield {
+                    "return_period": period,
+                    "storms": storms,
+                    "observed": observed,
+                    **dict(zip(BOUNDS, bounds, strict=True)),
+                    "at_least": np.mean(predicted >= observed),
+                }
 
     def __repr__(self) -> str:
         fitted = self.environment.peaks
@@ -150,8 +191,12 @@ class HoldOut:
             f"Hold-out: {len(fitted):,} storms in {fitted.years:.1f} years predict "
             f"{len(self.later):,} in {self.later.years:.1f}"
         ]
-        tables = {"Storms above": self.exceedances, "Largest Hs": self.maxima}
-        for title, table in (tables | {f"Outside the contours of {self.model.name}": self.outside}).items():
+        tables = {
+            "Storms above": self.exceedances,
+            "Largest Hs": self.maxima,
+            f"Outside the contours of {self.model.name}": self.outside,
+        }
+        for title, table in tables.items():
             lines += ["", title, table.round(3).to_string(index=False)]
         return with_warnings("\n".join(lines), self.warnings)
 
@@ -174,6 +219,28 @@ def hold_out_study(
     """Fit the record up to the end of `last_year`, and predict the rest.
 
     The early years alone choose the storm threshold, unless the study states it, and the best candidate.
+
+    Parameters
+    ----------
+    record
+        The result of `read_record`.
+    last_year
+        The last calendar year that is fitted.
+    return_periods
+        Of the levels and contours to check, in years. Default: 2, 10, 100 and 1,000.
+    study
+        The seed, and the settings of the storms, environment and candidates. Default: `Study()`.
+    progress
+        Called with a line of text as the work advances. By default nothing is shown.
+
+    Returns
+    -------
+    HoldOut
+        The later storms, beside what was predicted of them.
+
+    Examples
+    --------
+    >>> print(studies.hold_out_study(bc.read_record("buoy.txt"), last_year=2005))  # doctest: +SKIP
     """
     if not isinstance(record, Record):
         raise InputError(f"a hold-out needs a Record, not a {type(record).__name__}: call read_record first")

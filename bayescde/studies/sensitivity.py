@@ -11,6 +11,7 @@ from scipy import stats
 from scipy.special import softmax
 
 from bayescde.analysis.results import Analysis
+from bayescde.candidates.posterior import CandidateFit
 from bayescde.environment.inference_data import inference_data
 from bayescde.estimate import TAILS, joined, with_warnings
 from bayescde.seastate import Array
@@ -26,8 +27,21 @@ FEW_DRAWS = 100
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PriorSensitivity:
-    """`table` has ArviZ's `prior` and `likelihood` sensitivity of each answer. `scaled` has its median and
-    90% interval with all the priors raised to each `power`."""
+    """How much each answer owes to the priors. Made by `prior_sensitivity`.
+
+    Attributes
+    ----------
+    table
+        ArviZ's `prior` and `likelihood` sensitivity of each answer. Above 0.05 counts as sensitive.
+    scaled
+        Each answer's median and 90% interval, with all the priors raised to each `power`.
+    warnings
+        Why the result is doubtful, if it is.
+
+    Examples
+    --------
+    >>> print(studies.prior_sensitivity(analysis).table)  # doctest: +SKIP
+    """
 
     table: pd.DataFrame
     scaled: pd.DataFrame
@@ -42,27 +56,44 @@ def prior_sensitivity(analysis: Analysis) -> PriorSensitivity:
     """Power-scale the priors of the environment and the best candidate, by reweighting the draws.
 
     For a two-stage fit this is approximate, as a reweighted regression can move the margins a little.
+
+    Parameters
+    ----------
+    analysis
+        The result of `analyse` or `load_analysis`.
+
+    Returns
+    -------
+    PriorSensitivity
+        Of Hs, and of each structure's r_P and ζ.
+
+    Examples
+    --------
+    >>> print(studies.prior_sensitivity(analysis))  # doctest: +SKIP
     """
     answers = {"Hs": analysis.environment.hs_return_value(analysis.return_period)}
-    for name, own in analysis.structures.items():
-        answers |= {f"r_P of {name}": own.return_value, f"ζ of {name}": own.zeta}
+    for name, result in analysis.structures.items():
+        answers |= {f"r_P of {name}": result.return_value, f"ζ of {name}": result.zeta}
     log_prior, log_likelihood = _log_terms(analysis)
-    table = power_scaling({name: own.draws for name, own in answers.items()}, log_prior, log_likelihood)
+    table = power_scaling({name: answer.draws for name, answer in answers.items()}, log_prior, log_likelihood)
+
     weights = {power: softmax((power - 1) * log_prior) for power in POWERS}
-    rows = [
-        (name, own.units, power, *np.quantile(own.draws, TAILS, weights=weight, method="inverted_cdf"))
-        for name, own in answers.items()
-        for power, weight in weights.items()
-    ]
-    found = [
-        f"With the priors to the power {power:g}, the draws are worth only {count:.0f}: take more of them."
-        for power, weight in weights.items()
-        if (count := 1 / (weight**2).sum()) < FEW_DRAWS
-    ]
+    rows = []
+    for name, answer in answers.items():
+        for power, weight in weights.items():
+            bounds = np.quantile(answer.draws, TAILS, weights=weight, method="inverted_cdf")
+            rows.append((name, answer.units, power, *bounds))
+
+    found = []
+    for power, weight in weights.items():
+        effective = 1 / (weight**2).sum()
+        if effective < FEW_DRAWS:
+            worth = f"the draws are worth only {effective:.0f}"
+            found.append(f"With the priors to the power {power:g}, {worth}: take more of them.")
     if sensitive := table["answer"][table["prior"] > SENSITIVE].tolist():
         found.append(f"The priors have a say in {', '.join(sensitive)}: check that they suit the site.")
     scaled = pd.DataFrame(rows, columns=["answer", "units", "power", "lower", "median", "upper"])
-    return PriorSensitivity(table, scaled, joined(found, *(own.warnings for own in answers.values())))
+    return PriorSensitivity(table, scaled, joined(found, *(answer.warnings for answer in answers.values())))
 
 
 def power_scaling(draws: dict[str, Array], log_prior: Array, log_likelihood: Array) -> pd.DataFrame:
@@ -71,39 +102,47 @@ def power_scaling(draws: dict[str, Array], log_prior: Array, log_likelihood: Arr
     for name, terms in (("prior", log_prior), ("likelihood", log_likelihood)):
         weights = [softmax((power - 1) * terms)[None] for power in NUDGES]
         table[name] = [
-            float(array_stats.power_scale_sense(own[None], *weights, *NUDGES)) for own in draws.values()
+            float(array_stats.power_scale_sense(values[None], *weights, *NUDGES)) for values in draws.values()
         ]
     return pd.DataFrame(table)
 
 
 def _log_terms(analysis: Analysis) -> tuple[Array, Array]:
     """The log prior and log likelihood of each draw. A candidate shares no parameter, so its own add on."""
-    tree, best = inference_data(analysis.environment), analysis.candidates.best
-
-    average = analysis.environment.average
-
-    def of_hs_tail(name: str) -> bool:
-        return name.startswith("hs_") and "_given_" not in name
+    environment = analysis.environment
+    tree = inference_data(environment)
+    average = environment.average
+    tail_prior, tail_likelihood = average.log_terms() if average else (0, 0)
+    prior, likelihood = _candidate_terms(analysis.candidates.best)
+    paired = np.arange(len(environment.storms_per_year)) % len(prior)
 
     def total(group: str) -> Array:
-        # An averaged tail of Hs has its own terms, and no answer rests on the model's GPD.
-        used = [
-            terms for name, terms in tree[group].data_vars.items() if not (average and of_hs_tail(str(name)))
-        ]
-        parts = (terms.transpose("draw", "chain", ...).to_numpy() for terms in used)
-        return np.sum([part.reshape(part.shape[0] * part.shape[1], -1).sum(axis=1) for part in parts], axis=0)
+        sums = []
+        for name, terms in tree[group].data_vars.items():
+            # An averaged tail of Hs has its own terms, and no answer rests on the model's GPD.
+            if average and _is_of_hs_tail(str(name)):
+                continue
+            values = terms.transpose("draw", "chain", ...).to_numpy()
+            sums.append(values.reshape(values.shape[0] * values.shape[1], -1).sum(axis=1))
+        return np.sum(sums, axis=0)
 
-    regression, coefficients = best.regression, best.coefficients
+    log_prior = total("log_prior") + tail_prior + prior[paired]
+    log_likelihood = total("log_likelihood") + tail_likelihood + likelihood[paired]
+    return log_prior, log_likelihood
+
+
+def _is_of_hs_tail(name: str) -> bool:
+    return name.startswith("hs_") and "_given_" not in name
+
+
+def _candidate_terms(fit: CandidateFit) -> tuple[Array, Array]:
+    """The log prior and log likelihood of each of a candidate's draws."""
+    regression = fit.regression
+    coefficients = fit.coefficients
     means, spreads = np.transpose([(slot.mean, slot.sd) for slot in regression.slots if slot.name])
     prior = stats.norm.logpdf(coefficients, means, spreads).sum(axis=1)
     prior += regression.log_guard(list(coefficients.T[..., None]))
-    likelihood = regression.log_likelihood(coefficients).sum(axis=1)
-    paired = np.arange(len(analysis.environment.storms_per_year)) % len(coefficients)
-    tail_prior, tail_likelihood = average.log_terms() if average else (0, 0)
-    return (
-        total("log_prior") + tail_prior + prior[paired],
-        total("log_likelihood") + tail_likelihood + likelihood[paired],
-    )
+    return prior, regression.log_likelihood(coefficients).sum(axis=1)
 
 
 def record_length_study(
@@ -113,7 +152,30 @@ def record_length_study(
     study: Study = LIGHT,
     runner: Runner | None = None,
 ) -> Coverage:
-    """The intervals from the demo's generator at each record length. See the table's `width`."""
+    """The intervals from the demo's generator at each record length. See the table's `width`.
+
+    Parameters
+    ----------
+    years
+        The lengths of the records, from 2 to 1,000. Default: 10, 20, 34, 50 and 100.
+    records
+        How many of each length. Default: 20.
+    study
+        The return period, seed, structures and settings of each analysis. Default: the paper's eight
+        candidates, with fewer draws and cells.
+    runner
+        Where the records are analysed, and kept so that a run resumes. Default: in this process, keeping
+        none.
+
+    Returns
+    -------
+    Coverage
+        With rows for each length.
+
+    Examples
+    --------
+    >>> print(studies.record_length_study(years=[10, 50], records=5).table)  # doctest: +SKIP
+    """
     return coverage_study(
         truths=["demo"],
         methods=[study.environment.fit],
