@@ -33,6 +33,7 @@ from .environment.hindcast_bias import calibrate_hindcast as calibrate_hindcast
 from .environment.inference_data import inference_data as inference_data
 from .environment.model import environment_model as environment_model
 from .environment.posterior import Environment as Environment
+from .environment.region import Region as Region
 from .environment.regional_prior import RegionalPrior as RegionalPrior
 from .environment.settings import EnvironmentSettings as EnvironmentSettings
 from .errors import InputError as InputError

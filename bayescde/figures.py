@@ -5,6 +5,11 @@ None is left open in pyplot, and a figure of a doubtful result carries its warni
 Those that end in `_page` give a study's whole page, as a `Document`.
 """
 
+from bayescde.report.coverage import coverage_page
+from bayescde.report.coverage import plot_coverage as coverage
+from bayescde.report.coverage import plot_ranks as coverage_ranks
+from bayescde.report.hold_out import hold_out_page
+from bayescde.report.hold_out import plot_hold_out as hold_out
 from bayescde.report.plots.cde import cde, cde_interval, cde_pairs, exceedance_map, failure_map
 from bayescde.report.plots.contours import calibration, contours, design_sea_states, zeta
 from bayescde.report.plots.diagnostics import compare, loo_pit, pareto_k, predictive_density, rank, trace
@@ -21,13 +26,11 @@ from bayescde.report.plots.record import storm_shapes, storms
 from bayescde.report.plots.responses import budget, response_distribution, return_levels, sectors
 from bayescde.report.plots.seeds import solver_runs
 from bayescde.report.plots.thresholds import dependence_stability, gpd_stability, mean_residual_life
-from bayescde.report.studies import coverage_page, hold_out_page, sensitivity_page, sites_page
-from bayescde.report.studies import plot_coverage as coverage
-from bayescde.report.studies import plot_hold_out as hold_out
-from bayescde.report.studies import plot_prior_sensitivity as prior_sensitivity
-from bayescde.report.studies import plot_ranks as coverage_ranks
-from bayescde.report.studies import plot_record_length as record_length
-from bayescde.report.studies import plot_sites as sites
+from bayescde.report.sensitivity import plot_prior_sensitivity as prior_sensitivity
+from bayescde.report.sensitivity import plot_record_length as record_length
+from bayescde.report.sensitivity import sensitivity_page
+from bayescde.report.sites import plot_sites as sites
+from bayescde.report.sites import sites_page
 
 __all__ = [
     "budget",

@@ -28,8 +28,14 @@ def fast_kernel(function: Callable[..., Any]) -> Any:
 
 
 def kernel_step(function: Callable[..., Any]) -> Any:
-    """A part of a `fast_kernel` that makes no array, and so need not count references to any."""
-    return numba.njit(function, fastmath=True, error_model="numpy", no_cpython_wrapper=True, _nrt=False)
+    """A part of a `fast_kernel` that makes no array, and so need not count references to any.
+
+    It is always inlined. Fresh code would call its own copy and cached code the caller's, which round
+    differently.
+    """
+    return numba.njit(
+        function, fastmath=True, error_model="numpy", no_cpython_wrapper=True, forceinline=True, _nrt=False
+    )
 
 
 @cache

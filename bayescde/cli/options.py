@@ -31,13 +31,14 @@ class Fit(StrEnum):
 
 # The headings of --help, in the order in which they are shown.
 SEA_STATE = "Sea state"
+SITES = "Many sites"
 STUDY = "Study"
 STRUCTURES = "Structures and contours"
 READING = "Reading the record"
 STORMS = "Storms"
 OUTPUT = "Output"
 OTHER = "Other options"  # for those that name no heading
-HEADINGS = (SEA_STATE, STUDY, STRUCTURES, READING, STORMS, OUTPUT, OTHER)
+HEADINGS = (SEA_STATE, SITES, STUDY, STRUCTURES, READING, STORMS, OUTPUT, OTHER)
 
 RECORD_METAVARS = {"threshold": "METRES", "separation": "HOURS", "years": "YEARS", "point": "LAT,LON"}
 

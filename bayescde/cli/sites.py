@@ -24,15 +24,18 @@ def sites(
     quick: options.Quick = False,
     convention: options.ConventionOption = None,
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="A running Dask scheduler, as tcp://HOST:PORT.")
+        str | None, options.option(options.SITES, "ADDRESS", "A running Dask scheduler, as tcp://HOST:PORT.")
     ] = None,
     workers: Annotated[
         int | None,
-        typer.Option(metavar="N", help="Local processes. Default: one a core, if Dask is installed."),
+        options.option(options.SITES, "N", "Local processes. Default: one a core, if Dask is installed."),
     ] = None,
     site_depth: options.SiteDepth = None,
     pool: Annotated[
-        bool, typer.Option("--pool", help="Let the sites' tails borrow from each other, as one region.")
+        bool,
+        options.switch(
+            options.SITES, "--pool", "Let the sites' tails borrow from each other, as one region."
+        ),
     ] = False,
     **record: Any,
 ) -> None:

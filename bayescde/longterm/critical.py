@@ -13,7 +13,7 @@ from bayescde.longterm.extremes import LongTermResponse
 from bayescde.seastate import LONGEST_T2, STEEPEST, Array, period_of, steepness_of
 
 
-class Region(NamedTuple):
+class CdeRegion(NamedTuple):
     """The smallest region with this share of the CDE: where its density is at least `density`.
 
     `hs`, `t2` and `steepness` are its least and greatest values.
@@ -47,7 +47,7 @@ class CriticalSeaStates:
     hs: float
     t2: float
     steepness: float
-    regions: dict[float, Region]
+    regions: dict[float, CdeRegion]
     warnings: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
@@ -132,14 +132,14 @@ def _peak(centres: Array, density: Array, index: int) -> float:
     return float(centres[index] - (slope / (2 * curve) if curve < 0 else 0))
 
 
-def _region(cde: xr.Dataset, share: float) -> Region:
+def _region(cde: xr.Dataset, share: float) -> CdeRegion:
     check_probability("a share", share)
     level = _density_holding(cde, share)
     hs, steepness = _outline(cde, level)
     hs = np.maximum(hs, 1e-3)
     steepness = _possible(hs, steepness)
     t2 = period_of(hs, steepness)
-    return Region(level, _extent(hs), _extent(t2), _extent(steepness))
+    return CdeRegion(level, _extent(hs), _extent(t2), _extent(steepness))
 
 
 def _density_holding(cde: xr.Dataset, share: float) -> float:

@@ -6,7 +6,7 @@ where crests reach a deck stays sharp. All three directions are cubic, with a co
 
 import numpy as np
 
-from bayescde.jit import fast_kernel
+from bayescde.jit import kernel
 from bayescde.response.lattice import KNOTS_PER_HS_STEP
 from bayescde.seastate import Array
 
@@ -26,7 +26,7 @@ def padded(curves: Array) -> Array:
     return np.concatenate([start - below * steps[::-1], curves, end + above * steps], axis=-1)
 
 
-@fast_kernel
+@kernel
 def _catmull_rom(share: float) -> tuple[float, float, float, float]:
     rest = 1 - share
     return (
@@ -37,7 +37,7 @@ def _catmull_rom(share: float) -> tuple[float, float, float, float]:
     )
 
 
-@fast_kernel
+@kernel
 def _blend(curves: Array, t2_at: float, hs_at: float, curve: Array) -> float:
     """Fill one sea state's log r. Returns where its first knot lies on a padded curve."""
     row, column = min(int(t2_at), curves.shape[0] - 3), min(int(hs_at), curves.shape[1] - 3)
@@ -55,7 +55,7 @@ def _blend(curves: Array, t2_at: float, hs_at: float, curve: Array) -> float:
     return _OVERLAP - KNOTS_PER_HS_STEP * (1 + hs_at - column)
 
 
-@fast_kernel
+@kernel
 def _make_monotone(curve: Array, slope: Array) -> None:
     """Make `curve` rise, and fill d knot / d log r. The secants' harmonic mean keeps the cubic monotone."""
     knots = len(curve)
@@ -68,13 +68,13 @@ def _make_monotone(curve: Array, slope: Array) -> None:
     slope[knots - 1] = 1 / (curve[knots - 1] - curve[knots - 2])
 
 
-@fast_kernel
+@kernel
 def _hermite(share: float, first: float, second: float) -> float:
     """The cubic from 0 to 1 with these slopes at its ends."""
     return share * (first + share * (3 - 2 * first - second + share * (first + second - 2)))
 
 
-@fast_kernel
+@kernel
 def _find_knots(curve: Array, slope: Array, log_levels: Array, origin: float, places: Array) -> None:
     _make_monotone(curve, slope)
     last = len(curve) - 1
@@ -93,7 +93,7 @@ def _find_knots(curve: Array, slope: Array, log_levels: Array, origin: float, pl
         places[level] = origin + place
 
 
-@fast_kernel
+@kernel
 def _find_level(curve: Array, slope: Array, place: float) -> float:
     """The inverse of `_find_knots`."""
     _make_monotone(curve, slope)
@@ -110,7 +110,7 @@ def _find_level(curve: Array, slope: Array, place: float) -> float:
     return curve[knot] + low * rise
 
 
-@fast_kernel
+@kernel
 def knots_in_table(curves: Array, t2_at: Array, hs_at: Array, shift: Array, log_levels: Array) -> Array:
     """The fractional padded knot of each rising level, as (sea state, level). `shift` adds to log r."""
     curve, slope = np.empty(curves.shape[2] - _OVERLAP), np.empty(curves.shape[2] - _OVERLAP)
@@ -122,7 +122,7 @@ def knots_in_table(curves: Array, t2_at: Array, hs_at: Array, shift: Array, log_
     return places
 
 
-@fast_kernel
+@kernel
 def levels_in_table(curves: Array, t2_at: Array, hs_at: Array, places: Array) -> Array:
     """log r at one fractional padded knot for each sea state."""
     curve, slope = np.empty(curves.shape[2] - _OVERLAP), np.empty(curves.shape[2] - _OVERLAP)
@@ -133,7 +133,7 @@ def levels_in_table(curves: Array, t2_at: Array, hs_at: Array, places: Array) ->
     return log_levels
 
 
-@fast_kernel
+@kernel
 def knots_on_curves(curves: Array, log_levels: Array) -> Array:
     """As `knots_in_table`, for (sea state, knot) curves that are blended already."""
     places = np.empty((len(curves), len(log_levels)))
@@ -143,7 +143,7 @@ def knots_on_curves(curves: Array, log_levels: Array) -> Array:
     return places
 
 
-@fast_kernel
+@kernel
 def levels_on_curves(curves: Array, place: float) -> Array:
     """As `levels_in_table`, for (sea state, knot) curves that are blended already."""
     log_levels = np.empty(len(curves))

@@ -8,6 +8,6 @@ from .runner import Runner as Runner
 from .sensitivity import PriorSensitivity as PriorSensitivity
 from .sensitivity import prior_sensitivity as prior_sensitivity
 from .sensitivity import record_length_study as record_length_study
-from .sites import Sites as Sites
+from .site_table import Sites as Sites
 from .sites import analyse_sites as analyse_sites
 from .tail_coverage import tail_coverage_study as tail_coverage_study

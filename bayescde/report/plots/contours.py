@@ -11,7 +11,7 @@ from bayescde.analysis.structure import StructureResult
 from bayescde.contours.contour import Contour, Plane, check_plane, period_factor
 from bayescde.errors import InputError
 from bayescde.estimate import Estimate, joined
-from bayescde.longterm import critical, design
+from bayescde.longterm import design
 from bayescde.longterm.calibration import Calibration
 from bayescde.longterm.extremes import LongTermResponse
 from bayescde.records.peaks import StormPeaks

@@ -10,7 +10,7 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from bayescde.contours.contour import Contour, Plane
-from bayescde.longterm.design import critical_sea_states
+from bayescde.longterm.critical import critical_sea_states
 from bayescde.records.peaks import StormPeaks
 from bayescde.report import names, style
 from bayescde.report.memory import remembered
