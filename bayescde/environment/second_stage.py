@@ -149,8 +149,8 @@ def _following(
     alpha, beta = chosen["alpha"], chosen["beta"]
     by_sector = chosen.get("by_sector", alpha[:, None])
     dependence = Dependence(by_sector, beta[:, None], chosen["residual_mean"], chosen["residual_sd"])
-    own_rows = np.arange(len(beta))[:, None]
-    after = ResidualMoments(*(part[:, 0] for part in _moments(dependence, own_rows, on_laplace)))
+    each_its_own = np.arange(len(beta))[:, None]
+    after = ResidualMoments(*(part[:, 0] for part in _moments(dependence, each_its_own, on_laplace)))
 
     stretch = after.sd / before.sd
     mean = after.mean + (dependence.mean - before.mean) * stretch

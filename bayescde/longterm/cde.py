@@ -67,15 +67,17 @@ class Cde:
             cumulative = block.cumulative or cumulative_of(
                 self.loading, block.draws, self.levels[block.draws]
             )
-            own = slice(block.draws[0], block.draws[-1] + 1)
-            rows = [slice(None) if contour.draws == 1 else own for contour in contours]
-            return [cumulative.inside(c.hs[r], c.steepness[r]) for c, r in zip(contours, rows, strict=True)]
+            in_block = slice(block.draws[0], block.draws[-1] + 1)
+            shares = []
+            for contour in contours:
+                rings = slice(None) if contour.draws == 1 else in_block
+                shares.append(cumulative.inside(contour.hs[rings], contour.steepness[rings]))
+            return shares
 
         counts = [len(self.levels) if contour.draws == 1 else contour.draws for contour in contours]
-        parts = in_threads(one_block, [block for block in self.blocks if block.draws[0] < max(counts)])
-        return [
-            np.concatenate(own)[:count] for own, count in zip(zip(*parts, strict=True), counts, strict=True)
-        ]
+        by_block = in_threads(one_block, [block for block in self.blocks if block.draws[0] < max(counts)])
+        by_contour = zip(*by_block, strict=True)
+        return [np.concatenate(parts)[:count] for parts, count in zip(by_contour, counts, strict=True)]
 
     def inside_surface(self, surface: Surface) -> Array:
         """The probability inside each draw's surface, from a stratified sample of that draw's CDE."""

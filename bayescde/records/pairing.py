@@ -21,14 +21,14 @@ LEAST_SEEN = 0.75  # of those hours
 NOISE_REPEATS = 8
 
 
-class Pairs(NamedTuple):
+class PairedStorms(NamedTuple):
     """`table` has `time`, the hindcast's `hs` and `t2`, and `measured_hs` and `measured_t2`."""
 
     table: pd.DataFrame
     years: float
 
 
-def paired_storms(hindcast: Record, measured: Record, log: Log) -> Pairs:
+def paired_storms(hindcast: Record, measured: Record, log: Log) -> PairedStorms:
     """The largest storms of the overlap, each with the hindcast's own peak and the buoy's three-hour one.
 
     A storm is picked by both records together. Picking by either would favour that one's errors.
@@ -60,7 +60,7 @@ def paired_storms(hindcast: Record, measured: Record, log: Log) -> Pairs:
             f"The buoy overlaps the hindcast for only {years:.1f} years, which cannot show how the bias "
             "varies from year to year: give a longer measured record."
         )
-    return Pairs(table.dropna(subset="t2").reset_index(drop=True), years)
+    return PairedStorms(table.dropna(subset="t2").reset_index(drop=True), years)
 
 
 def _hour_of(states: pd.DataFrame) -> Array:
