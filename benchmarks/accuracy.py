@@ -30,10 +30,7 @@ def show(label, values):
     )
 
 
-print(
-    f"{'targets: 0.3% and 0.01':<34}"
-    + "".join(f"{f'{kind} {name}':>9}" for kind in ("r_P", "ζ") for name in "ABC")
-)
+print(f"{'':<34}" + "".join(f"{f'{kind} {name}':>9}" for kind in ("r_P", "ζ") for name in "ABC"))
 seeds = np.array([medians(seed=seed) for seed in range(10)])
 show("standard deviation over ten seeds", seeds[..., 0].std(axis=0, ddof=1))
 show("Monte Carlo error, as stated", np.sqrt(np.mean(seeds[..., 1] ** 2, axis=0)))

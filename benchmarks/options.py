@@ -35,6 +35,6 @@ with tempfile.TemporaryDirectory() as scratch:
             used = run(record, out / name, "--study", MODELS / f"{name}.toml")
             ratio = used.seconds / plain.seconds
             print(
-                f"  {name}: {ratio:.2f} times as long (target ≤ 5), {used.megabytes:,.0f} MB (4,000)",
+                f"  {name}: {ratio:.2f} times as long, {used.megabytes:,.0f} MB",
                 flush=True,
             )

@@ -56,7 +56,7 @@ def main():
                     print(f"  {alias}, seed {seed}: {row['reason'] or gap}", flush=True)
         print(
             f"{alias}: best or within two standard errors in {leading} of {options.seeds} seeds "
-            f"(target: 9 in 10); best in {best}; {len(ranking)} candidates; {cost.seconds:.0f} s",
+            f"; best in {best}; {len(ranking)} candidates; {cost.seconds:.0f} s",
             flush=True,
         )
 

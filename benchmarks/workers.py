@@ -51,7 +51,7 @@ def main():
             time.sleep(0.1)
         one, alone = timed(cluster, tasks)
     print(f"{len(tasks)} records: one worker {one:.1f} s, two workers {two:.1f} s")
-    print(f"Ratio {one / two:.2f}   target ≥ 1.7")
+    print(f"Ratio {one / two:.2f}")
     print(f"The results are {'equal' if shared == alone else 'DIFFERENT'}")
 
 

@@ -148,11 +148,15 @@ def test_the_joint_model_gives_the_candidate_its_separate_posterior(scripted_joi
         assert float(draws.std() / separate.std()) == pytest.approx(1, abs=0.15), name
 
 
-def test_a_joint_analysis_draws_its_contours_from_one_saved_tree(scripted_joint, small_study, tmp_path):
+def test_a_joint_analysis_draws_its_contours_from_one_saved_tree(
+    scripted_joint, small_study, tmp_path, monkeypatch
+):
     study = small_study.changed(
-        environment={"fit": "joint"}, candidates={"names": ["C1", "C3"]}, threshold_table=False
+        environment={"fit": "joint"}, candidates={"names": ["C1", "C3"]}, structures=["A"]
     )
+    monkeypatch.setattr("bayescde.analysis.threshold_table.MOVES", np.ones(1))  # only the unmoved rows
     analysis = bc.analyse(scripted_joint["peaks"], study)
+    assert analysis.checks["thresholds"]["note"].str.contains("in two stages").all()
     bc.save_analysis(analysis, tmp_path, report=False)
     loaded = bc.load_analysis(tmp_path)
     joint, scripted = loaded.environment.draws, scripted_joint["environment"].draws

@@ -70,13 +70,15 @@ def _diagnostics(page: Document, analysis: Analysis) -> None:
 
 
 def _sensitivity(page: Document, table: pd.DataFrame) -> None:
+    in_two_stages = table["note"].str.contains("in two stages").any()
+    baseline = "a two-stage fit, as the others are" if in_two_stages else "the analysis itself"
     unmoved = table[table["change"] == 0].drop_duplicates("name")
     usual_medians = unmoved.set_index("name")["median"]
     refits = [rows for _, rows in table.groupby(["moved", "quantile"], sort=False)]
     caption = (
         f"How the {years(table['return_period'].iloc[0])} values move when one threshold is moved and the "
         "model is fitted again. A change that is small beside the interval does not matter. "
-        "A row with no change is the analysis itself. An averaged tail of Hs is not fitted again: its rows "
+        f"A row with no change is {baseline}. An averaged tail of Hs is not fitted again: its rows "
         "are the draws of each threshold."
     )
     for places in in_groups(range(len(refits[0])), ANSWERS_IN_A_TABLE):
