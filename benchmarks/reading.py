@@ -61,7 +61,7 @@ def compare(name, path, **how):
     (ours, our_cpu), (theirs, their_cpu) = timed(
         lambda: extract(path), lambda: pd.read_csv(path, parse_dates=[0], **how)
     )
-    print(f"{name:30} {ours:7.3f} s {theirs:7.3f} s {ours / theirs:7.2f} {our_cpu / their_cpu:10.2f}   ≤ 2")
+    print(f"{name:30} {ours:7.3f} s {theirs:7.3f} s {ours / theirs:7.2f} {our_cpu / their_cpu:10.2f}")
     return ours
 
 
@@ -119,7 +119,7 @@ def main():
     arguments = parser.parse_args()
     rows = arguments.rows
     print(machine())
-    print(f"{'File':30} {'bayescde':>9} {'pandas':>9} {'Ratio':>7} {'CPU ratio':>10}   Target")
+    print(f"{'File':30} {'bayescde':>9} {'pandas':>9} {'Ratio':>7} {'CPU ratio':>10}")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         small = synthetic_file(folder / "small.csv", rows, None)
@@ -135,7 +135,7 @@ def main():
             real = [path for path in (BUOY, ERA5) if path.exists()]
             compare_commits([small, large, day_first, *real], arguments.against, folder)
         less, more = peak_megabytes(small), peak_megabytes(large)
-        print(f"Ten times the rows: time x {long / short:.1f}, memory x {more / less:.1f}   about 10")
+        print(f"Ten times the rows: time x {long / short:.1f}, memory x {more / less:.1f}")
         print(f"Peak memory allocated: {less:.0f} MB and {more:.0f} MB")
         excess = folder / "excess.csv"
         excess.write_bytes(b"time,hs,t2\n" + b"2001-01-01 00:00,1.5,5.5\n" * (MAX_ROWS + 2000))

@@ -91,7 +91,10 @@ def add_tail(name: str, family: TailFamily, data: Data, priors: Priors, dims: st
 def _add_regression(
     name: str, given: str, tails: dict[str, Tail], data: Data, settings: EnvironmentSettings, dims: str | None
 ) -> None:
-    """y₂ = α y₁ + y₁^β (μ + s Z), on the Laplace scale: Equation 6 of the paper."""
+    """y₂ = α y₁ + y₁^β (μ + s Z), on the Laplace scale.
+
+    This is Equation 6 of the paper, which takes the limit in Equation 5 to hold above the threshold.
+    """
     suffix = pair_suffix(name, given)
     priors = settings.priors
     sector = data.get(f"regression_sector{suffix}")

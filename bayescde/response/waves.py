@@ -145,6 +145,7 @@ def _draw_replicate(count: int, size: int, stream: np.random.Generator) -> tuple
 
     The weights hold the Rayleigh density of crests, Equation 8 of the paper, over the density that the crests
     are drawn from. That is the ratio in Equation 15, which stands for the integral in Equation 7.
+    Crests are drawn up to 3 Hs, so the chance of a higher one, Equation 16, is e⁻⁷².
     """
     sobol = qmc.Sobol(_SOBOL_DIMENSIONS, rng=stream)
     uniform = sobol.random_base2((size - 1).bit_length())[:size, :count] + 2.0**-31  # never exactly 0

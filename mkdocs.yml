@@ -1,0 +1,50 @@
+site_name: bayescde
+site_description: Extreme wave loads, the sea states that cause them, and contour safety
+strict: true
+use_directory_urls: false  # so that site/index.html opens from disk
+exclude_docs: "*.py"
+hooks: [docs/reference.py]
+
+theme:
+  name: material
+  font: false  # fetches nothing
+  features: [navigation.sections, navigation.footer, content.code.copy, search.highlight]
+
+validation:
+  omitted_files: warn
+  unrecognized_links: warn
+  anchors: warn
+
+markdown_extensions:
+  - tables
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc: {permalink: true, toc_depth: 3}
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            docstring_style: numpy
+            docstring_section_style: list
+            docstring_options: {warn_missing_types: false, warn_unknown_params: false}
+            filters: ["!^_"]
+            heading_level: 3
+            members_order: source
+            merge_init_into_class: true
+            separate_signature: true
+            show_bases: false
+            show_root_full_path: false
+            show_root_heading: true
+            show_source: false
+
+nav:
+  - index.md
+  - Learn: [concepts.md, tutorial.md, examples.md, design.md]
+  - Use: [inputs.md, study-file.md, outputs.md, borrowing.md, real-waves.md, dynamics.md, own-response.md]
+  - Method: [method.md, tails.md, thresholds.md, candidates.md, contours.md, response.md, paper.md]
+  - Evidence: [studies.md, validation.md, performance.md]
+  - Look up: [api.md, reference.md, glossary.md]
+  - Develop: [extending.md, architecture.md]

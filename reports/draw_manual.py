@@ -1,0 +1,51 @@
+"""Draw the figures of the README, concepts.md and tutorial.md, from three saved analyses.
+
+bayescde demo --out demo
+bayescde run data/sea-states.csv.gz --quick --out bundled
+bayescde run buoy-44007/*.txt --quick --out buoy
+python reports/draw_manual.py demo bundled buoy
+"""
+
+import io
+import sys
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+import bayescde as bc
+from bayescde import figures
+from bayescde.report import style
+
+FOLDER = Path(__file__).parents[1] / "docs" / "figures"
+WHITE = 255
+
+
+def pixels(figure):
+    buffer = io.BytesIO()
+    figure.savefig(buffer, dpi=130)
+    return np.asarray(Image.open(buffer).convert("RGB"))
+
+
+def save_row(name, *row):
+    """The figures side by side, with their tops level."""
+    panels = [pixels(figure) for figure in row]
+    height = max(map(len, panels))
+    padded = [np.pad(each, [(0, height - len(each)), (0, 0), (0, 0)], constant_values=WHITE) for each in panels]
+    Image.fromarray(np.hstack(padded)).quantize(256).save(FOLDER / f"{name}.png", optimize=True)
+
+
+def both_polygons(analysis, name):
+    result = analysis.structures[name]
+    return figures.cde(result.extremes, analysis.polygon, result.design.safe_contour)
+
+
+demo, bundled, buoy = map(bc.load_analysis, sys.argv[1:])
+cylinder = demo.structures["A"]
+save_row("concepts-storms", figures.storms(demo.peaks), figures.hs_return_levels(demo.environment))
+save_row("concepts-design-load", figures.return_levels(cylinder.extremes))
+save_row("concepts-contours", figures.contours(*map(demo.contour_of, ["C1", "C2", "C3"]), peaks=demo.peaks))
+save_row("concepts-cde", *(figures.cde(each.extremes, demo.polygon) for each in demo.structures.values()))
+save_row("concepts-safety", both_polygons(demo, "A"), figures.zeta(cylinder, candidates=3))
+save_row("tutorial-bundled", figures.storms(bundled.peaks, "time"), both_polygons(bundled, "A"))
+save_row("tutorial-buoy", figures.hs_return_levels(buoy.environment), both_polygons(buoy, "A"))
