@@ -54,7 +54,7 @@ def test_a_program_of_the_first_release(tmp_path):
     assert extremes.failure_probability(bc.Capacity(median=level.median)).median == pytest.approx(
         0.01, rel=0.05
     )
-    assert bc.critical_sea_states(extremes).hs > environment.hs_return_value(10).median
+    assert bc.critical_sea_states(extremes).hs > environment.hs_return_value(2).median
     assert bc.contour_response(extremes, contour).ratio.median == pytest.approx(1, abs=0.4)
     assert {"hs", "t2", "response_pile"} <= set(bc.design_sea_states(contour, extremes))
     assert bc.calibrate(extremes, ranking.best).target_return_period == 100

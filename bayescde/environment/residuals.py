@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from bayescde.environment.interpolation import interpolate
-from bayescde.jit import kernel
+from bayescde.jit import kernel, one_blas_thread
 from bayescde.seastate import Array, Indices
 
 REACH = 7.0  # of the tables beyond the outermost residual, in bandwidths
@@ -76,7 +76,8 @@ class Residuals:
         binned = np.bincount(cell.ravel(), (first.weights * (1 - part)).ravel(), size)
         binned += np.bincount(cell.ravel() + 1, (first.weights * part).ravel(), size)
         gaps = (nodes - nodes[:, None]) / first.bandwidth
-        below, above = (binned.reshape(-1, len(nodes)) @ ndtr(sign * gaps) for sign in (1, -1))
+        with one_blas_thread():  # so that a saved result opens to the last digit
+            below, above = (binned.reshape(-1, len(nodes)) @ ndtr(sign * gaps) for sign in (1, -1))
         nearer_tail = np.clip(np.minimum(below, above), 1e-300, 0.5)
         return nodes, below, np.copysign(ndtri(nearer_tail), below - above)
 

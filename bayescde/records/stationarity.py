@@ -1,7 +1,8 @@
 """Whether a record is one climate: tests for a trend and for a step, in the storm rate and the large storms.
 
 Each year's storms are set against what its observed months would bring in an unchanging climate. Shuffling
-the years then says how large a trend or step comes by chance, however much the years vary.
+the years then says how large a trend or step comes by chance, however much the years vary. A stormy
+spell can span two of them, so neighbours stay together in pairs.
 """
 
 import calendar
@@ -17,6 +18,7 @@ from bayescde.seastate import Array, Indices
 FALSE_ALARMS = 0.03  # the chance that any of the four tests warns of an unchanging climate
 SHUFFLES = 2000
 LEAST_YEARS = 8
+PAIRED_FROM = 16  # years; fewer give too few orders of pairs for any change to stand out
 LEAST_SEEN = 0.3  # of a year's usual storms; a year that was observed less is left out
 LARGE_A_YEAR = 8  # the storms that count as large
 STEP_PENALTY = 2.0  # in squared scores: a step chooses its own date, so it must fit this much better
@@ -97,10 +99,7 @@ def climate_tests(hs: Array, months: Indices, observed: pd.Series) -> ClimateTes
     if len(years) < LEAST_YEARS or not values["large_storms"].any():
         return ClimateTests()
 
-    rng = np.random.default_rng(0)
-    orders = np.vstack(
-        [np.arange(len(years)), rng.permuted(np.tile(np.arange(len(years)), (SHUFFLES, 1)), axis=1)]
-    )
+    orders = _orders(len(years))
     scores = {name: _scores(each, year == years[:, None], years, orders) for name, each in series.items()}
     greatest = np.max(list(scores.values()), axis=(0, 1))
     changes = []
@@ -114,6 +113,16 @@ def climate_tests(hs: Array, months: Indices, observed: pd.Series) -> ClimateTes
         else:
             changes.append(Change(name, "trend", sizes.trend(month_numbers), None, p_value))
     return ClimateTests(tuple(changes))
+
+
+def _orders(count: int) -> Indices:
+    """The places of this many years as (order, year): their own order, then the shuffled ones."""
+    rng = np.random.default_rng(0)
+    length = 2 if count >= PAIRED_FROM else 1
+    blocks = (np.arange(count) + rng.integers(length, size=(SHUFFLES, 1))) // length
+    place_of_block = rng.random((SHUFFLES, count + 1))
+    shuffled = np.argsort(np.take_along_axis(place_of_block, blocks, axis=1), axis=1, kind="stable")
+    return np.vstack([np.arange(count), shuffled])
 
 
 def _scores(series: _Series, in_year: Array, years: Indices, orders: Indices) -> Array:

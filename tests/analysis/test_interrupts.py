@@ -96,7 +96,7 @@ def test_ctrl_c_stops_the_stage(process, tmp_path, stage):
     assert last == "exit 130"
     stage_lines = [line.partition(" s  ")[2] for line in progress if " s  " in line]
     together = TOGETHER if opening in TOGETHER else opening
-    assert all(line.startswith(together) for line in stage_lines), "it went on to a later stage"
+    assert all(line.startswith(together) for line in stage_lines), f"it went on: {stage_lines}"
     assert {path.name: path.read_text() for path in out.iterdir()} == {"summary.json": "earlier"}
 
 

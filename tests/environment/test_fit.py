@@ -175,7 +175,7 @@ def test_the_rosenblatt_transform_makes_the_storms_standard_normal(demo_environm
     reached = np.abs(second) < 7  # the kernel density's table ends there
     back = demo_environment.steepness_at(second, hs, draws)
     np.testing.assert_allclose(back[reached], np.tile(steepness, (4, 1))[reached], rtol=1e-3)
-    assert reached.mean() > 0.999
+    assert reached.mean() > 0.997  # a few low storms of the least steepness lie beyond it
     for scores in (first[0], second[0], second[0][hs[0] > 6]):
         assert abs(scores.mean()) < 0.15 and abs(scores.std() - 1) < 0.12
     assert abs(np.corrcoef(first[0], second[0])[0, 1]) < 0.08

@@ -127,7 +127,8 @@ def test_sectors_cross_north_and_small_ones_are_merged():
 def test_a_season_is_exposed_for_its_own_observed_months():
     storms = copula_storms(np.random.default_rng(0), 400)
     storms["time"] = pd.date_range("2000-01-01", periods=400, freq="9D")
-    monthly = np.array([0.5, 0.5, *[1] * 9, 0.5]) * 10 / 12
+    days = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+    monthly = np.array([0.5, 0.5, *[1] * 9, 0.5]) * 10 * days / days.sum()
     peaks = as_peaks(storms, monthly.sum(), monthly_years=monthly)
     _, sectors = partition(peaks, bc.EnvironmentSettings(covariates=["season"]))
     assert {sector.season: sector.years for sector in sectors} == pytest.approx(

@@ -116,6 +116,7 @@ def test_variance_shares_recover_a_known_mixture(demo_environment):
         "steepness_and_dependence": 0.2,
         "storm_rate": 0.1,
         "candidate": 0.2,
+        "calibration": 0,
         "response": 0,
         "monte_carlo": 0.1,
     }

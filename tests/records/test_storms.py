@@ -182,6 +182,8 @@ def test_peaks_survive_netcdf(peaks, month, tmp_path):
         for name, value in vars(original).items():
             if isinstance(value, pd.DataFrame):
                 pd.testing.assert_frame_equal(getattr(loaded, name), value)
+            elif isinstance(value, pd.Series):
+                pd.testing.assert_series_equal(getattr(loaded, name), value)
             else:
                 np.testing.assert_equal(getattr(loaded, name), value)
         assert repr(loaded) == repr(original)

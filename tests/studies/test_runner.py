@@ -3,6 +3,7 @@ import json
 import pytest
 
 import bayescde as bc
+from bayescde import caching
 from bayescde.studies import runner as module
 from bayescde.studies.runner import Runner, Task
 
@@ -64,7 +65,7 @@ def test_the_key_follows_data_settings_and_software(monkeypatch):
         key(file=b"b"),
     ]
     assert key() == keys[0]
-    monkeypatch.setattr(module, "_software", lambda: {"code": "changed"})
+    monkeypatch.setattr(caching, "software", lambda: {"code": "changed"})
     assert len({*keys, key()}) == 5
 
 

@@ -37,7 +37,7 @@ def script(monkeypatch, tmp_path):
         monkeypatch.setattr(sys, "argv", [name, "--out", str(tmp_path / "out"), *map(str, arguments)])
         names = runpy.run_path(str(REPORTS / f"{name}.py"), run_name="__main__")
         (page,) = (tmp_path / "out").glob("*.html")
-        assert "data:image/png;base64" in page.read_text(encoding="utf-8")
+        assert "data:image/webp;base64" in page.read_text(encoding="utf-8")
         return names
 
     return run
