@@ -8,8 +8,10 @@ READY := .venv/.ready
 demo: $(READY)
 	$(BIN)/bayescde demo --out results/demo
 
-test: lint docs
-	PATH="$(CURDIR)/.tools/bin:$$PATH" $(BIN)/pytest -n 2 --dist loadgroup
+# Two processes fill two cores, so threads of BLAS would only spin.
+test: $(READY)
+	$(MAKE) --no-print-directory -j 2 lint docs
+	OPENBLAS_NUM_THREADS=1 PATH="$(CURDIR)/.tools/bin:$$PATH" $(BIN)/pytest -n 2 --dist loadgroup
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -54,7 +54,7 @@ STAGES = {
     "carrying": ("Carrying", {"environment.resolution": 3}, 0.1),
     "reporting": ("Writing", {}, 1),
 }
-TOGETHER = ("Fitting", "Candidate")  # these two stages run side by side
+TOGETHER = ("Fitting", "Candidate", "Reusing")  # the environment and the candidates run side by side
 
 
 def interrupt(process, opening, delay):

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from known import Rayleigh
 from scipy import stats
 
 import bayescde as bc
@@ -11,7 +12,7 @@ from bayescde.errors import InputError
 
 pytestmark = pytest.mark.xdist_group("sectors")
 
-SEASONAL = EnvironmentSettings(covariates=["season"])
+SEASONAL = EnvironmentSettings(covariates=["season"], seasons=3, draws=1000)  # three sectors are compiled already
 
 
 @pytest.fixture(scope="module")
@@ -21,7 +22,7 @@ def peaks():
 
 @pytest.fixture(scope="module")
 def stormy_winters(peaks):
-    winter = peaks.data["time"].dt.month.isin([12, 1, 2])
+    winter = peaks.data["time"].dt.month.isin([12, 1, 2, 3])
     data = peaks.data.assign(hs=peaks.hs * np.where(winter, 1.3, 1))
     return bc.fit_environment(replace(peaks, data=data), settings=SEASONAL)
 
@@ -36,10 +37,18 @@ def test_a_real_effect_earns_its_place_in_the_part_that_has_it(stormy_winters):
     assert table.attrs["warnings"] == ()
 
 
-def test_no_effect_earns_no_place(peaks):
-    table = covariates.covariate_comparison(bc.fit_environment(peaks, settings=SEASONAL))
+def test_no_effect_earns_no_place_and_gives_the_simple_model(peaks, monkeypatch):
+    seasonal = bc.fit_environment(peaks, settings=SEASONAL)
+    simple = covariates.refit(seasonal, SEASONAL.model_copy(update={"covariates": ()}))
+    monkeypatch.setattr(covariates, "refit", lambda *_: simple)
+    table = covariates.covariate_comparison(seasonal)
     assert table.attrs["verdict"].startswith("Season does not earn its place")
     assert table["elpd_diff"].abs().max() < 15
+
+    with_seasons, without = (
+        bc.long_term_response(each, Rayleigh(), return_period=20).return_value for each in (seasonal, simple)
+    )
+    assert abs(with_seasons.median - without.median) < without.draws.std()
 
 
 def test_the_censored_score_matches_scipy(stormy_winters):

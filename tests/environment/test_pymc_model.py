@@ -107,7 +107,7 @@ def test_a_model_of_other_storms_is_refused(regional, demo_peaks):
 
 def test_a_changed_model_is_kept_when_its_covariate_is_dropped():
     peaks = as_peaks(directional_storms(np.random.default_rng(0), 10), 10)
-    settings = bc.EnvironmentSettings(covariates=["direction"], direction_sectors=[300, 120], draws=200)
+    settings = bc.EnvironmentSettings(covariates=["direction"], direction_sectors=[300, 60, 180], draws=200)
     with bc.environment_model(peaks, settings) as model:
         pm.Normal("nearby_shapes", model["hs_shape"], 0.02, observed=[0.29, 0.31])
     environment = bc.fit_environment(peaks, settings=settings, model=model)

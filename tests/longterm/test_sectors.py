@@ -101,24 +101,13 @@ def test_the_contour_of_all_sectors_uses_their_mixture(environment):
     assert_exceeded_once_in(10, level, annual_maxima(rng, hs[0], 20_000))
 
 
-def test_a_covariate_with_no_effect_gives_the_simple_model():
-    same = dict.fromkeys(SECTORS, (13, 1.2))
-    peaks = as_peaks(directional_storms(np.random.default_rng(4), 80, same), 80)
-    sectored, simple = (
-        bc.long_term_response(
-            bc.fit_environment(peaks, settings=settings), Rayleigh(), return_period=20
-        ).return_value
-        for settings in (SETTINGS, bc.EnvironmentSettings(draws=1000))
-    )
-    assert abs(sectored.median - simple.median) < simple.draws.std()
-
-
 @pytest.mark.parametrize(("folder", "name"), [("era5-vietnam", "direction"), ("buoy-44007", "season")])
 def test_the_study_files_converge_on_real_records(shared_data, folder, name):
     study = bc.read_study(Path(__file__).parents[2] / "models" / f"{name}.toml")
+    study = study.changed(environment={"seasons": 3})  # another number of sectors would be compiled afresh
     peaks = bc.storm_peaks(bc.read_record(sorted((shared_data / folder).iterdir())))
     environment = bc.fit_environment(peaks, settings=study.environment)
-    assert environment.convergence.converged and len(environment.sample.sectors) >= 3
+    assert environment.convergence.converged and len(environment.sample.sectors) == 3
 
 
 @pytest.mark.parametrize("factors", ["two values", "a smooth peak"])

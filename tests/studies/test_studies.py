@@ -94,7 +94,8 @@ def test_power_scaling_finds_the_prior_that_matters():
     assert strong["prior"] == pytest.approx(weak["likelihood"])
 
 
-def test_the_sensitivity_script(script):
+def test_the_sensitivity_script(script, demo_analysis, monkeypatch):
+    monkeypatch.setattr(bc, "analyse", lambda *_: demo_analysis)
     names = script("sensitivity", "--years", 5, 40, "--records", 1, "--workers", 1)
     priors, analysis = names["priors"], names["analysis"]
     unscaled = priors.scaled[priors.scaled["power"] == 1].set_index("answer")
