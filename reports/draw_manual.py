@@ -8,6 +8,7 @@ python reports/draw_manual.py demo bundled buoy
 
 import io
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,6 @@ from PIL import Image
 
 import bayescde as bc
 from bayescde import figures
-from bayescde.report import style
 
 FOLDER = Path(__file__).parents[1] / "docs" / "figures"
 WHITE = 255
@@ -31,13 +31,16 @@ def save_row(name, *row):
     """The figures side by side, with their tops level."""
     panels = [pixels(figure) for figure in row]
     height = max(map(len, panels))
-    padded = [np.pad(each, [(0, height - len(each)), (0, 0), (0, 0)], constant_values=WHITE) for each in panels]
+    blank_below = [[(0, height - len(panel)), (0, 0), (0, 0)] for panel in panels]
+    padded = [np.pad(*each, constant_values=WHITE) for each in zip(panels, blank_below, strict=True)]
     Image.fromarray(np.hstack(padded)).quantize(256).save(FOLDER / f"{name}.png", optimize=True)
 
 
 def both_polygons(analysis, name):
     result = analysis.structures[name]
-    return figures.cde(result.extremes, analysis.polygon, result.design.safe_contour)
+    listed = replace(analysis.polygon, name="Listed polygon")
+    safe = replace(result.design.safe_contour, name="95% safe polygon")
+    return figures.cde(result.extremes, listed, safe)
 
 
 demo, bundled, buoy = map(bc.load_analysis, sys.argv[1:])

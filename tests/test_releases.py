@@ -35,6 +35,16 @@ def test_every_released_name_argument_and_flag_is_still_taken(path):
             assert list(bound.arguments)[: len(positional)] == positional, name
 
 
+def test_a_stored_calibration_and_regional_prior_open_whole():
+    folder = STORED / "format-3"
+    analysis = bc.load_analysis(folder)
+    stored = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
+    level = stored["environment"]["hs_return_value"]
+    assert analysis.summary()["environment"]["hs_return_value"] == pytest.approx(level)
+    assert analysis.peaks.calibration.hs.middle.undone(level["median"]) < 0.95 * level["median"]
+    assert analysis.study.environment.regional_prior == bc.RegionalPrior.read(folder / "regional_prior.toml")
+
+
 def test_a_program_of_the_first_release(tmp_path):
     analysis = bc.load_analysis(STORED / "format-1")
     environment, ranking = analysis.environment, analysis.candidates

@@ -12,7 +12,8 @@ from bayescde.errors import InputError
 
 pytestmark = pytest.mark.xdist_group("sectors")
 
-SEASONAL = EnvironmentSettings(covariates=["season"], seasons=3, draws=1000)  # three sectors are compiled already
+# The model of three sectors is compiled already.
+SEASONAL = EnvironmentSettings(covariates=["season"], seasons=3, draws=1000)
 
 
 @pytest.fixture(scope="module")

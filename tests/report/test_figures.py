@@ -45,6 +45,14 @@ def test_the_annual_curve_passes_one_in_p_at_the_return_value(extremes):
 
 
 @plain
+def test_two_contours_of_one_model_are_told_apart_in_the_key(extremes, demo_analysis):
+    listed = demo_analysis.polygon
+    (axes,) = figures.cde(extremes, listed, replace(listed, return_period=50_000)).axes
+    *_, first, second = (text.get_text() for text in axes.get_legend().get_texts())
+    assert second.endswith(", 50,000 years") and first.endswith(f", {listed.return_period:,.0f} years")
+
+
+@plain
 def test_the_view_of_the_cde_follows_its_mass_and_not_the_grid(extremes, demo_analysis):
     (axes,) = figures.cde(extremes, demo_analysis.contour).axes
     seen = extremes.cde["probability"].sel(hs=slice(*axes.get_xlim()), steepness=slice(*axes.get_ylim()))

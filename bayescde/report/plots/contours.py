@@ -81,7 +81,7 @@ def contours(
     in_view = []
     for index, contour in enumerate(contours):
         banded = index < bands
-        look = style.line_style(index) | maps.key_of(contour)
+        look = style.line_style(index) | maps.key_of(contour, among=contours)
         maps.draw_contour(axes, contour, plane, band=banded, **look)
         in_view.append(maps.median_of(contour))
         if banded:

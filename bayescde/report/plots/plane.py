@@ -41,12 +41,15 @@ def band_of(contour: Contour) -> list[Contour]:
     return [edge.polygon() for edge in (outer, inner) if edge]
 
 
-def key_of(contour: Contour) -> dict[str, Any]:
-    """One candidate gives its name to the contours of every method."""
+def key_of(contour: Contour, among: Sequence[Contour]) -> dict[str, Any]:
+    """One candidate gives its name to the contours of every method and period, so the key adds those."""
     name = names.readable(contour.name)
-    if contour.method in ("iform", "given"):
-        return style.keyed(name)
-    return style.keyed(f"{contour.method.replace('_', ' ')}: {name}")
+    if contour.method not in ("iform", "given"):
+        name = f"{contour.method.replace('_', ' ')}: {name}"
+    periods = {other.return_period for other in among if other.name == contour.name}
+    if len(periods) > 1 and contour.return_period:
+        name = f"{name}, {contour.return_period:,.0f} years"
+    return style.keyed(name)
 
 
 def _ring(polygon: Contour, plane: Plane) -> Array:
@@ -69,7 +72,8 @@ def draw_contour(axes: Axes, contour: Contour, plane: Plane, *, band: bool, **li
 def overlay(axes: Axes, contours: Sequence[Contour]) -> None:
     """Contours over a map in (Hs, steepness). Only the first has its band, or none could be seen."""
     for index, contour in enumerate(contours):
-        draw_contour(axes, contour, "steepness", band=index == 0, **style.over_map(index), **key_of(contour))
+        look = style.over_map(index) | key_of(contour, among=contours)
+        draw_contour(axes, contour, "steepness", band=index == 0, **look)
 
 
 def draw_storms(axes: Axes, peaks: StormPeaks, values: Array, color: str = style.GREY) -> None:
