@@ -27,6 +27,13 @@ SPELL_SD = 0.03  # the scale of the prior of the spread between spells, in logs
 LARGE_FACTOR = 1.5
 TOP_STORMS = 30  # the fewest that give the mean excess at the top of the record
 MOST_TILT = 0.06  # in log Hs, at the largest storm
+LEAST_AT_TOP = 10  # pairs, where the top tenth would be fewer
+MOST_SHORTFALL = 0.06  # of the calibrated values at the top of the Q–Q plot
+FALLS_SHORT = Cause(
+    Gravity.TOO_LOW,
+    "The calibrated hindcast stays below the buoy in the largest tenth of their values",
+    "A power law cannot mend this: see the Q–Q plot, and compare with a run on the buoy alone.",
+)
 NOT_CONVERGED = Cause(
     Gravity.UNSOUND,
     "The calibration of the hindcast did not converge",
@@ -85,6 +92,8 @@ def calibrate_hindcast(
         log.warn(
             f"The buoy's storms are {factor:.2f} times the hindcast's: check the units and sites of both."
         )
+    if shortfalls := _shortfalls(calibration):
+        log.warn(FALLS_SHORT.touching("in", *shortfalls))
     assert peaks.evolution is not None and peaks.threshold is not None  # the pairing needs sea states
     return replace(
         peaks,
@@ -120,6 +129,21 @@ def _less_the_noise(
     unfollowed = np.clip(raised_at_top - raised_at_centre * (1 + reach), 0, MOST_TILT)
     tilt = rng.random(line.power.shape) * unfollowed / reach
     return Stretch(line.log_factor + tilt * np.log(centre), line.power - tilt)
+
+
+def _shortfalls(calibration: HindcastCalibration) -> list[str]:
+    """Each variable whose largest paired values are still clearly below the buoy's, and by how much."""
+    pairs = calibration.corrected(calibration.pairs)
+    found = []
+    for variable, label in (("hs", "Hs"), ("t2", "T2")):
+        both = pairs[[variable, f"measured_{variable}"]].dropna().to_numpy()
+        if len(both) < LEAST_PAIRS:
+            continue
+        top = max(len(both) // 10, LEAST_AT_TOP)
+        calibrated, measured = np.sort(both, axis=0)[-top:].mean(axis=0)
+        if (shortfall := 1 - calibrated / measured) > MOST_SHORTFALL:
+            found.append(f"{label} (by {shortfall:.0%})")
+    return found
 
 
 def _of_the_buoy(sentences: tuple[str, ...]) -> list[str]:

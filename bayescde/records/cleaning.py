@@ -165,7 +165,8 @@ def _in_order_of_time(rows: pd.DataFrame, settings: ReadSettings, log: Log) -> p
             "is missing: give one site's files, or use --station, --point or --time-column"
         )
     if conflicts or (repeat.any() and settings.years is not None):
-        log.warn(f"Kept the higher Hs at {counted(conflicts or int(repeat.sum()), 'repeated time')}.")
+        times = counted(conflicts or int(repeat.sum()), "repeated time")
+        log.warn(f"Kept the higher Hs at {times}. Check those rows, and that the files are of one site.")
     return _without(rows, repeat, "repeated time", log)
 
 

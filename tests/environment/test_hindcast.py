@@ -52,6 +52,14 @@ def test_records_that_cannot_be_paired_are_refused_with_the_cause(hindcast):
             calibrate_hindcast(record, buoy)
 
 
+def test_a_bias_that_no_power_law_follows_is_warned_of(hindcast):
+    buoy = bc.read_record(buoy_of(LATE, np.random.default_rng(2)))
+    capped = hindcast.assign(hs=np.minimum(hindcast["hs"], 5.5 + 0.1 * hindcast["hs"]))
+    assert not calibrate_hindcast(bc.read_record(hindcast), buoy).warnings
+    (warning,) = calibrate_hindcast(bc.read_record(capped), buoy).warnings
+    assert "stays below the buoy" in warning and "Hs (by" in warning
+
+
 def test_errors_on_both_sides_do_not_flatten_the_line():
     rng = np.random.default_rng(4)
     true = rng.normal(1.7, 0.2, 1000)
