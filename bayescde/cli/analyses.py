@@ -93,10 +93,13 @@ def _check_out(out: Path, study: Study, *inputs: Path | None) -> None:
 
 
 def _run(source: Any, study: Study, out: Path, *, report: bool, measured: list[Path] | None = None) -> None:
-    from bayescde.analysis.run import analyse
+    from bayescde.analysis.run import analyse, peaks_of
+    from bayescde.cli.warm_up import compiling_ahead
 
     with progress_lines() as progress:
-        analysis = analyse(source, study, measured=measured or None, progress=progress)
+        peaks = peaks_of(source, study, measured or None, progress)
+        with compiling_ahead():
+            analysis = analyse(peaks, study, progress=progress)
     _deliver(analysis, out, report=report)
 
 

@@ -1,6 +1,7 @@
 """The largest load in each conditioned wave, for many Hs and structures at one period."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -95,6 +96,12 @@ def largest_loads(
     loads = np.empty((rows, waves.weights.size), single)
     _largest_loads(column, flow, blocks, instant, peaks, products, combined, loads)
     return loads.reshape(len(hs), len(structures), -1)
+
+
+def awaits_compiling() -> bool:
+    """Whether numba has a folder for this module's machine code, and has not yet written any there."""
+    folder = _largest_loads.stats.cache_path
+    return folder is not None and not any(Path(folder).glob("*_largest_loads*.nbc"))
 
 
 @fast_kernel
