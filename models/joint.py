@@ -5,7 +5,7 @@
 
 import bayescde as bc
 
-peaks = bc.synthetic_peaks(years=5)
+peaks = bc.synthetic_peaks(years=5, seed=2)
 settings = bc.EnvironmentSettings(fit="joint", draws=1000)
 
 model = bc.joint_model(peaks, ["C3"], settings)

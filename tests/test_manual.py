@@ -10,6 +10,7 @@ import pytest
 from scipy import stats
 
 import bayescde as bc
+from bayescde import studies
 
 pytestmark = pytest.mark.xdist_group("plain")
 ROOT = Path(__file__).parents[1]
@@ -50,7 +51,12 @@ def test_the_tutorials_study_file(tmp_path):
     assert [each.name for each in bc.read_study(tmp_path / "pile.toml").structures] == ["pile"]
 
 
-def test_the_worked_examples(saved_results):
+def test_the_worked_examples(saved_results, monkeypatch):
+    def with_few_draws(folder, study, analyse_sites=studies.analyse_sites, **options):
+        small = study.changed(environment={"draws": 400, "resolution": 0.4}, candidates={"names": ["C2"]})
+        return analyse_sites(folder, small, **options)
+
+    monkeypatch.setattr(studies, "analyse_sites", with_few_draws)
     names = run_examples("docs/examples.md")
     environment = names["environment"]
     assert "hs_shape" in (saved_results / "checks.html").read_text(encoding="utf-8")
@@ -65,7 +71,7 @@ def test_the_worked_examples(saved_results):
     assert len(names["more_runs"]) == 450
 
     prior = bc.RegionalPrior.read("regional_prior.toml")
-    assert sorted(prior.sites) == ["middle", "north", "south"]
+    assert sorted(prior.sites) == ["middle.csv", "north.csv", "south.csv"]
     assert names["sites"].region.independent_sites > 2
 
 

@@ -39,13 +39,16 @@ def carry_a_toy() -> None:
     """Take four cells of sea states to ζ, which calls the kernels of the simulator and of the CDE."""
     import pandas as pd
 
-    import bayescde as bc
+    from bayescde.contours.external import as_contour
+    from bayescde.longterm.forward import long_term_response
+    from bayescde.longterm.outside_density import read_density
+    from bayescde.response.settings import SimulatorSettings
+    from bayescde.response.structure import PAPER_STRUCTURES
 
     cells = pd.DataFrame({"hs": [4, 6, 6, 4], "steepness": [0.04, 0.04, 0.05, 0.05], "probability": 0.25})
-    density = bc.read_density(cells, storms_per_year=20)
-    few_waves = bc.SimulatorSettings(waves=2048)
-    extremes = bc.long_term_response(density, bc.PAPER_STRUCTURES["A"], simulator=few_waves)
-    extremes.zeta(bc.as_contour(cells[["hs", "steepness"]]))
+    density = read_density(cells, storms_per_year=20)
+    extremes = long_term_response(density, PAPER_STRUCTURES["A"], simulator=SimulatorSettings(waves=2048))
+    extremes.zeta(as_contour(cells[["hs", "steepness"]]))
 
 
 if __name__ == "__main__":

@@ -170,7 +170,8 @@ class StormPeaks:
             states = {name: array.to_numpy() for name, array in tree.children["evolution"].data_vars.items()}
             evolution = pd.DataFrame(states).rename(columns={"storm_index": "storm"})
         if "observed" in tree.children:
-            about["observed"] = tree.children["observed"]["years"].to_series()
+            by_month = tree.children["observed"]
+            about["observed"] = pd.Series(by_month["years"].to_numpy(), by_month["number"].to_numpy())
         if "calibration" in tree.children:
             about["calibration"] = HindcastCalibration.from_dataset(tree.children["calibration"].to_dataset())
         about |= {name: tuple(about[name]) for name in ("notes", "warnings")}

@@ -12,8 +12,8 @@ from bayescde.errors import InputError
 
 pytestmark = pytest.mark.xdist_group("sectors")
 
-# The model of three sectors is compiled already.
-SEASONAL = EnvironmentSettings(covariates=["season"], seasons=3, draws=1000)
+# Three sectors share their compiled model with other tests, and one threshold makes two members, not six.
+SEASONAL = EnvironmentSettings(covariates=["season"], seasons=3, hs_quantiles=[0.8], draws=1000)
 
 
 @pytest.fixture(scope="module")

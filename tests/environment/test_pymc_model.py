@@ -152,7 +152,7 @@ def test_a_joint_analysis_draws_its_contours_from_one_saved_tree(
     scripted_joint, small_study, tmp_path, monkeypatch
 ):
     study = small_study.changed(
-        environment={"fit": "joint"}, candidates={"names": ["C1", "C3"]}, structures=["A"]
+        environment={"fit": "joint"}, candidates={"names": ["C2", "C3"]}, structures=["A"]
     )
     monkeypatch.setattr("bayescde.analysis.threshold_table.MOVES", np.ones(1))  # only the unmoved rows
     analysis = bc.analyse(scripted_joint["peaks"], study)
@@ -161,7 +161,7 @@ def test_a_joint_analysis_draws_its_contours_from_one_saved_tree(
     loaded = bc.load_analysis(tmp_path)
     joint, scripted = loaded.environment.draws, scripted_joint["environment"].draws
     assert loaded.environment.convergence.converged and loaded.summary() == analysis.summary()
-    for candidate in ("C1", "C3"):
+    for candidate in ("C2", "C3"):
         fit = loaded.candidates[candidate]
         for name, draws in fit.posterior["posterior"].data_vars.items():
             assert np.array_equal(draws, joint[f"{fit.name}::{name}"])

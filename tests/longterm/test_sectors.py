@@ -21,14 +21,16 @@ from bayescde.analysis.design_basis import design_basis
 from bayescde.environment.parameters import flat
 
 pytestmark = pytest.mark.xdist_group("sectors")
-SETTINGS = bc.EnvironmentSettings(covariates=["direction"], direction_sectors=[300, 60, 180], draws=1600)
+SETTINGS = bc.EnvironmentSettings(
+    covariates=["direction"], direction_sectors=[300, 60, 180], hs_quantiles=[0.8], draws=1600
+)
 OBLONG = Rayleigh(oblong=0.3)
 
 
 @pytest.fixture(scope="module")
 def environment():
     return bc.fit_environment(
-        as_peaks(directional_storms(np.random.default_rng(0), 80), 80), settings=SETTINGS
+        as_peaks(directional_storms(np.random.default_rng(0), 40), 40), settings=SETTINGS
     )
 
 

@@ -96,8 +96,8 @@ def test_killing_a_worker_loses_nothing_and_results_equal_a_serial_runs(cluster,
         assert results[-1]["percentiles"][key] == pytest.approx(percentiles, rel=1e-6, abs=1e-6)
     assert Runner(folder=tmp_path / "tasks").run(tasks) == results
 
-    older = runner._software() | {"pymc": "0.1"}
-    monkeypatch.setattr(runner, "_software", lambda: older)
+    older = runner.software() | {"pymc": "0.1"}
+    monkeypatch.setattr(runner, "software", lambda: older)
     with pytest.raises(bc.InputError, match="a worker differs from this machine in pymc"):
         Runner(scheduler=cluster.address).run([Task(whereabouts, {"number": 0})])
 

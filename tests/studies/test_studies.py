@@ -66,7 +66,8 @@ def test_the_hold_out_of_buoy_44007(script, shared_data):
 
     # Under a flat prior on the log rate, the number of storms is negative binomial.
     fitted, storms = found.environment.peaks, found.exceedances.iloc[0]
-    exact = stats.nbinom(len(fitted), fitted.years / (fitted.years + found.later.years))
+    years = len(fitted) / fitted.storms_per_year  # as corrected for the season of the gaps
+    exact = stats.nbinom(len(fitted), years / (years + found.later.years))
     assert storms[["lower", "median", "upper"]].tolist() == pytest.approx(exact.ppf([0.05, 0.5, 0.95]), abs=4)
     assert storms["at_least"] == pytest.approx(exact.sf(len(found.later) - 1), abs=0.05)
 
