@@ -17,6 +17,7 @@ QUANTITIES = {
     "return_value": "r_P",
     "zeta": "ζ, Heffernan–Tawn",
     "candidate_zeta": "ζ, candidate",
+    "polygon_zeta": "ζ, listed polygon",
 }
 MARKERS = "osD^v"
 SHARES = dict.fromkeys(("covered", "too_low", "too_high"), ".0%")

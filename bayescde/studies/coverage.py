@@ -112,8 +112,11 @@ def coverage_study(
     """Analyse the same `records` synthetic records of each truth and length by each method.
 
     "zeta" is that of the Heffernan–Tawn contour. With `candidates`, "candidate_zeta" is that of the candidate
-    that LOO chooses among the study's, and the decisions are counted too; the bootstrap takes the truth's
-    nearest candidate. Both are set against the true CDE in the true contour.
+    that LOO chooses among the study's; the bootstrap takes the truth's nearest candidate. Both are set
+    against the true CDE in the true contour.
+
+    With `candidates`, the Bayesian fits' decisions are counted too. So is "polygon_zeta", the ζ of the listed
+    polygon on which the verdict rests, which is set against the true CDE in that same polygon.
 
     Parameters
     ----------
@@ -155,23 +158,27 @@ def coverage_study(
     results = (runner or Runner()).run(tasks)
     responses = {name: true_responses(name, study) for name in truths}
     true = {name: true_values(name, responses[name], study.return_period) for name in truths}
-    coverage = counted(cases, results, true, study.return_period)
+    true_by_case = [
+        true[case["truth"]] | _true_polygon_zetas(result, responses[case["truth"]])
+        for case, result in zip(cases, results, strict=True)
+    ]
+    coverage = counted(cases, results, true_by_case, study.return_period)
     return replace(coverage, designs=pd.DataFrame(_design_rows(cases, results, responses)))
 
 
 def counted(
     cases: list[dict[str, Any]],
     results: list[Result],
-    true: dict[str, dict[str, float]],
+    true: list[dict[str, float]],
     return_period: float,
 ) -> Coverage:
-    """Set each case's result against the `true` values of its truth."""
+    """Set each case's result against its `true` values."""
     failures = [result["failure"] for result in results if "failure" in result]
     if len(failures) == len(results):
         raise InputError(f"no record could be analysed: {failures[0]}")
     rows = []
-    for case, result in zip(cases, results, strict=True):
-        rows += [case | row for row in _rows(result, true[case["truth"]])]
+    for case, result, true_of_case in zip(cases, results, true, strict=True):
+        rows += [case | row for row in _rows(result, true_of_case)]
     warnings = []
     if failures:
         warnings.append(f"{len(failures)} of {len(results)} fits failed and are not counted: {failures[0]}.")
@@ -193,6 +200,14 @@ def true_values(truth: str, responses: dict[str, TrueResponse], return_period: f
         values[f"return_value/{structure}"] = response.return_value
         values[f"zeta/{structure}"] = values[f"candidate_zeta/{structure}"] = response.zeta
     return values
+
+
+def _true_polygon_zetas(result: Result, responses: dict[str, TrueResponse]) -> dict[str, float]:
+    """Each record lists a different polygon, so each has its own true ζ."""
+    return {
+        f"polygon_zeta/{structure}": responses[structure].zeta_of(*design["listed_polygon"])
+        for structure, design in result.get("designs", {}).items()
+    }
 
 
 def _design_rows(

@@ -10,6 +10,7 @@ import numpy as np
 from bayescde.analysis.decision import Design
 from bayescde.analysis.results import Analysis
 from bayescde.candidates.fit import fit_candidates
+from bayescde.contours.contour import Contour
 from bayescde.contours.iform import iform
 from bayescde.environment.fit import fit_environment
 from bayescde.environment.posterior import Environment
@@ -74,8 +75,11 @@ def replicate(
         study, environment, ranking, shared_tables(study), given_contours={}, checks={}, versions={}
     )
     extremes = {name: result.extremes for name, result in analysis.structures.items()}
-    designs = {name: _taken_away(result.design) for name, result in analysis.structures.items()}
     draws = _draws(environment, extremes, analysis.candidates.best, study)
+    designs = {}
+    for name, result in analysis.structures.items():
+        draws[f"polygon_zeta/{name}"] = result.design.zeta.draws
+        designs[name] = _taken_away(result.design, analysis.polygon)
     return summarised(draws) | health | {"designs": designs}
 
 
@@ -120,7 +124,15 @@ def _draws(
     return draws
 
 
-def _taken_away(design: Design) -> dict[str, Any]:
-    polygon = design.safe_contour
-    ring = None if polygon is None else [polygon.hs[0].tolist(), polygon.steepness[0].tolist()]
-    return {"load": design.load, "median": design.return_value.median, "safe_polygon": ring}
+def _taken_away(design: Design, listed: Contour) -> dict[str, Any]:
+    """The loads and polygons that an engineer would use, for the truth to judge."""
+    return {
+        "load": design.load,
+        "median": design.return_value.median,
+        "listed_polygon": _ring(listed),
+        "safe_polygon": None if design.safe_contour is None else _ring(design.safe_contour),
+    }
+
+
+def _ring(polygon: Contour) -> list[list[float]]:
+    return [polygon.hs[0].tolist(), polygon.steepness[0].tolist()]

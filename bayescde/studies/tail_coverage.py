@@ -68,10 +68,11 @@ def tail_coverage_study(
         for number, truth in product(range(records), truths)
     ]
     results = (runner or Runner()).run([Task(_both_tails, case | {"study": study}) for case in cases])
+    true = {truth: {"hs/": true_hs(truth, study.return_period)} for truth in truths}
     return counted(
         [case | {"method": method} for case, method in product(cases, METHODS)],
         [result.get(method, result) for result, method in product(results, METHODS)],
-        {truth: {"hs/": true_hs(truth, study.return_period)} for truth in truths},
+        [true[str(case["truth"])] for case, _ in product(cases, METHODS)],
         study.return_period,
     )
 

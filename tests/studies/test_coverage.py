@@ -37,7 +37,7 @@ def test_ranks_and_failures_are_counted():
         "percentiles": {"hs/": list(true + (np.arange(1, 100) - 20.5) / 10)},
     }
     cases = [{"truth": "own", "method": "joint", "years": 34.0, "number": number} for number in range(2)]
-    found = counted(cases, [result, {"failure": "no luck"}], {"own": {"hs/": true}}, 1000)
+    found = counted(cases, [result, {"failure": "no luck"}], [{"hs/": true}] * 2, 1000)
     assert found.records[["rank", "upper"]].iloc[0].tolist() == pytest.approx([0.205, true + 7.45])
     assert "1 of 2 fits failed and are not counted: no luck" in repr(found)
 
@@ -73,7 +73,10 @@ def test_the_bayesian_fit_finds_the_truth_from_end_to_end():
     study = SMALL.changed(return_period=50, candidates={"names": ["C1", "C2"]})
     found = coverage_study(truths=["demo"], methods=["two-stage"], records=1, years=[80], study=study)
     records = found.records.set_index("quantity")
-    assert list(records.index) == ["hs", "return_value", "zeta", "candidate_zeta"]
+    assert list(records.index) == ["hs", "return_value", "zeta", "candidate_zeta", "polygon_zeta"]
+    # A polygon that reaches past the true contour's Hs truly holds more of the CDE, and a shorter one less.
+    reach = records.loc["hs", "estimate"] - records.loc["hs", "true"]
+    assert np.sign(records.loc["polygon_zeta", "true"] - records.loc["zeta", "true"]) == np.sign(reach)
     # The half-width of a 90% interval is 1.64 standard deviations, so this allows 3.3.
     assert ((records["estimate"] - records["true"]).abs() < records["upper"] - records["lower"]).all()
     assert records.loc["hs", "upper"] < 1.3 * records.loc["hs", "lower"]
