@@ -32,6 +32,7 @@ environment = bc.fit_environment(peaks, settings=settings, seed=1)
 candidates = bc.fit_candidates(peaks, [bc.Candidate("weibull", ["linear", "linear"]), "C3"])
 contour = bc.iform(environment, candidates.best, return_period=1000)
 jacket = bc.Structure(depth=100, bands=[bc.Band(bottom=5, top=15, drag=100)], still_water=None)
+pile = bc.Structure(current_profile={-100: 0, 0: 1}, direction_factors=[(0, 1), (90, 1.2)])
 extremes = bc.long_term_response(environment, jacket, return_period=1000)
 failure = extremes.failure_probability(bc.Capacity(median=2e6, cov=0.2))
 study = bc.Study(environment={"draws": 1000}, structures=["A", jacket, {"name": "pile"}])
@@ -51,6 +52,9 @@ MISTAKES = {
     "bc.fit_environment(peaks).hs_return_value(100).meadian": "attr-defined",
     "bc.fit_environment(1)": "arg-type",
     "bc.Study(return_perod=100)": "call-arg",
+    "bc.Structure(diamter=2)": "call-arg",
+    "bc.Band(bottom=5)": "call-arg",
+    "bc.SimulatorSettings(theory='second order')": "arg-type",
 }
 WRONG_OPENING = ["import bayescde as bc", "from bayescde import studies", "peaks = bc.synthetic_peaks()"]
 

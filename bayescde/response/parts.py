@@ -1,6 +1,6 @@
 """The parts from which a structure is described."""
 
-from typing import Annotated, NamedTuple, Self
+from typing import TYPE_CHECKING, Annotated, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
@@ -33,6 +33,18 @@ class Band(Settings):
     diameter: Diameter | None = None
     drag: Coefficient | None = None
     inertia: Coefficient | None = None
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            bottom: float,
+            top: float,
+            diameter: float | None = ...,
+            drag: float | None = ...,
+            inertia: float | None = ...,
+        ) -> None: ...
 
     @model_validator(mode="after")
     def _upright(self) -> Self:

@@ -1,6 +1,6 @@
 """How the sea is modelled, and how finely it is simulated."""
 
-from typing import Literal, Self
+from typing import TYPE_CHECKING, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -43,6 +43,20 @@ class SimulatorSettings(Settings):
     stretching: Literal["constant", "wheeler"] = "constant"
     waves: int = Field(default=16_384, ge=2_048, le=1_048_576)
     resolution: int = Field(default=1, ge=1, le=4)
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            convention: Literal["physical", "paper"] = ...,
+            gamma: float | None = ...,
+            duration: float = ...,
+            theory: Literal["linear", "second-order"] = ...,
+            stretching: Literal["constant", "wheeler"] = ...,
+            waves: int = ...,
+            resolution: int = ...,
+        ) -> None: ...
 
     @model_validator(mode="after")
     def _one_flow_above_still_water(self) -> Self:

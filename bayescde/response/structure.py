@@ -1,14 +1,15 @@
 """A structure as an equivalent vertical stick, loaded by Morison's equation."""
 
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from math import pi
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from bayescde.response.parts import Band, Coefficient, Diameter, Segment, StillWater
 from bayescde.response.quantities import LOADS, QUANTITIES, WAVE_SIZES
-from bayescde.settings import Settings
+from bayescde.settings import Settings, Table
 
 WATER_DENSITY = 1024.0
 AIR_DENSITY = 1.225
@@ -19,6 +20,7 @@ OF_ANY_QUANTITY = {"name", "depth", "quantity"}
 OF_AN_ELEVATION = {"still_water", "deck_height"}
 
 type Speed = Annotated[float, Field(ge=0, le=10)]
+type Pairs = Sequence[Sequence[float]] | Mapping[Any, float]
 
 
 class Structure(Settings):
@@ -95,6 +97,33 @@ class Structure(Settings):
     damping: float | None = None
     still_water: StillWater | None = None
     deck_height: float | None = Field(default=None, gt=0)
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            name: str = ...,
+            depth: float = ...,
+            diameter: float = ...,
+            drag: float = ...,
+            inertia: float = ...,
+            height: float | None = ...,
+            bands: Sequence[Table[Band]] = ...,
+            quantity: str = ...,
+            current: float = ...,
+            current_profile: Pairs = ...,
+            spreading_factor: float = ...,
+            diffraction: bool = ...,
+            wind_area: float = ...,
+            wind_drag: float = ...,
+            wind_height: float | None = ...,
+            direction_factors: Pairs = ...,
+            natural_period: float | None = ...,
+            damping: float | None = ...,
+            still_water: Table[StillWater] | float | None = ...,
+            deck_height: float | None = ...,
+        ) -> None: ...
 
     @field_validator("quantity")
     @classmethod
