@@ -61,6 +61,11 @@ OUTSIDE_REGION = Cause(
     "The tail of Hs does not belong to the region, so the site keeps its own fit.",
     "Check that it sees the same kind of storms, and that its record is sound.",
 )
+JOINT_HAS_ONE_TAIL = Cause(
+    Gravity.TOO_LOW,
+    "The joint fit gives Hs a single GPD, so its intervals leave out the choice of tail, and can be too low.",
+    "Compare with the default fit before you design by it.",
+)
 CHANGED_MODEL = (
     "The PyMC model was changed, so Hs has its single GPD, and the intervals leave out the choice of tail."
 )
@@ -242,6 +247,8 @@ class Environment:
         highest = Estimate(self._hs_exceeded(1 / return_period)).upper
         if highest > HIGHEST_MEASURED and np.isinf(self.settings.highest_hs):
             found.append(PAST_ANY_SEA.touching("the interval of the", f"{return_period:,.10g}-year Hs"))
+        if self.settings.fit == "joint":
+            found.append(JOINT_HAS_ONE_TAIL.warning())
         return joined(self.warnings, found)
 
     def parameter(self, name: str) -> Estimate:

@@ -161,6 +161,8 @@ def test_a_joint_analysis_draws_its_contours_from_one_saved_tree(
     loaded = bc.load_analysis(tmp_path)
     joint, scripted = loaded.environment.draws, scripted_joint["environment"].draws
     assert loaded.environment.convergence.converged and loaded.summary() == analysis.summary()
+    assert any("leave out the choice of tail" in text for text in loaded.structures["A"].design.warnings)
+    assert any("leave out the choice of tail" in text for text in loaded.warnings)
     for candidate in ("C2", "C3"):
         fit = loaded.candidates[candidate]
         for name, draws in fit.posterior["posterior"].data_vars.items():
