@@ -212,12 +212,12 @@ def _period_notes(ladder: Ladder, periods: Array) -> list[str]:
         return [f"No return period gives ζ = 0: {share} is conservative even at {ladder.shortest:.2g} years."]
     if median == np.inf:
         return [
-            f"No return period gives ζ = 0: {share} misses most of the CDE even at {ladder.longest:.2g} "
+            f"No return period gives ζ = 0: {share} misses most of the CDE even at {ladder.longest:,.0f} "
             "years."
         ]
     if lost := np.count_nonzero((periods == 0) | np.isinf(periods)):
         return [
             f"In {lost} of {len(periods)} draws no return period from {ladder.shortest:.2g}"
-            f" to {ladder.longest:.2g} years gives ζ = 0."
+            f" to {ladder.longest:,.0f} years gives ζ = 0."
         ]
     return []
