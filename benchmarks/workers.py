@@ -3,12 +3,12 @@
 import argparse
 import time
 
-from distributed import Client, LocalCluster
+from distributed import Client
 from measure import machine
 
 from bayescde.studies.coverage import LIGHT
 from bayescde.studies.replicate import replicate
-from bayescde.studies.runner import ONE_THREAD, Runner, Task
+from bayescde.studies.runner import Runner, Task, local_cluster
 
 
 def fit(number):
@@ -28,12 +28,7 @@ def main():
     parser.add_argument("--records", type=int, default=12)
     tasks = [fit(number) for number in range(parser.parse_args().records)]
     print(machine())
-    options = {
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-        "scheduler_kwargs": {"dashboard": False},
-    }
-    with LocalCluster(n_workers=2, threads_per_worker=1, env=ONE_THREAD, **options) as cluster:
+    with local_cluster(2) as cluster:
         start = time.perf_counter()
         with Client(cluster) as client:
             client.gather(

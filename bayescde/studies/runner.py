@@ -25,6 +25,8 @@ ONE_THREAD = dict.fromkeys(
     ("BAYESCDE_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"),
     "1",
 )
+# Dask has its workers hand each freed array back to the system, so every new one is paged in afresh.
+KEEP_FREED_MEMORY = {"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None}
 
 type Result = dict[str, Any]
 """What JSON can hold. A task that failed gives {"failure": reason}."""
@@ -146,21 +148,12 @@ class Runner:
                 yield keys[future.key].key, text
 
     def _client(self, stack: ExitStack, workers: int) -> Any:
-        from distributed import Client, LocalCluster
+        from distributed import Client
 
         if not self.scheduler:
             self.progress(f"Starting {workers} workers")
-            cluster = LocalCluster(
-                n_workers=workers,
-                threads_per_worker=1,
-                host="127.0.0.1",
-                dashboard_address="127.0.0.1:0",
-                scheduler_kwargs={"dashboard": False},
-                memory_limit=None,
-                silence_logs="ERROR",
-                env=ONE_THREAD,
-            )
-            return stack.enter_context(Client(stack.enter_context(cluster), set_as_default=False))
+            cluster = stack.enter_context(local_cluster(workers))
+            return stack.enter_context(Client(cluster, set_as_default=False))
         try:
             return stack.enter_context(Client(self.scheduler, timeout=CONNECT_SECONDS, set_as_default=False))
         except (OSError, ValueError):
@@ -190,6 +183,24 @@ class Runner:
             raise InputError(
                 f"cannot keep finished tasks in {self.folder} ({error.strerror}): free space, then run again"
             ) from error
+
+
+def local_cluster(workers: int) -> Any:
+    """A Dask `LocalCluster` of this many one-thread workers, on loopback."""
+    import dask
+    from distributed import LocalCluster
+
+    with dask.config.set(KEEP_FREED_MEMORY):
+        return LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+            memory_limit=None,
+            silence_logs="ERROR",
+            env=ONE_THREAD,
+        )
 
 
 def _attempt(task: Task) -> str:

@@ -102,8 +102,15 @@ def test_killing_a_worker_loses_nothing_and_results_equal_a_serial_runs(cluster,
         Runner(scheduler=cluster.address).run([Task(whereabouts, {"number": 0})])
 
 
-def test_a_local_cluster_starts_by_itself():
-    results = Runner(workers=2).run([Task(whereabouts, {"number": number}) for number in range(4)])
+def trims_memory():
+    return {"trims": "MALLOC_TRIM_THRESHOLD_" in os.environ}
+
+
+def test_a_local_cluster_starts_by_itself(monkeypatch):
+    monkeypatch.delenv("MALLOC_TRIM_THRESHOLD_", raising=False)
+    tasks = [Task(whereabouts, {"number": number}) for number in range(4)]
+    *results, memory = Runner(workers=2).run([*tasks, Task(trims_memory, {})])
+    assert not memory["trims"]
     assert [(own["number"], own["threads"]) for own in results] == [(number, 1) for number in range(4)]
     assert os.getpid() not in {own["process"] for own in results}
 
