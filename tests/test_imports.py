@@ -29,6 +29,7 @@ LIBRARIES = {
     "pymc": {"sampling", "environment", "candidates", "response"},
     "pytensor": {"sampling", "environment", "candidates", "response"},
     "nutpie": {"sampling", "entry_points", "environment", "candidates"},
+    "dask": {"studies"},
     "distributed": {"studies"},
     "typer": {"cli"},
     "pickle": set(),
@@ -67,7 +68,7 @@ def test_imports_follow_the_flow(part):
 def test_every_imported_library_is_declared():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     declared = {re.match(r"[\w-]+", line)[0].lower() for line in project["dependencies"]}
-    declared.add("distributed")  # by the extra dask[distributed]
+    declared |= {"dask", "distributed"}  # by the extra dask[distributed]
     libraries = {library for path in PACKAGE.rglob("*.py") for library, *_ in imported(path)}
     providers = packages_distributions()
     for library in libraries - sys.stdlib_module_names - {"bayescde"}:

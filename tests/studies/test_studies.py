@@ -50,7 +50,8 @@ def test_no_script_hides_a_module_that_numba_imports():
 def test_the_coverage_script(script, tmp_path):
     options = ["--records", 1, "--years", 10, "--truths", "demo", "--methods", "two-stage", "bootstrap"]
     found = script("interval_coverage", *options, "--workers", 1)["coverage"]
-    assert len(found.table) == len(pd.read_csv(tmp_path / "out" / "coverage.csv")) == 2 * (1 + 3 * 3)
+    two_stage, bootstrap = 1 + 3 * 4, 1 + 3 * 3  # the bootstrap lists no polygon
+    assert len(found.table) == len(pd.read_csv(tmp_path / "out" / "coverage.csv")) == two_stage + bootstrap
     # Both methods saw the same record, so each one's estimate is inside the other's interval.
     posterior, bootstrap = (rows.reset_index() for _, rows in found.records.groupby("method", sort=False))
     assert bootstrap["estimate"].between(posterior["lower"], posterior["upper"]).all()
