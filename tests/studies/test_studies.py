@@ -53,8 +53,9 @@ def test_the_coverage_script(script, tmp_path):
     two_stage, bootstrap = 1 + 3 * 4, 1 + 3 * 3  # the bootstrap lists no polygon
     assert len(found.table) == len(pd.read_csv(tmp_path / "out" / "coverage.csv")) == two_stage + bootstrap
     # Both methods saw the same record, so each one's estimate is inside the other's interval.
-    posterior, bootstrap = (rows.reset_index() for _, rows in found.records.groupby("method", sort=False))
-    assert bootstrap["estimate"].between(posterior["lower"], posterior["upper"]).all()
+    shared = found.records.query("quantity != 'polygon_zeta'")
+    posterior, resampled = (rows.reset_index() for _, rows in shared.groupby("method", sort=False))
+    assert resampled["estimate"].between(posterior["lower"], posterior["upper"]).all()
 
 
 def test_the_hold_out_of_buoy_44007(script, shared_data):
