@@ -31,10 +31,18 @@ def show(label, values, form):
     print(f"{label:<40}" + "".join(f"{value:>10{form}}" for value in values))
 
 
+def show_spread(by_seed):
+    show("standard deviation over the ten seeds", np.log(by_seed).std(axis=0, ddof=1), ".2%")
+
+
 show("", bc.PAPER_STRUCTURES, "")
 by_seed = np.array([loads(seed) for seed in range(10)])
 show("physical, mean of seeds 0 to 9 (MN)", by_seed.mean(axis=0), ".4g")
 show("paper, seed 0 (MN)", loads(convention="paper"), ".4g")
-show("standard deviation over the ten seeds", np.log(by_seed).std(axis=0, ddof=1), ".2%")
+show_spread(by_seed)
 for label, change in CHANGES.items():
     show(f"change at {label}", loads(**change) / by_seed[0] - 1, ".2%")
+
+second_order = np.array([loads(seed, theory="second-order") for seed in range(10)])
+show("second order over linear", second_order.mean(axis=0) / by_seed.mean(axis=0), ".3f")
+show_spread(second_order)
