@@ -43,7 +43,7 @@ def demo_environment(demo_peaks):
 @pytest.fixture(scope="session")
 def small_study():
     return bc.Study(
-        environment={"draws": 1000, "resolution": 0.7},
+        environment={"draws": 1000, "resolution": 0.5},
         candidates={"names": ["C2", "C3"]},
         simulator={"waves": 4096},
         failure={"capacity": {"A": {"median": 2e6, "cov": 0.2}}},

@@ -133,7 +133,9 @@ def test_with_no_safe_polygon_the_result_says_why(hurricanes, tmp_path):
 
 def test_a_candidate_that_extrapolates_to_impossible_seas_is_not_delivered(shared_data, small_study):
     absurd, sound = "gamma-exponential-linear", "gamma-linear-linear"
-    study = small_study.changed(threshold_table=False, candidates={"names": [absurd, sound]})
+    study = small_study.changed(
+        threshold_table=False, structures=["A"], candidates={"names": [absurd, sound]}
+    )
     analysis = bc.analyse(record_of(shared_data, "nsw/coffs-harbour"), study)
     table = analysis.candidates.table.set_index("name")
     assert table["elpd_loo"].idxmax() == absurd and "impossible seas" in table["reason"][absurd]

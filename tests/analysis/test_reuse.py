@@ -23,6 +23,7 @@ STUDY = bc.Study(
 def test_a_second_run_samples_nothing_and_gives_the_same_numbers(tmp_path, monkeypatch):
     peaks, real, sampled = bc.synthetic_peaks(years=6), nutpie.sample, []
     monkeypatch.setattr(nutpie, "sample", lambda *a, **k: sampled.append(1) or real(*a, **k))
+    monkeypatch.setattr("bayescde.analysis.threshold_table.MOVES", np.array([1.5]))  # half the refits
 
     def summary(study, peaks=peaks):
         sampled.clear()

@@ -1,6 +1,7 @@
 """The environment as a PyMC user meets it: the model, a changed one, and the scripts in models/."""
 
 import runpy
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from scipy import stats
 import bayescde as bc
 from bayescde import studies
 from bayescde.environment.fit import refit
+from bayescde.environment.user_model import UserModel
 
 pytestmark = pytest.mark.xdist_group("sectors")
 MODELS = Path(__file__).parents[2] / "models"
@@ -110,8 +112,12 @@ def test_a_changed_model_is_kept_when_its_covariate_is_dropped():
     settings = bc.EnvironmentSettings(covariates=["direction"], direction_sectors=[300, 60, 180], draws=200)
     with bc.environment_model(peaks, settings) as model:
         pm.Normal("nearby_shapes", model["hs_shape"], 0.02, observed=[0.29, 0.31])
-    environment = bc.fit_environment(peaks, settings=settings, model=model)
-    simpler = refit(environment, environment.settings.model_copy(update={"covariates": ()}))
+    # A refit takes no draw from the first fit, so that one may use the standard model, which is compiled.
+    first = bc.fit_environment(peaks, settings=settings.model_copy(update={"hs_quantile": 0.8}))
+    change = UserModel(model, first.sample, first.settings).change_at(
+        first.draws, first.sample, first.settings
+    )
+    simpler = refit(replace(first, change=change), first.settings.model_copy(update={"covariates": ()}))
     assert len(simpler.sample.sectors) == 1 and simpler.parameter("hs_shape").median > 0.25
     assert "nearby_shapes" in bc.inference_data(simpler)["log_likelihood"]
 
