@@ -16,7 +16,7 @@ from bayescde.environment.regional_prior import RegionalPrior, RegionalShape
 from bayescde.environment.request import FitRequest
 from bayescde.environment.settings import Priors
 
-pytestmark = pytest.mark.xdist_group("plain")
+pytestmark = pytest.mark.xdist_group("region")
 MEMBERS = [(family, quantile) for quantile in (0.7, 0.8, 0.9) for family in ("gpd", "generalised-weibull")]
 SHAPES = np.array([-0.06, -0.02, -0.09, 0.0, -0.04, -0.05])
 SD = 0.045

@@ -4,7 +4,6 @@ import json
 import runpy
 import sys
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,10 +13,8 @@ import typer
 from scipy import stats
 
 import bayescde as bc
-from bayescde import studies
 from bayescde.cli.sites import sites
 from bayescde.studies import sites as module
-from bayescde.studies.coverage import LIGHT
 from bayescde.studies.sensitivity import power_scaling
 
 pytestmark = pytest.mark.xdist_group("plain")
@@ -102,8 +99,6 @@ def test_power_scaling_finds_the_prior_that_matters():
 
 def test_the_sensitivity_script(script, demo_analysis, monkeypatch):
     monkeypatch.setattr(bc, "analyse", lambda *_: demo_analysis)
-    small = LIGHT.changed(structures=["A"], simulator={"waves": 2048})
-    monkeypatch.setattr(studies, "record_length_study", partial(studies.record_length_study, study=small))
     names = script("sensitivity", "--years", 5, 40, "--records", 1, "--workers", 1)
     priors, analysis = names["priors"], names["analysis"]
     unscaled = priors.scaled[priors.scaled["power"] == 1].set_index("answer")
