@@ -8,6 +8,7 @@ import re
 import shutil
 import subprocess
 from dataclasses import replace
+from pathlib import Path
 from types import SimpleNamespace
 
 import matplotlib as mpl
@@ -25,7 +26,7 @@ from bayescde.report import reuse
 from bayescde.report.document import Document
 from bayescde.report.page import report_html
 from bayescde.report.plots import quantiles
-from bayescde.report.sections import data, hindcast
+from bayescde.report.sections import budget, checks, data, hindcast, thresholds
 
 pytestmark = pytest.mark.xdist_group("plain")
 
@@ -250,6 +251,16 @@ def test_the_budget_leaves_out_a_source_with_no_share(demo):
     row = demo.table("Choice of tail")[0]
     assert not {"Fitted response", "Calibration of the hindcast"} & set(row)
     assert sum(numbers(" ".join(row.values()))) == pytest.approx(100, abs=0.5)
+
+
+def test_a_single_tail_is_not_spoken_of_as_an_average(demo, read_page):
+    single, page = bc.load_analysis(Path(__file__).parents[1] / "stored" / "format-1"), Document("A GPD")
+    for section in (budget, thresholds, checks):
+        section.write(page, single)
+    text = read_page(page.html()).text
+    assert "Nor is the choice of tail" in text and "A row with no change" in text
+    for words in ("its members part", "averaged tail of Hs", "GPD at the middle threshold"):
+        assert words in demo.text and words not in text
 
 
 def section_of(section, peaks):

@@ -25,7 +25,7 @@ def write(page: Document, analysis: Analysis) -> None:
     )
     _diagnostics(page, analysis)
     if "thresholds" in analysis.checks:
-        _sensitivity(page, analysis.checks["thresholds"])
+        _sensitivity(page, analysis.checks["thresholds"], averaged=analysis.environment.average is not None)
 
 
 def _levels(sample: Sample, variables: tuple[str, ...]) -> pd.DataFrame:
@@ -69,7 +69,7 @@ def _diagnostics(page: Document, analysis: Analysis) -> None:
     )
 
 
-def _sensitivity(page: Document, table: pd.DataFrame) -> None:
+def _sensitivity(page: Document, table: pd.DataFrame, *, averaged: bool) -> None:
     in_two_stages = table["note"].str.contains("in two stages").any()
     baseline = "a two-stage fit, as the others are" if in_two_stages else "the analysis itself"
     unmoved = table[table["change"] == 0].drop_duplicates("name")
@@ -78,8 +78,8 @@ def _sensitivity(page: Document, table: pd.DataFrame) -> None:
     caption = (
         f"How the {years(table['return_period'].iloc[0])} values move when one threshold is moved and the "
         "model is fitted again. A change that is small beside the interval does not matter. "
-        f"A row with no change is {baseline}. An averaged tail of Hs is not fitted again: its rows "
-        "are the draws of each threshold."
+        f"A row with no change is {baseline}."
+        + only_if(averaged, "The averaged tail of Hs is not refitted: its rows are each threshold's draws.")
     )
     for places in in_groups(range(len(refits[0])), ANSWERS_IN_A_TABLE):
         headers = ["Threshold", "Quantile", "Storms", *refits[0]["name"].iloc[places]]
