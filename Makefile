@@ -3,14 +3,14 @@ UV := .tools/bin/uv
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test lint docs setup pins
+.PHONY: demo test lint docs kernels setup pins
 
 demo: $(READY)
 	$(BIN)/bayescde demo --out results/demo
 
 # Two processes fill two cores, so threads of BLAS would only spin.
 test: $(READY)
-	$(MAKE) --no-print-directory -j 2 lint docs
+	$(MAKE) --no-print-directory -j 2 lint docs kernels
 	OPENBLAS_NUM_THREADS=1 PATH="$(CURDIR)/.tools/bin:$$PATH" $(BIN)/pytest -n 2 --dist loadgroup
 
 lint: $(READY)
@@ -21,6 +21,10 @@ lint: $(READY)
 docs: $(READY)
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 	@echo "Open site/index.html. Its search needs a server: $(BIN)/mkdocs serve"
+
+# The simulator compiles on the core that mypy leaves idle.
+kernels: $(READY)
+	BAYESCDE_CACHE=.venv/cache $(BIN)/python -m bayescde.cli.warm_up
 
 setup: $(READY)
 

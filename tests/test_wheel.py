@@ -43,7 +43,6 @@ def test_the_demo_runs_from_a_read_only_install_with_no_compiler(tmp_path):
     bare = {"HOME": str(home), "PATH": str(venv / "bin"), "LANG": "C.UTF-8"}
     # PyTensor's cache is no part of the install, and sharing it halves the time.
     bare["PYTENSOR_FLAGS"] = f"base_compiledir={Path.home() / '.pytensor'}"
-    bare["BAYESCDE_THREADS"] = "1"  # the other core is busy, so compiling ahead on it would only cost time
     bare |= {key: value for key, value in os.environ.items() if key.startswith("OPENBLAS")}
     result = run("bayescde", "demo", "--study", "study.toml", "--out", "results", cwd=home, env=bare)
 

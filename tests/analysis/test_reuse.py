@@ -1,6 +1,7 @@
 """Fits are reused unasked, and no cache ever changes a result."""
 
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import nutpie
@@ -44,9 +45,10 @@ def test_a_second_run_samples_nothing_and_gives_the_same_numbers(tmp_path, monke
 
     plain = STUDY.changed(threshold_table=False)
     one_storm_changed = peaks.data.assign(hs=peaks.hs + 1e-6 * (np.arange(len(peaks)) == 0))
+    monkeypatch.setattr(nutpie, "sample", Mock(side_effect=KeyboardInterrupt))  # to start is enough
     for stale in ((plain.changed(seed=1),), (plain, replace(peaks, data=one_storm_changed))):
-        summary(*stale)
-        assert sampled
+        with pytest.raises(KeyboardInterrupt):
+            summary(*stale)
 
 
 def test_a_key_changes_with_the_software(monkeypatch):
