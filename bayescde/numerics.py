@@ -8,6 +8,7 @@ from scipy.optimize.elementwise import find_root
 
 from bayescde.seastate import Array, Indices
 
+GOLDEN = (np.sqrt(5) - 1) / 2  # its multiples, modulo 1, spread evenly
 NODES = 8
 HUGE = 1e6  # stands for an infinite miss
 NO_CHANGE_OF_SIGN = -1  # a status of SciPy's

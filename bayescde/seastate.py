@@ -30,6 +30,11 @@ def period_of(hs: ArrayLike, steepness: ArrayLike) -> Array:
     return np.sqrt(2 * np.pi * np.asarray(hs) / (GRAVITY * np.asarray(steepness)))
 
 
+def angle_between(one: ArrayLike, other: ArrayLike) -> Array:
+    """Of two directions in degrees, from 0° to 180°."""
+    return np.abs((np.subtract(one, other) + 180) % 360 - 180)
+
+
 def possible_sea(hs: ArrayLike, steepness: ArrayLike) -> NDArray[np.bool_]:
     """Whether a sea state is neither steeper nor longer in period than real seas get."""
     return (np.asarray(steepness) <= STEEPEST) & (np.asarray(steepness) >= steepness_of(hs, LONGEST_T2))
@@ -42,7 +47,11 @@ def annual_rate(return_period: float) -> float:
             f"the return period is {return_period:g}: give more than 1 year, "
             f"and at most {LONGEST_RETURN_PERIOD:,.0f}"
         )
-    return float(-np.log1p(-1 / return_period))
+    return _rate_of_chance(1 / return_period)
+
+
+def _rate_of_chance(yearly_chance: float) -> float:
+    return float(-np.log1p(-yearly_chance))
 
 
 def storm_rate(return_period: float) -> float:
@@ -59,4 +68,4 @@ def storm_rate(return_period: float) -> float:
         return 1 / return_period
     if return_period < 2:
         return float(annual_rate(2) ** np.log2(return_period))
-    return float(-np.log1p(-1 / return_period))
+    return _rate_of_chance(1 / return_period)

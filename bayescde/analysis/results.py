@@ -79,15 +79,14 @@ class Analysis:
     checks: dict[str, pd.DataFrame]
     versions: Mapping[str, str]
     remarks: tuple[str, ...] = ()
+    _direct_contours: SeaStateContours | None = None  # a copy with the same environment keeps them
 
     def __post_init__(self) -> None:
+        if self._direct_contours is None or self._direct_contours.environment is not self.environment:
+            object.__setattr__(self, "_direct_contours", direct_contours_of(self.environment))
         sea = self._direct_contours.at(self.return_period) if self._direct_contours else None
         ranking = screened(self.candidates, self.environment, self.return_period, sea)
         object.__setattr__(self, "candidates", ranking)
-
-    @cached_property
-    def _direct_contours(self) -> SeaStateContours | None:
-        return direct_contours_of(self.environment)
 
     @property
     def peaks(self) -> StormPeaks:

@@ -9,9 +9,9 @@ from scipy import optimize
 
 from bayescde.candidates.posterior import CandidateFit
 from bayescde.estimate import with_warnings
+from bayescde.numerics import GOLDEN
 from bayescde.seastate import Array, Indices
 
-GOLDEN_RATIO = (np.sqrt(5) - 1) / 2
 LEAST_WEIGHT = 1e-3
 
 
@@ -63,7 +63,7 @@ class StackedCandidates:
     def candidate_of(self, draws: Indices) -> NDArray[np.str_]:
         """The name of the candidate that each draw comes from."""
         edges = np.cumsum([self.weights[fit.name] for fit in self.fits])[:-1]
-        chosen = np.searchsorted(edges, np.asarray(draws) * GOLDEN_RATIO % 1, side="right")
+        chosen = np.searchsorted(edges, np.asarray(draws) * GOLDEN % 1, side="right")
         return np.array([fit.name for fit in self.fits])[chosen]
 
     def steepness_at(self, score: Array, hs: Array, draws: Indices) -> Array:

@@ -2,13 +2,9 @@
 
 from typing import Any
 
-import pandas as pd
-
 from bayescde.causes import Cause, Severity
 from bayescde.longterm.climate import Climate
-from bayescde.longterm.conditions.causes import causes_in
 from bayescde.longterm.conditions.in_plane import given_in
-from bayescde.longterm.conditions.storms import ConditionedStorms
 from bayescde.longterm.quadrature import LoadIntegral, MeanCde
 from bayescde.response.validity import model_failure
 
@@ -26,7 +22,7 @@ def doubtful_places(
     climate: Climate, integral: LoadIntegral, cde: MeanCde, level: float
 ) -> dict[Cause, float]:
     """The weight of this CDE of `level` in each doubtful place, where it is real."""
-    causes = _causes(integral, cde, level)
+    causes = integral.storms.causes_of(level, lambda: cde.sea_states)
     hs, t2, probability = (causes[name].to_numpy() for name in ("hs", "t2", "probability"))
     failing = given_in(integral.response, causes).doubts(level, hs, t2) if len(causes) else {}
     weights: dict[Cause, Any] = {
@@ -38,10 +34,3 @@ def doubtful_places(
     for cause, rows in climate.doubtful_heights.items():
         weights[cause] = cde.peaks[:, rows].sum()
     return {cause: float(weight) for cause, weight in weights.items() if weight > REAL_WEIGHT}
-
-
-def _causes(integral: LoadIntegral, cde: MeanCde, level: float) -> pd.DataFrame:
-    """The sea states behind the level, with all that the response depends on, and each one's probability."""
-    if isinstance(integral.storms, ConditionedStorms):
-        return integral.storms.causes_of(level)
-    return causes_in(integral.storms.grid, cde.sea_states)

@@ -27,7 +27,7 @@ from bayescde.longterm.cde_validity import (
 )
 from bayescde.longterm.climate import Climate, Posterior
 from bayescde.longterm.conditions.bows import loads_by_bow
-from bayescde.longterm.conditions.causes import by_condition, causes_in
+from bayescde.longterm.conditions.causes import by_condition
 from bayescde.longterm.conditions.in_plane import own_model
 from bayescde.longterm.conditions.storms import ConditionedStorms
 from bayescde.longterm.failure import Fragility, capacities
@@ -263,10 +263,7 @@ class LongTermResponse:
         --------
         >>> print(extremes.causes_of(extremes.predictive_return_value).nlargest(3, "probability"))
         """
-        storms = self._integral.storms
-        if isinstance(storms, ConditionedStorms):
-            return storms.causes_of(level)
-        return causes_in(self.grid, self._cde_at(level).sea_states)
+        return self._integral.storms.causes_of(level, lambda: self._cde_at(level).sea_states)
 
     @cached_property
     def load_by_bow(self) -> pd.Series | None:

@@ -6,6 +6,7 @@ and the contour is where no projection passes its return level.
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,9 @@ from bayescde.errors import InputError
 from bayescde.estimate import TAILS, joined, with_warnings
 from bayescde.seastate import HOURS_PER_YEAR, Array, storm_rate
 from bayescde.variables import PERIODS
+
+if TYPE_CHECKING:
+    from bayescde.climate.environment import Environment
 
 # The quantiles of the posterior at which a ring is worked out. The other draws lie between two of them.
 _STEPS = np.arange(-10, 11) / 5
@@ -81,6 +85,11 @@ class SeaStateContours:
         rows = {"time": sampling.time, "hours": sampling.hours}
         table = pd.DataFrame(rows | dict(zip(names, values, strict=True)))
         return cls(pair, table, tuple(log.notes), tuple(log.warnings), source, plane, reaches, tops, storms)
+
+    @property
+    def environment(self) -> "Environment | None":
+        """The fitted environment whose return values of Hs they reach, if they have one."""
+        return self._source.environment
 
     def at(self, return_period: float) -> SeaStateContour:
         """The contour of one return period, with a ring for each draw.

@@ -1,7 +1,6 @@
 """The way in to contours of all sea states."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -74,7 +73,6 @@ def _fitted(environment: "Environment", settings: EnvironmentSettings | None) ->
     return _source_of(environment, environment.peaks.sea_states)
 
 
-@lru_cache(maxsize=1)  # an analysis at another period, or with another structure, has the same environment
 def direct_contours_of(environment: "Environment") -> SeaStateContours | None:
     """Those of Hs and T2, from the storm peaks if the record has no more. None if it has too few of them."""
     peaks = environment.peaks

@@ -5,7 +5,7 @@ import pandas as pd
 import xarray as xr
 
 from bayescde.cells import Grid
-from bayescde.seastate import Array
+from bayescde.seastate import Array, angle_between
 from bayescde.variables import VARIABLES
 
 WIDTHS = {"direction": 15.0, "wind": 1.0, "current": 0.1}  # of a bin, in degrees or m/s
@@ -40,15 +40,10 @@ def likeliest(causes: pd.DataFrame) -> tuple[dict[str, float], pd.DataFrame]:
     if "direction" in causes:
         directions, compass = causes["direction"].to_numpy(), np.arange(360)
         by_degree = np.bincount(np.rint(directions).astype(int) % 360, causes["probability"], 360)
-        nearness = np.maximum(1 - _apart(compass[:, None], compass) / WINDOW, 0)
+        nearness = np.maximum(1 - angle_between(compass[:, None], compass) / WINDOW, 0)
         found["direction"] = float((nearness @ by_degree).argmax())
-        causes = causes[_apart(directions, found["direction"]) <= WINDOW]
+        causes = causes[angle_between(directions, found["direction"]) <= WINDOW]
     for name, digits in (("wind", 1), ("current", 2)):
         if name in causes:
             found[name] = round(float(np.average(causes[name], weights=causes["probability"])), digits)
     return found, causes
-
-
-def _apart(one: Array | np.ndarray, other: Array | np.ndarray | float) -> Array:
-    """The angle between two directions, in degrees."""
-    return np.abs((one - other + 180) % 360 - 180)

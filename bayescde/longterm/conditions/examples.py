@@ -8,7 +8,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from bayescde.longterm.conditions.recorded import at_peaks, growth_of, large_storms
-from bayescde.longterm.storms.analogues import GOLDEN, Analogues, beyond_the_record, following
+from bayescde.longterm.storms.analogues import Analogues, beyond_the_record, following
+from bayescde.numerics import GOLDEN
 from bayescde.records.storms.peaks import StormPeaks
 from bayescde.seastate import Array, Indices
 

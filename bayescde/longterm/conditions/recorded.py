@@ -29,14 +29,20 @@ BORROWED = Cause(
 )
 
 
+def lack_of(name: str, peaks: StormPeaks | None) -> str:
+    """In what way these storms lack a condition, in words. Empty if enough of them have it."""
+    known = peaks.data[name].count() if peaks is not None and name in peaks.data else 0
+    if known >= LEAST_KNOWN:
+        return ""
+    return f"only {known} storms have one" if known else "the record has none"
+
+
 def check_recorded(response: ResponseModel, peaks: StormPeaks | None) -> None:
     """Refuse a response that depends on something which these storms do not have."""
     for name in response.conditions:
-        known = peaks.data[name].count() if peaks is not None and name in peaks.data else 0
-        if known < LEAST_KNOWN:
-            has = f"only {known} storms have one" if known else "the record has none"
+        if lack := lack_of(name, peaks):
             cure = WAYS_OUT[name].format(worst=response.worst_heading)
-            raise InputError(f"response '{response.name}' depends on the {name}, and {has}: {cure}")
+            raise InputError(f"response '{response.name}' depends on the {name}, and {lack}: {cure}")
 
 
 def large_storms(peaks: StormPeaks) -> Indices:
@@ -64,8 +70,8 @@ def _directions(states: pd.DataFrame) -> Array:
     """From the same storm, or else from the peak of the storm next in height that has one."""
     storm = states["storm"]
     own = states["direction"].groupby(storm).ffill().groupby(storm).bfill()
-    peaks = states.loc[states["hs"].groupby(storm).idxmax()].sort_values("hs", kind="stable")
-    of_storm = own[peaks.index].ffill().bfill().set_axis(peaks["storm"])
+    peaks = at_peaks(states.assign(direction=own)).sort_values("hs", kind="stable")
+    of_storm = peaks.set_index("storm")["direction"].ffill().bfill()
     return own.fillna(storm.map(of_storm)).to_numpy(float)
 
 

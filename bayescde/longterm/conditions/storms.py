@@ -1,5 +1,6 @@
 """Storms in which each sea state meets the response under its own direction, wind and current."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -116,8 +117,7 @@ class ConditionedStorms:
     def warnings(self, response: ResponseModel, cde: Array) -> list[str]:
         return [*self.doubts, *(self.alone.warnings(response, cde) if self.alone else ())]
 
-    def causes_of(self, level: float) -> pd.DataFrame:
-        """The sea states in which a storm's largest response is this `level`, with their `probability`."""
+    def causes_of(self, level: float, cde: Callable[[], Array]) -> pd.DataFrame:
         runs, power = self.inner.exposure.runs, self.law.power.value
         peaks = np.exp(ROOT * runs.log_t2.astype(float))
         relative = (level / np.exp(runs.log_hs.astype(float))) ** power

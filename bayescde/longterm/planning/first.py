@@ -8,10 +8,11 @@ from scipy.ndimage import maximum_filter1d
 
 from bayescde.errors import InputError
 from bayescde.longterm.climate import Climate
-from bayescde.longterm.conditions.recorded import LEAST_KNOWN, growth_of
+from bayescde.longterm.conditions.recorded import growth_of, lack_of
 from bayescde.longterm.forward import long_term_response
 from bayescde.longterm.planning.climates import evenly, levels_and_cdes
 from bayescde.longterm.storms.choice import sea_state_grid
+from bayescde.numerics import GOLDEN
 from bayescde.records.storms.peaks import StormPeaks
 from bayescde.response.own.function import ResponseFunction
 from bayescde.seastate import PEAK_HOURS, Array, Indices
@@ -21,7 +22,6 @@ from bayescde.seastate import PEAK_HOURS, Array, Indices
 GUESSED_POWERS = ((2, 0), (2, 2), (3, -2), (1, -1), (1, -3))
 GUESSED_SPREAD = 0.12
 WIDENING = 0.6  # the power of the guessed CDE that the first runs follow
-GOLDEN = (np.sqrt(5) - 1) / 2
 STEPS = {"direction": np.sqrt(2), "wind": np.sqrt(3), "current": np.sqrt(11)}  # of even sequences, modulo 1
 SECTOR, TOP_STORMS = 22.5, 5  # a direction is as severe as the highest storms within so many degrees of it
 LEAST_SEVERITY = 0.3  # so that a few runs come from every side
@@ -36,7 +36,11 @@ def first_runs(
     """`hs`, `t2` and the `conditions` of each run."""
     peaks = environment.peaks
     for name in conditions:
-        _check_recorded(name, peaks)
+        if lack := lack_of(name, peaks):
+            raise InputError(
+                f"the plan cannot vary the {name}, as {lack}: name the record's column with --{name}-column, "
+                "or do not vary it"
+            )
     cells = np.sort(_first_cells(environment, count, return_period))
     hs, t2 = (values[cells] for values in sea_state_grid(environment).sea_states)
     runs = pd.DataFrame({"hs": hs, "t2": t2})
@@ -52,16 +56,6 @@ def first_runs(
         else:
             runs[name] = _speeds(peaks, name, runs["hs"].to_numpy(), shares)
     return runs
-
-
-def _check_recorded(name: str, peaks: StormPeaks | None) -> None:
-    known = peaks.data[name].count() if peaks is not None and name in peaks.data else 0
-    if known < LEAST_KNOWN:
-        has = f"only {known} storms have one" if known else "the record has none"
-        raise InputError(
-            f"the plan cannot vary the {name}, as {has}: name the record's column with --{name}-column, "
-            "or do not vary it"
-        )
 
 
 def _severities(peaks: StormPeaks) -> Array:

@@ -1,9 +1,12 @@
 """The runs that most reduce the variance of r_P which a surface through earlier maxima leaves."""
 
+from typing import cast
+
 import numpy as np
 import pandas as pd
 
 from bayescde.longterm.climate import Climate
+from bayescde.longterm.conditions.in_plane import given_in
 from bayescde.longterm.extremes import LongTermResponse
 from bayescde.longterm.forward import long_term_response
 from bayescde.longterm.planning.climates import evenly, levels_and_cdes, spread_draws
@@ -57,8 +60,7 @@ def _among_causes(extremes: LongTermResponse, response: SeedsResponse) -> tuple[
 
 def _in_states(response: SeedsResponse, states: pd.DataFrame) -> tuple[SeedsResponse, Array, Array]:
     """The response under the conditions of these sea states, and their Hs and T2."""
-    given = response.given(**{name: states[name].to_numpy() for name in response.conditions})
-    return given, states["hs"].to_numpy(), states["t2"].to_numpy()
+    return cast(SeedsResponse, given_in(response, states)), states["hs"].to_numpy(), states["t2"].to_numpy()
 
 
 def _best(rows: Array, covariance: Array, gradients: Array, count: int) -> Indices:

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from bayescde.longterm.climate import Density
 from bayescde.longterm.storms.exposure import Runs
+from bayescde.numerics import GOLDEN
 from bayescde.records.storms.peaks import StormPeaks
 from bayescde.response.model import ResponseModel
 from bayescde.seastate import Array, Indices, steepness_of
@@ -17,7 +18,6 @@ SPREAD = 0.5  # of a group's order of steepness, over which a cell's examples li
 EDGE_STORMS = 6  # from the least of these highest storms up to the highest, the record's range runs out
 # How far a sea state is from its peak in log steepness, when it starts and ceases to be of the same sea.
 SAME_SEA = (0.2, 0.6)
-GOLDEN = (np.sqrt(5) - 1) / 2
 
 
 class Analogues(NamedTuple):

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 import numpy as np
+import pandas as pd
 
 from bayescde.cells import Grid
 from bayescde.jit import in_threads
@@ -77,6 +78,12 @@ class Storms(Protocol):
 
     def locator(self, response: ResponseModel, levels: Array, survival: Array) -> Locate:
         """For responses among these levels, at which the storms have this `survival`."""
+
+    def causes_of(self, level: float, cde: Callable[[], Array]) -> pd.DataFrame:
+        """The sea states behind a level, with all that the response depends on, and their `probability`.
+
+        `cde` gives that level's CDE as (wind, Hs, steepness), to storms that know no more than it does.
+        """
 
     def warnings(self, response: ResponseModel, cde: Array) -> list[str]:
         """What such storms may miss, where this (wind, Hs, steepness) CDE of their peaks lies."""

@@ -1,13 +1,16 @@
 """Storms of one sea state each, as the paper has them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
+import pandas as pd
 
 from bayescde.causes import Cause, Severity
 from bayescde.cells import Grid
 from bayescde.longterm.climate import Density
+from bayescde.longterm.conditions.causes import causes_in
 from bayescde.longterm.storms.base import Landmarks, Locate, Storms, StormTable, hazards, survival_from
 from bayescde.response.model import ResponseModel
 from bayescde.seastate import PEAK_HOURS, Array, Indices
@@ -51,6 +54,9 @@ class PeaksAlone:
 
     def locator(self, response: ResponseModel, levels: Array, survival: Array) -> Locate:
         return lambda of_peaks, _: of_peaks
+
+    def causes_of(self, level: float, cde: Callable[[], Array]) -> pd.DataFrame:
+        return causes_in(self.grid, cde())
 
     def warnings(self, response: ResponseModel, cde: Array) -> list[str]:
         found: list[str] = []

@@ -1,5 +1,6 @@
 """Whole storms: every sea state of the record counts, in the storm that it is nearest to."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
@@ -9,6 +10,7 @@ from scipy import sparse
 
 from bayescde.cells import Grid
 from bayescde.longterm.climate import Density
+from bayescde.longterm.conditions.causes import causes_in
 from bayescde.longterm.storms.analogues import analogues_of, sea_states_of
 from bayescde.longterm.storms.base import Landmarks, Locate, StormTable, survival_from
 from bayescde.longterm.storms.exposure import Exposure
@@ -75,6 +77,9 @@ class WholeStorms:
         hs, t2 = np.exp(self.exposure.runs.log_hs), np.exp(self.exposure.runs.log_t2)
         cells = self.grid.cells_of(hs, steepness_of(hs, t2))
         return Locator.of(self.exposure, cells, self.shares, self.grid, response, levels, survival)
+
+    def causes_of(self, level: float, cde: Callable[[], Array]) -> pd.DataFrame:
+        return causes_in(self.grid, cde())
 
     def warnings(self, response: ResponseModel, cde: Array) -> list[str]:
         """Nothing of a storm is left out."""

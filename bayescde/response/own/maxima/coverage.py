@@ -11,7 +11,7 @@ from bayescde.errors import InputError
 from bayescde.files.tables.wording import counted
 from bayescde.response.own.maxima.axes import Axis, Compass
 from bayescde.response.own.maxima.basis import States
-from bayescde.seastate import Array
+from bayescde.seastate import Array, angle_between
 
 FEWEST_DIRECTIONS = 4
 NO_FREEDOM, LITTLE_FREEDOM = 0.02, 0.05  # of `freedom`: under them, runs are refused and warned of
@@ -59,7 +59,7 @@ def among_runs(runs: pd.DataFrame, conditions: Mapping[str, Axis], states: State
     for name, axis in conditions.items():
         of_runs, asked = axis.coordinate(runs[name].to_numpy()), axis.coordinate(states[name])
         if isinstance(axis, Compass):
-            apart = np.abs((np.arange(361)[:, None] - of_runs + 180) % 360 - 180)
+            apart = angle_between(np.arange(361)[:, None], of_runs)
             highest = np.where(apart <= NEAR_DIRECTION, heights, 0).max(axis=1)
             among &= highest[asked.round().astype(int)] >= NEAR_HEIGHT * hs
         else:

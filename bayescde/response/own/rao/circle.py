@@ -7,7 +7,7 @@ import numpy as np
 from bayescde.errors import InputError
 from bayescde.files.tables.wording import counted
 from bayescde.response.own.columns import Labels
-from bayescde.seastate import Array, Indices
+from bayescde.seastate import Array, Indices, angle_between
 
 STEP = 0.5  # degrees, between the directions at which a response is tabulated
 AROUND = np.arange(0, 360 + STEP, STEP)  # it has both ends, so that no look-up wraps
@@ -51,7 +51,7 @@ def _on_one_side(directions: Array) -> bool:
 
 def _with_images(directions: Array, sources: Indices, images: Array) -> tuple[Array, Indices]:
     """With those `images` of the directions that are not among them already."""
-    is_new = np.abs(turn_between(images[:, None], directions)).min(axis=1) > ROUNDING
+    is_new = angle_between(images[:, None], directions).min(axis=1) > ROUNDING
     return np.r_[directions, images[is_new] % 360], np.r_[sources, sources[is_new]]
 
 
@@ -65,11 +65,6 @@ def _too_wide(gap: float, given: Array, labels: Labels) -> InputError:
         f"the transfer function's headings leave a gap of {gap:.0f}°: give one at least every {WIDEST_GAP}°, "
         f"or {cure}"
     )
-
-
-def turn_between(one: Array, other: Array) -> Array:
-    """From the `other` direction to `one`, between −180° and 180°."""
-    return (one - other + 180) % 360 - 180
 
 
 def weights_at(means: Array, directions: Array, spreading: float | None) -> Array:

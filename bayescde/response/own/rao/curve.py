@@ -38,9 +38,7 @@ class GaussianResponse(UserResponse):
     def quantile(self, probability: float, hs: Array, t2: Array) -> Array:
         variance, log_waves = self._statistics(hs, t2)
         exponent = np.maximum(log_waves - np.log(arguments.hazard_of(probability)), LEAST_EXPONENT)
-        levels = np.sqrt(2 * variance * exponent)
-        shape = arguments.shape_of(hs, t2)
-        return levels.reshape(shape) if np.prod(shape) == len(levels) else levels  # one sea, many directions
+        return arguments.shaped(np.sqrt(2 * variance * exponent), hs, t2)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

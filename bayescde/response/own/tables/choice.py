@@ -13,6 +13,7 @@ from bayescde.files.tables.wording import some
 from bayescde.files.tables.words import squeezed
 from bayescde.response.own.columns import as_numbers
 from bayescde.response.own.tables.headings import RESPONSES, SEA_STATE, heading_of, less_angle, named
+from bayescde.seastate import angle_between
 
 SAME_ANGLE = 0.05  # degrees: headings in radians are often rounded
 STACKED_HEADING = "heading of the column"
@@ -153,7 +154,7 @@ def _by_heading(rows: pd.DataFrame, candidates: list[str], angle: float) -> tupl
     angles = angles or {each.label: each.numbers for each in headings if each.numbers}
     if not angles:
         raise InputError("wave_heading is given, but the response table has no headings: leave it out")
-    found = [label for label, numbers in angles.items() if _gaps(np.array(numbers), angle).min() < SAME_ANGLE]
+    found = [label for label, numbers in angles.items() if angle_between(numbers, angle).min() < SAME_ANGLE]
     if not found:
         raise InputError(f"no column is at a wave heading of {angle:g}°: choose among {quoted(candidates)}")
     return rows, found
@@ -179,10 +180,6 @@ def _has_value(cells: pd.Series, value: float | str) -> np.ndarray:
     if role_of(cells) == "heading":
         gaps = np.abs(values.to_numpy() - number)
         if not (gaps < SAME_ANGLE).any():  # only then, as a table may have both 0° and 360°
-            gaps = _gaps(values.to_numpy(), number)
+            gaps = angle_between(values.to_numpy(), number)
         return gaps == gaps[gaps < SAME_ANGLE].min(initial=SAME_ANGLE)
     return np.isclose(values, number, rtol=1e-5)
-
-
-def _gaps(angles: np.ndarray, angle: float) -> np.ndarray:
-    return np.abs((angles - angle + 180) % 360 - 180)

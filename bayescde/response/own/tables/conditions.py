@@ -16,7 +16,7 @@ from bayescde.response.own.tables import stated
 from bayescde.response.own.tables.choice import STACKED_HEADING, quoted, values_of, with_role
 from bayescde.response.own.tables.headings import heading_of
 from bayescde.response.own.tables.kinds import Kind
-from bayescde.seastate import Array
+from bayescde.seastate import Array, angle_between
 from bayescde.variables import FURTHER_OF_ROLE
 
 LARGEST_RADIANS = 2 * np.pi + 0.02
@@ -135,10 +135,7 @@ def _direction(rows: pd.DataFrame, columns: list[str], labels: Labels) -> tuple[
     otherwise = "" if compass else "head the column 'compass direction' if it is one, or else, "
     convention = CONVENTIONS[_require_convention(labels, otherwise)]
     degrees = (convention.relative(_degrees(rows[_only(relative)])) + (labels.bow or 0)) % 360
-    if (
-        compass
-        and np.abs((_degrees(rows[_only(compass)]) - degrees + 180) % 360 - 180).max() > SAME_DIRECTION
-    ):
+    if compass and angle_between(_degrees(rows[_only(compass)]), degrees).max() > SAME_DIRECTION:
         raise InputError(
             f"'{relative[0]}' and '{compass[0]}' disagree, with this bow and heading_convention: correct "
             "those, or remove one column"
