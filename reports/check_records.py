@@ -31,6 +31,7 @@ responses += [ship(path) for path in given.raos]
 ratios = {}
 for folder in given.records:
     environment = bc.fit_environment(bc.storm_peaks(bc.read_record(sorted(folder.iterdir()))))
+    print(f"{folder.name}: {environment.convergence}", flush=True)
     ratios[folder.name] = {}
     for response in responses:
         check = bc.long_term_response(environment, response, whole_storms=not given.peaks_only).record_check

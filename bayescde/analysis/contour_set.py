@@ -1,7 +1,7 @@
 """The contours of an analysis, and the one polygon among them that it hands over."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, partial
 
 from bayescde.candidates.ranking import CandidateRanking
@@ -124,6 +124,9 @@ class ContourSet:
         contours: dict[str, Contour] = {}
         if self._loading:
             contours[ALL_SEA_STATES] = self._loading.at(self.study.return_period)
+        if self.written and self.written.pair.recorded:
+            name = f"{ALL_SEA_STATES} in {' and '.join(self.written.pair.names)}"
+            contours[name] = replace(self.written.at(self.study.return_period), name=name)
         contours |= {name: self.of(name) for name in ("stacked", self.environment.name)}
         for method in self.study.contours.methods:
             if method != "iform":

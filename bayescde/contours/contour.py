@@ -1,5 +1,6 @@
 """An environmental contour: one closed ring for each posterior draw."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Literal
@@ -105,6 +106,11 @@ class Contour:
     def draws(self) -> int:
         """The number of rings."""
         return len(self.hs)
+
+    @property
+    def further(self) -> Mapping[str, Array]:
+        """The values round each ring of any variable that does not follow from Hs and T2, such as wind."""
+        return {}
 
     @property
     def largest_hs(self) -> Estimate:

@@ -9,6 +9,7 @@ import numpy as np
 
 from bayescde.contours.contour import Contour, Plane
 from bayescde.contours.methods import method_named
+from bayescde.contours.sea_states.fit import SeaStateContours, for_loads
 from bayescde.errors import InputError, check_probability, require
 from bayescde.estimate import TAILS, Estimate, with_warnings
 from bayescde.longterm.climate import Posterior
@@ -120,7 +121,7 @@ class Calibration:
 
 def calibrate(
     extremes: LongTermResponse,
-    model: SteepnessModel | None = None,
+    model: SteepnessModel | SeaStateContours | None = None,
     *,
     method: str = "iform",
     safe_probability: float = 0.95,
@@ -136,7 +137,8 @@ def calibrate(
     extremes
         The long-term response of one structure, in a fitted environment.
     model
-        The contours' model of steepness given Hs. By default, the environment's own.
+        The contours' model of steepness given Hs. By default, the environment's own. Or the result of
+        `sea_state_contours`, in any two variables, which needs no `method`, `plane` or `draws`.
     method
         "iform", "isorm", "highest_density" or "direct_sampling". Default: "iform".
     safe_probability
@@ -158,6 +160,8 @@ def calibrate(
     environment = extremes.environment
     if not isinstance(environment, Posterior):
         raise InputError("a density made elsewhere gives no contours to calibrate: fit an environment")
+    if isinstance(model, SeaStateContours):
+        return calibrated(extremes, for_loads(model).at, safe_probability)
     draw_contour = method_named(method)
 
     @lru_cache(maxsize=12)  # the two ladders start on the same rungs

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,6 +15,7 @@ from bayescde.contours.contour import Contour
 from bayescde.contours.external import as_contour
 from bayescde.errors import InputError, check_probability
 from bayescde.estimate import TAILS, Estimate, chance, joined, with_warnings
+from bayescde.longterm.conditions.in_plane import InPlane
 from bayescde.longterm.directions import worst_direction
 from bayescde.longterm.extremes import LongTermResponse
 from bayescde.response.model import ResponseModel
@@ -23,6 +25,7 @@ from bayescde.spectrum import period_ratio
 
 LONGEST_EDGE = 0.02  # of a fixed contour's extent: its worst sea state may lie between its corners
 LEVELS_AT_ONCE = 16
+TRIAL_RARITIES = np.arange(-2.0, 13.0)  # of the short-term quantile q, as −log(−log q)
 SEVERE, SEVERE_HS = 0.4, 0.7  # of the median ring's greatest response and Hs
 WORST_ON_THE_CUT = Cause(
     Severity.CONTOUR,
@@ -53,7 +56,8 @@ def design_sea_states(contour: Any, *extremes: LongTermResponse, quantile: float
     Returns
     -------
     pandas.DataFrame
-        With `hs` in metres, `t2` and `tp` in seconds, and `steepness`. Doubts are in `attrs["warnings"]`.
+        With `hs` in metres, `t2` and `tp` in seconds, and `steepness`, and any other variable of the contour.
+        Doubts are in `attrs["warnings"]`.
 
     Examples
     --------
@@ -65,17 +69,22 @@ def design_sea_states(contour: Any, *extremes: LongTermResponse, quantile: float
     if len(ratios) > 1:
         raise InputError("the structures have different conventions, so Tp has two values: list them apart")
     ratios = ratios or {each.response.tp_over_t2 for each in extremes}
-    hs, t2 = (values[0] for values in _sea_states(contour.polygon()))
+    polygon = contour.polygon()
+    hs, t2 = (values[0] for values in _sea_states(polygon))
+    further = {name: values[0, :-1] for name, values in polygon.further.items()}
     table = pd.DataFrame({"hs": hs, "t2": t2})
     table["tp"] = t2 * (ratios.pop() if len(ratios) == 1 else period_ratio("tp"))
     table["steepness"] = steepness_of(hs, t2)
     peaks = extremes[0].environment.peaks if extremes else None
     if peaks and peaks.peak_periods:
         table = table.assign(tp=peaks.peak_periods.tp(hs, t2), solver_tp=table["tp"])
+    if "tp" in further:
+        table["solver_tp"] = table.get("solver_tp", table["tp"])
+    table = table.assign(**further)
     warnings = list(contour.warnings)
     for long_term in extremes:
         model = long_term.response
-        response = _worst_direction(model) * model.quantile(quantile, hs, t2)
+        response = _load(long_term, model, quantile, hs, t2, further)
         table[f"response_{model.name}"] = response
         table[f"worst_{model.name}"] = np.arange(len(hs)) == np.argmax(response)
         warnings += _warnings(long_term, contour)
@@ -182,14 +191,12 @@ def contour_response(extremes: LongTermResponse, contour: Any, *, quantile: floa
     contour = as_contour(contour)
     model = extremes.response
     truth = _return_values(extremes, contour)
-    count = len(extremes.levels)
-    hs, t2, waves = _worst_sea_states(model, contour, quantile, count)
+    hs, t2, response = _worst_sea_states(extremes, contour, quantile)
+    waves = response / _worst_direction(model)
     warnings = joined(_warnings(extremes, contour), _found_warnings(model, contour, waves, hs, t2))
-    response = _worst_direction(model) * waves
     fixed = response
     if contour.draws > 1:
-        _, _, on_polygon = _worst_sea_states(model, contour.polygon(), quantile, count)
-        fixed = _worst_direction(model) * on_polygon
+        _, _, fixed = _worst_sea_states(extremes, contour.polygon(), quantile)
     return ContourResponse(
         structure=model.name,
         contour=contour.name,
@@ -207,6 +214,8 @@ def contour_response(extremes: LongTermResponse, contour: Any, *, quantile: floa
 def matching_quantile(extremes: LongTermResponse, contour: Any) -> Estimate:
     """The quantile at which `contour_response` equals r_P: the least F(r_P | Hs, T2) on the contour."""
     contour = as_contour(contour)
+    if contour.further:
+        return _matching_by_trial(extremes, contour)
     model = extremes.response
     truth = _return_values(extremes, contour) / _worst_direction(model)
     hs, t2 = _sea_states(contour)
@@ -225,21 +234,53 @@ def matching_quantile(extremes: LongTermResponse, contour: Any) -> Estimate:
     return Estimate(np.exp(-np.exp(np.minimum(log_hazard, 50))), warnings=_warnings(extremes, contour))
 
 
-def _worst_sea_states(
-    model: ResponseModel, contour: Contour, quantile: float, count: int
-) -> tuple[Array, Array, Array]:
-    """Hs, T2 and the waves' response at this quantile, in the worst sea state of each ring.
+def _matching_by_trial(extremes: LongTermResponse, contour: Contour) -> Estimate:
+    """`matching_quantile`, where each point has its own wind or current, and so its own level to reach."""
+    quantiles = np.exp(-np.exp(-TRIAL_RARITIES))
+    estimates = np.column_stack([_worst_sea_states(extremes, contour, each)[2] for each in quantiles])
+    truth = _return_values(extremes, contour)
+    trials = zip(truth, np.broadcast_to(estimates, (len(truth), len(quantiles))), strict=True)
+    rarities = np.array([np.interp(level, rising, TRIAL_RARITIES) for level, rising in trials])
+    return Estimate(np.exp(-np.exp(-rarities)), warnings=_warnings(extremes, contour))
 
-    A fitted response gives even a fixed ring a value for each of the environment's `count` draws.
+
+def _worst_sea_states(
+    extremes: LongTermResponse, contour: Contour, quantile: float
+) -> tuple[Array, Array, Array]:
+    """Hs, T2 and the load at this quantile, in the worst sea state of each ring.
+
+    A fitted response gives even a fixed ring a value for each of the environment's draws.
     """
+    model, count = extremes.response, len(extremes.levels)
     hs, t2 = _sea_states(contour)
     if contour.draws == 1 and model.versions():
         hs, t2 = np.repeat(hs, count, axis=0), np.repeat(t2, count, axis=0)
+    further = {name: np.broadcast_to(values[:, :-1], hs.shape) for name, values in contour.further.items()}
     along = np.empty(hs.shape)
     for rows, version in model.by_version(np.arange(len(hs)), count):
-        along[rows] = version.quantile(quantile, hs[rows].ravel(), t2[rows].ravel()).reshape(len(rows), -1)
+        of_rows = {name: values[rows].ravel() for name, values in further.items()}
+        loads = _load(extremes, version, quantile, hs[rows].ravel(), t2[rows].ravel(), of_rows)
+        along[rows] = loads.reshape(len(rows), -1)
     worst = np.arange(len(hs)), along.argmax(axis=1)
     return hs[worst], t2[worst], along[worst]
+
+
+def _load(
+    extremes: LongTermResponse,
+    model: ResponseModel,
+    quantile: float,
+    hs: Array,
+    t2: Array,
+    further: Mapping[str, Array],
+) -> Array:
+    """From the worst direction, and with any wind and current among the contour's `further` values."""
+    stated = {name: further[name] for name in model.conditions if name in further}
+    if stated and isinstance(model, InPlane):
+        model = model.given(**(model.conditions_at(hs, t2) | stated))
+    load = _worst_direction(model) * model.quantile(quantile, hs, t2)
+    if extremes.has_wind_load and "wind" in further:
+        return load + model.wind_load(further["wind"])
+    return load
 
 
 def _sea_states(contour: Contour) -> tuple[Array, Array]:
@@ -291,6 +332,6 @@ def _found_warnings(
 
 
 def _warnings(extremes: LongTermResponse, contour: Contour) -> tuple[str, ...]:
-    windy = extremes.grid.wind is not None and extremes.response.wind_load(np.ones(1))[0] > 0
+    windy = extremes.has_wind_load and "wind" not in contour.further
     windless = [WINDLESS.touching("that of", extremes.response.name)] if windy else []
     return joined(extremes.warnings, contour.warnings, windless)

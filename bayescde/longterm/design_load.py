@@ -128,7 +128,7 @@ def _of_a_structure(extremes: LongTermResponse) -> tuple[dict[str, float], Array
     response, grid, cde = extremes.response, extremes.grid, extremes.predictive_cde
     direction, _ = worst_direction(response)
     conditions = {} if direction is None else {"direction": direction}
-    if grid.wind is None or response.wind_load(np.ones(1))[0] <= 0:
+    if grid.wind is None or not extremes.has_wind_load:
         return conditions, cde.sum(axis=0)
     layer = int((cde.sum(axis=(1, 2)) / np.diff(grid.wind))[:-1].argmax())
     return conditions | {"wind": round(float(grid.centres("wind")[layer]), 1)}, cde[layer]

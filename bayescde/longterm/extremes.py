@@ -1,8 +1,8 @@
 """The long-term response of one structure: r_P, the CDE, ζ and the probability of failure."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,8 @@ from bayescde.causes import Cause, Severity
 from bayescde.cells import Grid
 from bayescde.contours.contour import Contour
 from bayescde.contours.external import as_contour
+from bayescde.contours.sea_states.contour import SeaStateContour
+from bayescde.contours.sea_states.pair import Pair
 from bayescde.contours.surface import Surface
 from bayescde.errors import InputError
 from bayescde.estimate import TAILS, Estimate, Probability, joined, with_warnings
@@ -27,7 +29,7 @@ from bayescde.longterm.cde_validity import (
 )
 from bayescde.longterm.climate import Climate, Posterior
 from bayescde.longterm.conditions.bows import loads_by_bow
-from bayescde.longterm.conditions.causes import by_condition
+from bayescde.longterm.conditions.causes import by_condition, causes_with_wind
 from bayescde.longterm.conditions.in_plane import own_model
 from bayescde.longterm.conditions.storms import ConditionedStorms
 from bayescde.longterm.failure import Fragility, capacities
@@ -36,6 +38,7 @@ from bayescde.longterm.quadrature import LoadIntegral, MeanCde
 from bayescde.longterm.record.check import RecordCheck
 from bayescde.longterm.record.evidence import RecordEvidence
 from bayescde.longterm.record.second_opinion import SecondOpinion
+from bayescde.longterm.wider_cde import WiderCde
 from bayescde.response.model import ResponseModel
 from bayescde.seastate import Array, Indices, annual_rate
 from bayescde.spectrum import convention_in_words
@@ -293,6 +296,11 @@ class LongTermResponse:
         """Whether the CDE has the environment's own wind. A response of each sea state's wind has its own."""
         return self.grid.wind is not None and "wind" not in self.response.conditions
 
+    @property
+    def has_wind_load(self) -> bool:
+        """Whether r_P includes a static load from the environment's wind."""
+        return self.grid.wind is not None and bool(self.response.wind_load(np.ones(1))[0] > 0)
+
     @cached_property
     def distribution(self) -> xr.Dataset:
         """The probability that the largest response of a storm, and of a year, exceeds each level."""
@@ -433,13 +441,27 @@ class LongTermResponse:
                 "the contour has more draws than this environment, so it comes from another: "
                 "draw it from this one, or pass its median()"
             )
-        if not rings:
-            return []
+        in_plane = [ring for ring in rings if not ring.further]
+        shares = dict(zip(in_plane, self._cde.inside(in_plane), strict=True)) if in_plane else {}
         result = []
-        for ring, inside in zip(rings, self._cde.inside(rings), strict=True):
+        for ring in rings:
+            if isinstance(ring, SeaStateContour) and ring.further:
+                inside, error = self._wider_cde(ring.pair).inside(ring), None
+            else:
+                inside, error = shares[ring], self._zeta_error(ring)
             warnings = joined(self.warnings, ring.warnings)
-            result.append(Estimate(2 * inside - 1, mc_error=self._zeta_error(ring), warnings=warnings))
+            result.append(Estimate(2 * inside - 1, mc_error=error, warnings=warnings))
         return result
+
+    @cached_property
+    def _wider_cde(self) -> Callable[[Pair], WiderCde]:
+        """The latest is kept, as the search for a safe polygon asks for it again and again."""
+        causes = {}
+        if self.response.conditions:
+            causes = dict.fromkeys(self.response.conditions, self.causes_of(self.return_value.median))
+        elif self.has_wind_load:
+            causes["wind"] = causes_with_wind(self.grid, self._cde.mean.sea_states)
+        return lru_cache(1)(partial(WiderCde.of, self._cde, peaks=self.environment.peaks, causes=causes))
 
     def _zeta_error(self, ring: Contour) -> float | None:
         """The standard error that the wave simulation adds to ζ of this contour."""

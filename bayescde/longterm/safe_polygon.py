@@ -76,6 +76,8 @@ def search_band(
 
 def _holding(polygon: Contour, standard: Contour) -> Contour:
     """The polygon, widened wherever the `standard` one lies outside it."""
+    if polygon.further:  # Such contours are nested, and their Hs and steepness enclose nothing.
+        return polygon
     hs, steepness = joined_rings(
         (polygon.hs[0], polygon.steepness[0]), (standard.hs[0], standard.steepness[0])
     )

@@ -116,10 +116,13 @@ def test_a_period_that_was_not_measured_is_the_spectrums(record, contours):
     np.testing.assert_allclose(in_te.steepness, in_t2.steepness, rtol=1e-3)
 
 
-def test_a_measured_tp_is_drawn_as_it_is_and_gives_no_response(record, contours):
+def test_a_measured_tp_is_drawn_as_it_is_and_has_the_t2_of_its_neighbours(record, contours):
     measured = bc.sea_state_contours(with_columns(record, tp=1.5 * record.data["t2"]), "hs,tp").at(1)
     assert measured.largest("tp").median == pytest.approx(1.5 * contours.at(1).largest("t2").median)
-    with pytest.raises(bc.InputError, match="measured tp does not fix Hs and T2"):
+    hs, tp = measured.polygon().coordinates()
+    expected = np.minimum(steepness_of(hs, tp / 1.5), 0.1)
+    np.testing.assert_allclose(measured.polygon().steepness, expected, rtol=1e-6)
+    with pytest.raises(bc.InputError, match="encloses no region of Hs and t2"):
         measured.coordinates("t2")
 
 

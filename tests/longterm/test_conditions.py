@@ -251,3 +251,38 @@ def test_the_shipped_floater_gives_three_motions_that_are_saved_and_opened(site,
     shares = pd.read_csv(tmp_path / "cde_conditions.csv").groupby("structure")["probability"].sum()
     np.testing.assert_allclose(shares, 1, atol=1e-3)
     assert bc.load_analysis(tmp_path).extremes["floater roll"].predictive_return_value == design.load
+
+
+def test_zeta_of_a_wind_contour_counts_the_records_own_causes_inside_it(site, moored):
+    common, states = moored.at(1.5), site.peaks.sea_states
+    level = common.return_value.median
+    slopes = hazards_of(0.995 * level, states) - hazards_of(1.005 * level, states)
+    weights = slopes * np.exp(-hazards_of(level, states).groupby(states["storm"]).transform("sum"))
+    contours = bc.sea_state_contours(site, "wind,hs")
+    for period in (0.1, 0.3, 1):
+        own = 1 - 2 * np.average(contours.at(period).outside(states), weights=weights)
+        assert common.zeta(contours.at(period).polygon()).median == pytest.approx(own, abs=0.15), period
+
+
+def test_a_measured_tp_in_step_with_t2_gives_the_zeta_and_the_estimate_of_t2(site):
+    measured = with_columns(site, tp=lambda table: 1.5 * table["t2"])
+    extremes = bc.long_term_response(measured, roll(270).given(direction=0), return_period=100)
+    in_t2, in_tp = (bc.sea_state_contours(measured, pair).at(100) for pair in ("hs,t2", "hs,tp"))
+    for one, other in ((in_tp, in_t2), (in_tp.polygon(), in_t2.polygon())):
+        assert np.abs(extremes.zeta(one).draws - extremes.zeta(other).draws).mean() < 0.02
+    estimates = [bc.contour_response(extremes, contour).response.median for contour in (in_t2, in_tp)]
+    assert estimates[1] == pytest.approx(estimates[0], rel=0.005)
+
+
+def test_a_wind_contour_loads_a_response_with_its_own_wind_and_has_a_safe_polygon(site):
+    def thrust(r, hs, t2, wind):
+        return np.exp(-np.exp(-(r - 30 * hs - 0.6 * wind**2) / (2 * hs)))
+
+    extremes = bc.long_term_response(site, bc.ResponseFunction(thrust), return_period=50)
+    contours = bc.sea_state_contours(site, "wind,hs")
+    polygon = contours.at(50).polygon()
+    hs, wind = polygon.coordinates()
+    by_hand = (30 * hs + 0.6 * wind**2 - 2 * hs * np.log(-np.log(0.9))).max()
+    assert bc.contour_response(extremes, polygon).response.median == pytest.approx(by_hand, rel=1e-3)
+    safe = bc.calibrate(extremes, contours).safe_contour
+    assert extremes.zeta(safe).probability_below(0) <= 0.05 < extremes.zeta(polygon).probability_below(0)

@@ -9,11 +9,12 @@ import shapely
 from numpy.typing import NDArray
 
 from bayescde.contours.contour import Contour, Plane
+from bayescde.contours.sea_states.associated import AssociatedWaves
 from bayescde.contours.sea_states.pair import Pair
 from bayescde.errors import InputError
 from bayescde.estimate import TAILS, Estimate, with_warnings
 from bayescde.records.record import Record
-from bayescde.seastate import Array, steepness_of
+from bayescde.seastate import Array
 from bayescde.variables import VARIABLES
 
 ALL_SEA_STATES = "all sea states"
@@ -26,8 +27,8 @@ MEANING = "Storms pass any one straight edge once in the return period. It count
 class SeaStateContour(Contour):
     """A `Contour` of all sea states, from `SeaStateContours.at`.
 
-    Its rings are nested: a draw lies at the same quantile of the posterior in every direction. Only a contour
-    of Hs and T2, or of a period that is a fixed multiple of T2, has a `steepness`, and so a ζ.
+    Its rings are nested: a draw lies at the same quantile of the posterior in every direction. Where its
+    variables do not fix Hs and T2, a point's `hs` and `steepness` are those of the record's nearest seas.
 
     Attributes
     ----------
@@ -44,6 +45,7 @@ class SeaStateContour(Contour):
 
     values: Mapping[str, Array]
     pair: Pair
+    waves: AssociatedWaves
     hs: Array = field(init=False)
     steepness: Array = field(init=False)
     name: str = ALL_SEA_STATES
@@ -51,23 +53,23 @@ class SeaStateContour(Contour):
     meaning: str = MEANING
 
     def __post_init__(self) -> None:
-        pair = self.pair
-        if "hs" in self.values:
-            object.__setattr__(self, "hs", self.values["hs"])
-        if pair.of_waves and not pair.measured:
-            t2 = self.values[pair.across] / pair.over_t2
-            object.__setattr__(self, "steepness", steepness_of(self.hs, t2))
+        """The rings of Hs and steepness are worked out when they are first read."""
 
     if not TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> Any:
-            if name in ("hs", "steepness"):
-                across = f"measured {self.pair.across}" if self.pair.measured else self.pair.across
-                raise InputError(
-                    f"a contour of {self.pair.up} and {across} does not fix Hs and T2, on which a response "
-                    "depends: read its `values`, or draw one of hs and t2"
-                )
-            raise AttributeError(name)
+            if name == "hs" and name in self.values:
+                return self.values[name]
+            if name not in ("hs", "steepness"):
+                raise AttributeError(name)
+            hs, steepness = self.waves.at(np.array(self.coordinates()))
+            vars(self).update(hs=hs, steepness=steepness)
+            return vars(self)[name]
+
+    @property
+    def further(self) -> Mapping[str, Array]:
+        """Those of `values` that do not follow from Hs and T2."""
+        return {name: self.values[name] for name in self.pair.recorded}
 
     @property
     def draws(self) -> int:
@@ -101,6 +103,11 @@ class SeaStateContour(Contour):
         """As `Contour.coordinates`. By default, the contour's own variables: that drawn up, then across."""
         if plane in (None, self.pair.across) and tp_over_t2 is None:
             return self.values[self.pair.up], self.values[self.pair.across]
+        if self.further:
+            raise InputError(
+                f"a contour of {' and '.join(self.pair.names)} encloses no region of Hs and {plane or 'T2'}: "
+                "read its `values`, or draw one of hs and t2"
+            )
         return super().coordinates(plane, tp_over_t2=tp_over_t2)
 
     def median(self) -> "SeaStateContour":

@@ -6,6 +6,7 @@ and the contour is where no projection passes its return level.
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,6 +14,7 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from bayescde.causes import Cause, Severity, gathered
+from bayescde.contours.sea_states.associated import AssociatedWaves
 from bayescde.contours.sea_states.contour import SeaStateContour
 from bayescde.contours.sea_states.pair import Pair
 from bayescde.contours.sea_states.plane import FittingPlane
@@ -91,6 +93,10 @@ class SeaStateContours:
         """The fitted environment whose return values of Hs they reach, if they have one."""
         return self._source.environment
 
+    @cached_property
+    def _waves(self) -> AssociatedWaves:
+        return AssociatedWaves(self.pair, self._source.table)
+
     def at(self, return_period: float) -> SeaStateContour:
         """The contour of one return period, with a ring for each draw.
 
@@ -137,6 +143,7 @@ class SeaStateContours:
         return SeaStateContour(
             values={name: values[name] for name in self.pair.names},
             pair=self.pair,
+            waves=self._waves,
             plane="tp" if "tp" in values else "t2",
             return_period=float(return_period),
             warnings=joined(doubts, self._doubts),
@@ -181,5 +188,7 @@ class SeaStateContours:
 
 
 def for_loads(contours: SeaStateContours) -> SeaStateContours:
-    """Contours of Hs and T2, cut at the seas that can occur, as every polygon that gives a load is."""
+    """Cut at the seas that can occur, as every polygon that gives a load is."""
+    if contours.pair.recorded:  # their associated waves are cut
+        return contours
     return replace(contours, _plane=contours._plane.for_loads(), _drawn={})

@@ -10,7 +10,7 @@ import pandas as pd
 from bayescde.errors import InputError
 from bayescde.seastate import Array
 from bayescde.spectrum import GAMMA, Period, period_ratio
-from bayescde.variables import PERIODS, VARIABLES, checked_pair
+from bayescde.variables import FURTHER, PERIODS, VARIABLES, checked_pair
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,11 @@ class Pair:
     def of_waves(self) -> bool:
         """Whether it is Hs and a period."""
         return self.up == "hs" and self.across in PERIODS
+
+    @property
+    def recorded(self) -> tuple[str, ...]:
+        """Those of its variables that do not follow from Hs and T2."""
+        return tuple(name for name in self.names if name in FURTHER or (name == "tp" and self.measured))
 
     @property
     def over_t2(self) -> float:

@@ -76,7 +76,8 @@ class FittingPlane:
 
     def for_loads(self) -> "FittingPlane":
         """With only the seas that can load a structure, even if the record has steeper or longer ones."""
-        return replace(self, steepest=(1 - ROUNDING) * STEEPEST, longest=LONGEST_T2)
+        ratio = self.pair.over_t2
+        return replace(self, steepest=(1 - ROUNDING) * STEEPEST / ratio**2, longest=LONGEST_T2 * ratio)
 
     def points_of(self, values: Array) -> Array:
         return np.linalg.inv(self.spread) @ (_flattened(self.pair, self.weight, values) - self.centre)

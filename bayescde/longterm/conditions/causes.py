@@ -19,6 +19,12 @@ def causes_in(grid: Grid, cde: Array) -> pd.DataFrame:
     return pd.DataFrame({"hs": hs, "t2": t2, "probability": probability})[probability > 1e-7]
 
 
+def causes_with_wind(grid: Grid, cde: Array) -> pd.DataFrame:
+    """As `causes_in`, with the `wind` of each of the grid's layers."""
+    layers = zip(grid.centres("wind"), cde, strict=True)
+    return pd.concat(causes_in(grid, layer[None]).assign(wind=wind) for wind, layer in layers)
+
+
 def by_condition(causes: pd.DataFrame) -> xr.Dataset:
     """`probability_by_direction` and the like, in bins that are labelled by their centres."""
     data = xr.Dataset()

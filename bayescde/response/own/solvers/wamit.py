@@ -38,10 +38,10 @@ _SHORTEST_PERIOD = 2 * np.pi / _LONGEST_FREQUENCY
 def read_wamit(file: SolverFile) -> TitledTable:
     """The motions in a .4 file, in m/m and rad/m.
 
-    The WAMIT User Manual, version 7, gives the layout (5.2), the scales (3.4) and IPEROUT (4.7). A row has
-    the period or frequency, the heading, the mode, and the modulus, phase, real and imaginary part. A heading
-    is the angle from x to where the waves travel, anticlockwise from above; x is taken to point to the bow.
-    Translations are divided by the wave's amplitude A, and rotations by A / ULEN.
+    A row has the period or frequency, the heading, the mode, and the modulus, phase, real and imaginary part.
+    A heading is the angle from x to where the waves travel, anticlockwise from above; x is taken to point to
+    the bow, so 0° meets the stern. Translations are divided by the wave's amplitude A, and rotations by
+    A / ULEN. The manuals of Flexcom and OrcaFlex describe the heading and the length scale in the same way.
     """
     if file.path.suffix != ".4":
         raise InputError(
