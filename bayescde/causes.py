@@ -1,28 +1,46 @@
 """Warnings that know their cause, so that many of one cause can be shown as one."""
 
+import re
+import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
 MOST_NAMED = 6  # structures or contours in one warning
+BRIEF = 100  # letters, of a warning in a cell of a table
+# How a record's warning ends if it is slight. Those are stored as plain text, so their words must say it.
+OF_LESSER_SEAS = "That is well below the largest storms."
 
 
 class Severity(IntEnum):
-    """The order in which warnings are shown."""
+    """What a doubt could do to the answer, which is the order in which warnings are shown."""
 
-    CONTRADICTED = -1  # the record itself shows a load to be wrong
-    UNSOUND = 0  # no number can be trusted
-    RECORD = 1  # the input may be wrong
-    TOO_LOW = 2  # a load may be too low
-    MISFIT = 3  # a model does not hold, or does not fit the storms
-    VAGUE = 4  # the record says little
-    CONTOUR = 5  # only a contour is touched
+    CONTRADICTED = -1
+    UNSOUND = 0
+    RECORD = 1
+    TOO_LOW = 2
+    MISFIT = 3
+    VAGUE = 4
+    CONTOUR = 5
+    SLIGHT = 6
+
+
+EFFECTS = {
+    Severity.CONTRADICTED: "The record shows a load to be wrong",
+    Severity.UNSOUND: "No number can be trusted",
+    Severity.RECORD: "The input may be wrong, and so any answer",
+    Severity.TOO_LOW: "An answer may be too low",
+    Severity.MISFIT: "An answer may be off either way",
+    Severity.VAGUE: "An answer is poorly known",
+    Severity.CONTOUR: "Only a contour is touched",
+    Severity.SLIGHT: "The answers are hardly touched",
+}
 
 
 class CausedWarning(str):
     """The text of a warning, which remembers its `cause` and what it `touches`.
 
-    Each of `touches` is a kind of result and one thing that has it, such as ("the CDE of", "A (12%)").
+    Each of `touches` is a kind of result and one thing that has it, such as ("the seas behind", "A (12%)").
     """
 
     cause: "Cause"
@@ -61,13 +79,29 @@ def graded(warnings: Iterable[str], severity: Severity) -> list[str]:
     return [text if isinstance(text, CausedWarning) else Cause(severity, text).warning() for text in warnings]
 
 
+def cause_of(warning: str) -> Cause:
+    """Its own, or else that of a doubt about the record."""
+    if isinstance(warning, CausedWarning):
+        return warning.cause
+    return Cause(Severity.SLIGHT if warning.endswith(OF_LESSER_SEAS) else Severity.RECORD, warning)
+
+
+def in_brief(warnings: Iterable[str]) -> str:
+    """For a cell of a table: the opening words of the gravest, and how many more there are."""
+    if not (found := gathered(warnings)):
+        return ""
+    opening = re.split(r"[:.] |, (?:which|so|as|and|where|up to) ", cause_of(found[0]).finding)[0]
+    more = f" (and {len(found) - 1} more)" if len(found) > 1 else ""
+    return textwrap.shorten(opening.rstrip("."), BRIEF, placeholder=" …") + more
+
+
 def gathered(*groups: Iterable[str]) -> tuple[str, ...]:
     """One warning for each cause, the gravest first. Plain text counts as a doubt about the record."""
     touches_by_cause: dict[Cause, list[tuple[str, str]]] = {}
     for group in groups:
-        for warning in graded(group, Severity.RECORD):
-            assert isinstance(warning, CausedWarning)
-            touches_by_cause.setdefault(warning.cause, []).extend(warning.touches)
+        for text in group:
+            touches = text.touches if isinstance(text, CausedWarning) else ()
+            touches_by_cause.setdefault(cause_of(text), []).extend(touches)
     causes = sorted(touches_by_cause, key=lambda cause: cause.severity)
     return tuple(cause.warning(touches_by_cause[cause]) for cause in causes)
 

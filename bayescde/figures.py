@@ -1,4 +1,4 @@
-"""Every figure of the report, as a function of the result that it draws.
+"""Figures, each as a function of the result that it draws.
 
 Each returns a matplotlib `Figure`, or for ArviZ's own plots a `PlotCollection`; both have `savefig`.
 None is left open in pyplot, and a figure of a doubtful result carries its warning at the foot.

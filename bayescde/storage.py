@@ -21,8 +21,9 @@ from bayescde.climate.environment import Environment
 from bayescde.climate.margins.families import TailFamily
 from bayescde.contours.contour import Contour
 from bayescde.errors import InputError
-from bayescde.files.writing import CONTOUR_FIGURE, TABLES, csv_text, write_files
+from bayescde.files.writing import CONTOUR_FIGURE, PAGES, TABLES, WORKBOOK, csv_text, write_files
 from bayescde.longterm.storms.choice import sea_state_grid
+from bayescde.report.workbook import workbook_bytes
 from bayescde.response import stored
 from bayescde.response.model import ResponseModel
 from bayescde.response.own.base import UserResponse
@@ -50,7 +51,7 @@ def save_analysis(analysis: Analysis, folder: str | PathLike[str], *, report: bo
     folder
         It is made if need be. Files that are no results are left alone.
     report
-        Whether to write `report.html` and the contours' figure, which are slow to draw. Default: True.
+        Whether to write the two HTML pages and the contours' figure, which are slow to draw. Default: True.
 
     Examples
     --------
@@ -59,11 +60,7 @@ def save_analysis(analysis: Analysis, folder: str | PathLike[str], *, report: bo
     summary = json.dumps(analysis.summary(), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
     tables = {f"{name}.csv": csv_text(table) for name, table in tables_of(analysis).items()}
     texts = {"summary.json": summary, "study.toml": analysis.study.to_toml(), **tables}
-    if report:
-        from bayescde.report.page import report_html
-
-        texts["report.html"] = report_html(analysis)
-    pictures = _pictures(analysis) if report else {}
+    documents = {WORKBOOK: workbook_bytes(analysis), **(_drawn(analysis) if report else {})}
     trees = {
         "environment": stored_climate.to_datatree(analysis.environment),
         "candidates": analysis.candidates.to_datatree(),
@@ -74,17 +71,21 @@ def save_analysis(analysis: Analysis, folder: str | PathLike[str], *, report: bo
     files: dict[str, str | bytes] = {}
     for name, tree in trees.items():
         tree.attrs |= stamp
-        tree.attrs["files"] = "\n".join([*texts, *pictures])
+        tree.attrs["files"] = "\n".join([*texts, *documents])
         # In memory, because HDF5 crashes the process when a write to disk fails.
         files[f"{name}.nc"] = bytes(tree.to_netcdf(engine=ENGINE))
-    write_files(folder, files | texts | pictures, outdated=_written_before(Path(folder)))
+    write_files(folder, files | texts | documents, outdated=_written_before(Path(folder)))
 
 
-def _pictures(analysis: Analysis) -> dict[str, bytes]:
+def _drawn(analysis: Analysis) -> dict[str, bytes]:
+    from bayescde.report.page import diagnostics_html, report_html
     from bayescde.report.plots.sea_states import png_of_contours
 
-    contours = analysis.sea_state_contours
-    return {CONTOUR_FIGURE: png_of_contours(contours, analysis.study.contour_periods)} if contours else {}
+    pages = zip(PAGES, (report_html, diagnostics_html), strict=True)
+    files = {name: html_of(analysis).encode() for name, html_of in pages}
+    if contours := analysis.sea_state_contours:
+        files[CONTOUR_FIGURE] = png_of_contours(contours, analysis.study.contour_periods)
+    return files
 
 
 def load_analysis(
@@ -210,7 +211,7 @@ def _written_before(folder: Path) -> list[str]:
     for tree in TREES:  # Each lists them, so one damaged file hides nothing.
         with suppress(InputError, KeyError):
             earlier = _open(folder / f"{tree}.nc").attrs["files"].splitlines()
-            return [name for name in ("report.html", CONTOUR_FIGURE, *TABLES) if name in earlier]
+            return [name for name in (*PAGES, CONTOUR_FIGURE, *TABLES) if name in earlier]
     return []
 
 

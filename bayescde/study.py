@@ -13,7 +13,7 @@ from bayescde.candidates.settings import PAPER_CANDIDATES, CandidateSettings
 from bayescde.climate.settings import EnvironmentSettings
 from bayescde.errors import InputError
 from bayescde.files.toml import WINDOWS_PATH_CURE, read_toml
-from bayescde.longterm.settings import ContourSettings, FailureSettings
+from bayescde.longterm.settings import ContourSettings, CriteriaSettings, FailureSettings
 from bayescde.records.settings import ReadSettings, StormSettings
 from bayescde.response.own.file_settings import ResponseFile
 from bayescde.response.settings import SimulatorSettings
@@ -61,6 +61,8 @@ class Study(Settings):
         Which models of steepness given Hs are fitted: see `CandidateSettings`.
     contours
         Which contours are assessed, and how safe a polygon must be: see `ContourSettings`.
+    criteria
+        The heights of the wind, and its bins: see `CriteriaSettings`.
     simulator
         How the waves are simulated: see `SimulatorSettings`.
     failure
@@ -88,6 +90,7 @@ class Study(Settings):
     environment: EnvironmentSettings = EnvironmentSettings()
     candidates: CandidateSettings = CandidateSettings()
     contours: ContourSettings = ContourSettings()
+    criteria: CriteriaSettings = CriteriaSettings()
     simulator: SimulatorSettings = SimulatorSettings()
     failure: FailureSettings = FailureSettings()
     structures: tuple[Structure, ...] = Field(default=(), max_length=MOST_STRUCTURES)
@@ -110,6 +113,7 @@ class Study(Settings):
             environment: Table[EnvironmentSettings] = ...,
             candidates: Table[CandidateSettings] = ...,
             contours: Table[ContourSettings] = ...,
+            criteria: Table[CriteriaSettings] = ...,
             simulator: Table[SimulatorSettings] = ...,
             failure: Table[FailureSettings] = ...,
             structures: Sequence[Table[Structure] | str] = ...,
@@ -155,7 +159,12 @@ class Study(Settings):
     @property
     def contour_periods(self) -> list[float]:
         """The return periods of `sea_state_contours.csv`, in years and in rising order."""
-        return sorted({self.return_period, *self.further_return_periods, *self.contours.return_periods})
+        return sorted({*self.load_periods, *self.contours.return_periods})
+
+    @property
+    def load_periods(self) -> list[float]:
+        """The return periods of the loads, in years and in rising order."""
+        return sorted({self.return_period, *self.further_return_periods})
 
     def changed(self, **changes: Any) -> "Study":
         """A copy with these keys changed. A dict changes only its own keys of that table.

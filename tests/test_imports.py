@@ -29,11 +29,12 @@ SHARED = {
         "sampling",
     ),
     *("causes", "ceiling", "cells", "numerics", "settings", "files", "caching", "log_sums", "entry_points"),
+    "hamiltonian",
 }
 # Each part may import the shared modules and those before it. `response` stands apart, on the shared alone.
 FLOW = [
     *("records", "climate", "inference", "candidates", "contours", "response", "longterm"),
-    *("study", "analysis", "studies", "report", "figures", "storage", "cli", "__main__"),
+    *("study", "criteria", "analysis", "studies", "report", "figures", "storage", "cli", "__main__"),
 ]
 LIBRARIES = {
     "matplotlib": {"report"},

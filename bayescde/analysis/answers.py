@@ -2,43 +2,59 @@
 
 from collections.abc import Mapping
 
+import pandas as pd
+
 from bayescde.analysis.contour_set import ContourSet
-from bayescde.analysis.decision import why_not_the_median
+from bayescde.analysis.decision import advised_text, load_line, why_not_the_median
 from bayescde.analysis.structure import StructureResult
 from bayescde.causes import listed_briefly
+from bayescde.criteria.load_cases import PREDICTIVE, case_in_words, case_of
 from bayescde.estimate import INTERVAL, Estimate
 from bayescde.longterm.conditions.in_plane import own_model
+from bayescde.longterm.extremes import LongTermResponse
 from bayescde.response.model import ResponseModel
 from bayescde.response.own.base import UserResponse
 from bayescde.response.own.conventions import CONVENTIONS
+from bayescde.seastate import storm_rate
 from bayescde.spectrum import convention_in_words
 from bayescde.study import Study
 
+WHICH_LOAD = (
+    "The load to design for is predictive: it allows for what the record leaves unknown. A standard's "
+    "characteristic load, on which its load factors go, is the best estimate (the median)."
+)
 
-def answer_lines(contours: ContourSet, results: Mapping[str, StructureResult]) -> list[str]:
-    """What was analysed, the decision for each structure, and what its words mean."""
+
+def answer_lines(
+    contours: ContourSet, results: Mapping[str, StructureResult], cases: pd.DataFrame, highest_hs: float
+) -> list[str]:
+    """What was analysed, the decision for each structure at each return period, and what its words mean."""
     study, environment = contours.study, contours.environment
-    period = study.return_period
     peaks = environment.peaks
     conventions = dict.fromkeys(result.extremes.response.convention for result in results.values())
     spectra = " and ".join(map(convention_in_words, conventions))
-    designs = [result.design for result in results.values()]
     storms = "whole storms" if study.whole_storms else "storm peaks alone"
-    hs = _interval(environment.hs_return_value(period), ".1f")
-    lines = [
-        f"{len(peaks):,} storms in {peaks.years:.1f} years; {spectra}; {storms}.",
-        f"{period:,.10g}-year Hs: median and {INTERVAL:.0%} interval {hs} m ({peaks.averaging}).",
-    ]
+    lines = [f"{len(peaks):,} storms in {peaks.years:.1f} years; {spectra}; {storms}."]
+    for period in study.contour_periods:
+        if storm_rate(period) < environment.storms_per_year.min():
+            hs = _interval(Estimate(environment.hs_exceeded(storm_rate(period))), ".1f")
+            lines.append(
+                f"{period:,.10g}-year Hs: median and {INTERVAL:.0%} interval {hs} m ({peaks.averaging})."
+            )
     for name, result in results.items():
-        details = [*result.lines(), *_failure(result, study)]
-        details.append(f"ζ of {result.best}, a test of the method: {_interval(result.zeta, 'z.2f')}.")
-        lines += ["", f"{name}: {period:,.10g}-year {result.extremes.response.quantity}"]
-        lines += [f"  {line}" for line in details]
+        for period, extremes in result.by_period.items():
+            details = _load(extremes, cases)
+            if period == study.return_period:
+                details += [*result.design.safety_lines(highest_hs), *result.opinions, *result.remarks]
+                details += _failure(result, study)
+            lines += ["", f"{name}: {period:,.10g}-year {extremes.response.quantity}"]
+            lines += [f"  {line}" for line in details]
     return [
         *lines,
         "",
-        *_conditions([result.extremes.response for result in results.values()]),
-        why_not_the_median(designs),
+        *heading_lines([result.extremes.response for result in results.values()]),
+        WHICH_LOAD,
+        why_not_the_median([result.design for result in results.values()]),
         f"The design contour is {contours.design_in_words}. A polygon is "
         "unsafe if most of the sea states that cause the load lie outside it. "
         f"Its estimate is the {study.contours.short_term_quantile:g} quantile of the load in its worst sea "
@@ -46,7 +62,14 @@ def answer_lines(contours: ContourSet, results: Mapping[str, StructureResult]) -
     ]
 
 
-def _conditions(responses: list[ResponseModel]) -> list[str]:
+def _load(extremes: LongTermResponse, cases: pd.DataFrame) -> list[str]:
+    level = extremes.return_value
+    advised = advised_text(extremes.predictive_return_value, extremes.response_based_load, level)
+    case = case_in_words(case_of(cases, extremes, PREDICTIVE))
+    return [load_line(advised, level), f"Reproduce it in {', '.join(case)}."]
+
+
+def heading_lines(responses: list[ResponseModel]) -> list[str]:
     """How the headings were read, which can be wrong with no other sign, and what a contour leaves out."""
     names_by_reading: dict[str, list[str]] = {}
     for response in responses:

@@ -75,7 +75,9 @@ def assessed(
 
     structure = {each.name: each for each in study.structures}.get(extremes.response.name)
     failure = _failure(extremes, study)
-    further = _at_further_periods(extremes, contours, study)
+    by_period = {period: extremes.at(period) for period in study.load_periods}
+    by_period[study.return_period] = extremes
+    further = _at_further_periods(by_period, contours, study)
     asked = [*failure.values(), *(others.polygons[name] for name in contours.asked)]
     air_gap = None
     if structure and structure.deck_height:
@@ -108,6 +110,7 @@ def assessed(
         amplification=_amplification(extremes),
         peak_only=_peak_only(extremes),
         further_return_periods=further,
+        by_period=by_period,
         doubts=joined(warnings),
     )
 
@@ -122,12 +125,12 @@ def _failure(extremes: LongTermResponse, study: Study) -> dict[str, Probability]
 
 
 def _at_further_periods(
-    extremes: LongTermResponse, contours: ContourSet, study: Study
+    by_period: Mapping[float, LongTermResponse], contours: ContourSet, study: Study
 ) -> dict[float, tuple[Estimate, Estimate]]:
     """r_P, and ζ of the best candidate's contour, at each further return period."""
     further = {}
     for period in study.further_return_periods:
-        response = extremes.at(period)
+        response = by_period[period]
         contour = contours.of(contours.best.name, period)
         further[period] = (response.return_value, response.zeta(contour))
     return further

@@ -105,7 +105,8 @@ class ContourSet:
     def design_in_words(self) -> str:
         if self.design.name == ALL_SEA_STATES:
             return "the median contour of all sea states"
-        return f"the median IFORM contour of storm peaks under the {self.design.name} model"
+        model = "stacked" if self.peak_model is self.ranking.stacked else "best"
+        return f"the median IFORM contour of storm peaks under the {model} model"
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """What the engineer takes away for one structure: a load, a sea state and polygons, and how safe they are."""
 
+import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -99,10 +100,7 @@ class Design:
     @property
     def advised_text(self) -> str:
         """`load_text`, unless the response-based load is the one to design for."""
-        if self.response_based_load is None:
-            return self.load_text
-        larger = in_units(self.response_based_load, self.return_value)
-        return f"{larger} (response-based; all else is of the forward model's {self.load_text})"
+        return advised_text(self.load, self.response_based_load, self.return_value)
 
     @property
     def safe_text(self) -> str:
@@ -114,6 +112,12 @@ class Design:
         else:
             load = f"it gives the design load {at_quantile(self.safe_quantile, self.sea_state.duration)}"
         return f"largest Hs {self.safe_largest_hs:.1f} m ({load})"
+
+    def safe_text_below(self, highest_hs: float) -> str:
+        """`safe_text`, unless the polygon is higher than any Hs that is advised, in metres."""
+        if (self.safe_largest_hs or 0) > highest_hs:
+            return f"none under an Hs of {highest_hs:.3g} m"
+        return self.safe_text
 
     def to_dict(self) -> dict[str, Any]:
         """The numbers as JSON holds them.
@@ -159,21 +163,34 @@ class Design:
         --------
         >>> print(*analysis.structures["A"].design.lines())
         """
-        level = self.return_value
-        median, lower, upper = (in_units(value, level) for value in (level.median, level.lower, level.upper))
+        load = load_line(self.advised_text, self.return_value)
+        return [load, f"Reproduce it in {self.sea_state}.", *self.safety_lines(math.inf)]
+
+    def safety_lines(self, highest_hs: float) -> list[str]:
+        """The last of `lines`, which advise no Hs above `highest_hs`, in metres."""
         return [
-            f"Design for {self.advised_text}. The median is {median}, and the 90% interval {lower} to "
-            f"{upper}.",
             f"Another seed would move that load by about {self.mc_error:.1%}.",
-            f"Reproduce it in {self.sea_state}.",
             f"Design contour: {chance(self.probability_unsafe)} chance that it is unsafe, and "
             f"{chance(self.probability_short)} that its estimate falls short.",
-            f"{self.safe_probability * 100:g}% safe polygon: {self.safe_text}.",
+            f"{self.safe_probability * 100:g}% safe polygon: {self.safe_text_below(highest_hs)}.",
             *self.notes,
         ]
 
     def __repr__(self) -> str:
         return with_warnings("\n".join([*self.lines(), why_not_the_median([self])]), self.warnings)
+
+
+def advised_text(load: float, response_based: float | None, level: Estimate) -> str:
+    """The predictive load in the units of its return `level`, unless the response-based one governs."""
+    if response_based is None:
+        return in_units(load, level)
+    forward = f"all else is of the forward model's {in_units(load, level)}"
+    return f"{in_units(response_based, level)} (response-based; {forward})"
+
+
+def load_line(advised: str, level: Estimate) -> str:
+    median, lower, upper = (in_units(value, level) for value in (level.median, level.lower, level.upper))
+    return f"Design for {advised}. The best estimate is {median}, and the 90% interval {lower} to {upper}."
 
 
 def why_not_the_median(designs: list[Design]) -> str:

@@ -22,7 +22,7 @@ from bayescde.study import Study
 # The keys that no fit rests on. A change to any other is refused, so a new key is safe until it is listed.
 AFTER_THE_FITS = (
     *("return_period", "further_return_periods", "whole_storms", "threshold_table"),
-    *("contours", "simulator", "failure", "structures", "responses"),
+    *("contours", "criteria", "simulator", "failure", "structures", "responses"),
 )
 AFRESH = "leave it out, or run afresh"
 ALIKE = 1e-4  # two responses that differ by a smaller share differ only in their rounding

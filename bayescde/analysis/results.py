@@ -14,7 +14,6 @@ from bayescde.analysis.assessment import Overlaps, assessed, candidate_overlaps
 from bayescde.analysis.averaging import averaging_notes
 from bayescde.analysis.checks import ModelChecks
 from bayescde.analysis.contour_set import ContourSet
-from bayescde.analysis.design_basis import design_basis
 from bayescde.analysis.inputs import check_names, check_storms_serve, own_responses, polygon_warnings
 from bayescde.analysis.screening import screened
 from bayescde.analysis.stages import long_term_responses, response_models
@@ -23,10 +22,15 @@ from bayescde.analysis.summary import summary_of
 from bayescde.candidates.ranking import CandidateRanking
 from bayescde.causes import Severity, gathered, graded, listed, without
 from bayescde.climate.environment import Environment
+from bayescde.climate.storms.limit import highest_credible
 from bayescde.contours.contour import ZERO_STEEPNESS, Contour
 from bayescde.contours.sea_states.fit import SeaStateContours
 from bayescde.contours.sea_states.request import direct_contours_of
 from bayescde.contours.surface import Surface
+from bayescde.criteria.design_basis import design_basis
+from bayescde.criteria.load_cases import load_cases
+from bayescde.criteria.scatter import scatter_table, wave_rose
+from bayescde.criteria.severe import severe_sea_states
 from bayescde.errors import InputError, require
 from bayescde.estimate import joined, with_warnings
 from bayescde.jit import in_threads, one_blas_thread
@@ -37,7 +41,13 @@ from bayescde.records.storms.peaks import StormPeaks
 from bayescde.response.model import ResponseModel
 from bayescde.response.own.entries import made_from
 from bayescde.runtime import Progress, silent
+from bayescde.spectrum import period_ratio
 from bayescde.study import Study, located
+
+COSTLY = (
+    *("_candidate_overlaps", "structures", "load_cases"),
+    *("design_basis", "criteria", "model_checks", "record_notes"),
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -251,8 +261,27 @@ class Analysis:
 
     @cached_property
     def design_basis(self) -> pd.DataFrame:
-        """Hs, its Tp, the largest wave and the crest from 1 to 10,000 years, as in `design_basis.csv`."""
+        """Waves, wind, current and surge from 1 to 10,000 years, as in `design_basis.csv`."""
         return design_basis(self.environment, self.study)
+
+    @cached_property
+    def criteria(self) -> dict[str, pd.DataFrame]:
+        """The "severe_sea_states", "scatter" table and "wave_rose", as far as the record gives them."""
+        scatter = scatter_table(self.peaks, period_ratio("tp", self.study.simulator.peak_enhancement))
+        tables = {"severe_sea_states": severe_sea_states(self.environment, self.study)}
+        tables |= {"scatter": scatter, "wave_rose": wave_rose(scatter)}
+        return {name: table for name, table in tables.items() if table is not None}
+
+    @cached_property
+    def load_cases(self) -> pd.DataFrame:
+        """Sea states to run in a solver, for every structure and return period, as in `load_cases.csv`."""
+        responses = [each for result in self.structures.values() for each in result.by_period.values()]
+        return load_cases(responses, gamma=self.study.simulator.peak_enhancement, highest_hs=self.highest_hs)
+
+    @property
+    def highest_hs(self) -> float:
+        """The highest that is advised, in metres: the study's limit, or else about the highest measured."""
+        return highest_credible(self.environment.settings, self.peaks.hs.max())
 
     @cached_property
     def model_checks(self) -> ModelChecks:
@@ -282,10 +311,16 @@ class Analysis:
         return (*(written.notes if written else ()), *self.candidates.exclusions, *missing, *further)
 
     @property
+    def assumptions(self) -> tuple[str, ...]:
+        """`notes`, without those about the candidates."""
+        of_contours = self.sea_state_contours.notes if self.sea_state_contours else ()
+        of_checks = extension.threshold_notes(self.checks, self.study, self.responses)
+        return joined(self.record_notes, self.design_basis.attrs["notes"], of_contours, of_checks)
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """What was assumed, and `contour_notes`. Unlike `warnings`, they cast no doubt on the answers."""
-        of_checks = extension.threshold_notes(self.checks, self.study, self.responses)
-        return joined(self.record_notes, self.design_basis.attrs["notes"], self.contour_notes, of_checks)
+        return joined(self.assumptions, self.contour_notes)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -330,7 +365,7 @@ class Analysis:
         --------
         >>> analysis.work_out(progress=print)
         """
-        for name in ("_candidate_overlaps", "structures", "design_basis", "model_checks", "record_notes"):
+        for name in COSTLY:
             progress(f"Working out the {name.replace('_', ' ').strip()}")
             getattr(self, name)
 
@@ -351,11 +386,16 @@ class Analysis:
             self.remarks,
             polygon_warnings(self.given_contours, self.peaks),
             *(result.doubts for result in self.structures.values()),
+            self.load_cases.attrs["warnings"],
             self.model_checks.warnings,
             self.contours.warnings,
             graded(of_refits, Severity.MISFIT),
         )
 
+    @property
+    def text(self) -> str:
+        """The answers as the terminal gives them, without their warnings."""
+        return "\n".join(answer_lines(self.contours, self.structures, self.load_cases, self.highest_hs))
+
     def __repr__(self) -> str:
-        lines = answer_lines(self.contours, self.structures)
-        return with_warnings("\n".join(lines), self.warnings)
+        return with_warnings(self.text, self.warnings)

@@ -53,6 +53,8 @@ class StructureResult:
         r_P without whole storms, where they are on. Otherwise None.
     further_return_periods
         r_P and ζ at each of the study's further return periods.
+    by_period
+        The long-term response at every return period of the study, in rising order.
     doubts
         The warnings of all that was asked for, before they are gathered by cause.
 
@@ -79,6 +81,7 @@ class StructureResult:
     amplification: Estimate | None
     peak_only: Estimate | None
     further_return_periods: dict[float, tuple[Estimate, Estimate]]
+    by_period: dict[float, LongTermResponse]
     doubts: tuple[str, ...]
 
     @property
@@ -115,8 +118,12 @@ class StructureResult:
         --------
         >>> print(*analysis.structures["A"].lines())
         """
-        opinions = (self.extremes.record_check, self.extremes.second_opinion)
-        return [*self.design.lines(), *(repr(each) for each in opinions if each), *self.remarks]
+        return [*self.design.lines(), *self.opinions, *self.remarks]
+
+    @property
+    def opinions(self) -> list[str]:
+        """What the record itself and the response-based route say."""
+        return [repr(each) for each in (self.extremes.record_check, self.extremes.second_opinion) if each]
 
     @property
     def remarks(self) -> list[str]:
@@ -124,7 +131,7 @@ class StructureResult:
         remarks = [self.air_gap.text] if self.air_gap else []
         if factor := self.amplification:
             remarks.append(
-                f"The dynamic amplification of r_P is {factor.median:.2f} ({factor.lower:.2f} to "
+                f"The dynamic amplification is {factor.median:.2f} ({factor.lower:.2f} to "
                 f"{factor.upper:.2f}), and is already in these loads."
             )
         if (loads := self.extremes.load_by_bow) is not None and self.extremes.response.bow is not None:

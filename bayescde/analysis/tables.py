@@ -7,7 +7,7 @@ import xarray as xr
 from bayescde.analysis.decision import verdict
 from bayescde.analysis.results import Analysis
 from bayescde.analysis.structure import StructureResult
-from bayescde.causes import gathered
+from bayescde.causes import gathered, in_brief
 from bayescde.estimate import Estimate
 from bayescde.longterm.design import design_sea_states
 
@@ -21,7 +21,8 @@ def tables_of(analysis: Analysis) -> dict[str, pd.DataFrame]:
         "storm_peaks": analysis.peaks.data,
         "design_sea_states": _warned(sea_states, sea_states.attrs["warnings"]),
         "safe_contours": _safe_contours(analysis),
-        "design_basis": analysis.design_basis,
+        "design_basis": analysis.design_basis.assign(warnings=analysis.design_basis.attrs["briefs"]),
+        "load_cases": analysis.load_cases,
         "tails": _tails(analysis),
         "candidates": analysis.candidates.table,
         **analysis.checks,
@@ -47,7 +48,7 @@ def tables_of(analysis: Analysis) -> dict[str, pd.DataFrame]:
 
 def _warned(table: pd.DataFrame, warnings: tuple[str, ...]) -> pd.DataFrame:
     """With the warnings in the first row, since a long table would only repeat them."""
-    return table.assign(warnings=[" ".join(gathered(warnings)), *[""] * (len(table) - 1)])
+    return table.assign(warnings=[in_brief(warnings), *[""] * (len(table) - 1)])
 
 
 def _safe_contours(analysis: Analysis) -> pd.DataFrame:
@@ -80,7 +81,7 @@ def _tails(analysis: Analysis) -> pd.DataFrame:
 
 
 def _row(estimate: Estimate) -> dict[str, object]:
-    return {**estimate.to_dict(), "warnings": " ".join(gathered(estimate.warnings))}
+    return {**estimate.to_dict(), "warnings": in_brief(estimate.warnings)}
 
 
 def _return_values(result: StructureResult) -> pd.DataFrame:
@@ -90,7 +91,7 @@ def _return_values(result: StructureResult) -> pd.DataFrame:
     table = table.assign(units=extremes.response.units, convention=extremes.response.convention)
     table["predictive"] = [extremes.predictive_level(period) for period in periods]
     found = [gathered(extremes.warnings, extremes.environment.warnings_for(period)) for period in periods]
-    return table.assign(warnings=[" ".join(warnings) for warnings in found])
+    return table.assign(warnings=list(map(in_brief, found)))
 
 
 def _zetas(result: StructureResult) -> pd.DataFrame:

@@ -31,7 +31,7 @@ COLUMNS = (
 THRESHOLD_MATTERS = Cause(
     Severity.MISFIT,
     "The return values depend on a threshold more than their intervals explain",
-    "Look at the threshold diagnostics, and believe the higher threshold.",
+    "Believe the higher threshold: diagnostics.html has both.",
 )
 
 type Row = dict[str, Any]

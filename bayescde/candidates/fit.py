@@ -85,7 +85,7 @@ def _entries(chosen: Sequence[Candidate], store: Checkpoint, progress: Progress)
     for entry in _in_threads(fitted, [candidate for candidate in chosen if candidate.name not in entries]):
         entries[entry.name] = entry
         store.save(entry)
-        progress(f"Candidate {len(entries)} of {len(chosen)}: {entry.name} {entry.reason}".strip())
+        progress(f"Candidate {len(entries)} of {len(chosen)}")
     return {candidate.name: entries[candidate.name] for candidate in chosen}
 
 
@@ -112,7 +112,7 @@ def _with_leaders_repaired(
         for entry in _in_threads(refitted, due):
             entries[entry.name] = entry
             done.add(entry.name)
-            progress(f"Refitted {entry.name} without its most influential storms")
+            progress("Refitted a candidate without its most influential storms")
 
 
 def _check_seed(seed: int) -> None:

@@ -29,7 +29,7 @@ NOTABLE_WEIGHT = 0.1
 UNCLEAR_CHOICE = Cause(
     Severity.CONTOUR,
     "The choice of the contour's model is not clear-cut",
-    "Compare the leaders' contours in the report.",
+    "Compare the leaders' contours in diagnostics.html.",
 )
 
 

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bayescde.cli import options
-from bayescde.cli.terminal import progress_lines, remark, show
+from bayescde.cli.terminal import progress_lines, remark, say, show
 from bayescde.files.tables.wording import counted
-from bayescde.files.writing import CONTOUR_TABLE
+from bayescde.files.writing import CONTOUR_TABLE, WORKBOOK
 from bayescde.study import Study, named_files
 
 if TYPE_CHECKING:
@@ -122,19 +122,22 @@ def _run(source: Any, study: Study, out: Path, *, report: bool, measured: list[P
 
 def _deliver(analysis: "Analysis", out: Path, *, report: bool) -> None:
     """The answers come first, as the report takes a while to draw."""
-    from bayescde.analysis.answers import answer_lines
+    from bayescde.report.names import in_text
     from bayescde.storage import save_analysis
 
-    remark(analysis.notes, analysis.warnings)
-    show("\n".join(["", *answer_lines(analysis.contours, analysis.structures), ""]))
+    remark(analysis.assumptions, ())
+    for warning in analysis.warnings:
+        say(f"Warning: {in_text(warning)}")
+    show(f"\n{analysis.text}\n")
     with progress_lines() as progress:
         progress("Writing the report and results" if report else "Writing the results")
         save_analysis(analysis, out, report=report)
     show(f"Contours: {out / 'design_sea_states.csv'} (design) and {out / 'safe_contours.csv'}")
     if analysis.sea_state_contours:
         show(f"Contours of all sea states: {out / CONTOUR_TABLE}")
-    show(f"Design basis: {out / 'design_basis.csv'}")
+    show(f"Criteria: {out / WORKBOOK} and {out / 'design_basis.csv'}")
+    show(f"Load cases: {out / 'load_cases.csv'}")
     if report:
-        show(f"Report: {out / 'report.html'}")
+        show(f"Report: {out / 'report.html'}, and for a statistician {out / 'diagnostics.html'}")
     if count := len(analysis.warnings):
         show(f"Read the {counted(count, 'warning')} first.")

@@ -126,7 +126,7 @@ WholeStorms = Annotated[
 
 Out = Annotated[Path, option(OUTPUT, "DIR", "The folder for the results.")]
 NoReport = Annotated[
-    bool, switch(OUTPUT, "--no-report", "Write every result but report.html, which is slow to draw.")
+    bool, switch(OUTPUT, "--no-report", "Write every result but the two HTML pages, which are slow to draw.")
 ]
 Json = Annotated[bool, switch(OUTPUT, "--json", "Write JSON.")]
 

@@ -42,14 +42,14 @@ NOT_CONVERGED = Cause(
 )
 KEEF_GOVERNS = Cause(
     Severity.MISFIT,
-    "The Keef constraints, more than the storms, set α and β",
+    "How steepness changes with Hs is set more by the model's own bounds than by the storms",
     "Try another dependence_quantile.",
 )
 IN_THE_BODY = Cause(
     Severity.TOO_LOW,
-    "Loads come from below the dependence threshold, where only the observed storms count, and may be too "
-    "low, with too narrow an interval",
-    "Compare with the response-based r_P. With peaks alone, lower dependence_quantile, or set "
+    "Loads come from lesser storms, which count only as they were observed, and may be too low, with too "
+    "narrow an interval",
+    "Compare with the response-based load. With peaks alone, lower dependence_quantile, or set "
     "condition_on = 'each'.",
 )
 OUTSIDE_REGION = Cause(
@@ -59,8 +59,8 @@ OUTSIDE_REGION = Cause(
 )
 PULLED_DOWN = Cause(
     Severity.TOO_LOW,
-    "The steepness of the largest storms, and not their height, shortens the tail of Hs",
-    "That rests on the model of dependence: run --fit two-stage too, and design for the larger load.",
+    "The rarest Hs is lowered by the steepness of the largest storms, and not by their height",
+    "That rests on the model: run --fit two-stage too, and design for the larger load.",
 )
 ONE_TAIL = Cause(
     Severity.TOO_LOW,
@@ -219,7 +219,7 @@ class Environment:
         if not self.convergence.converged:
             found.append(NOT_CONVERGED.touching("it has", str(self.convergence)))
         if self.keef_share < LOW_KEEF_SHARE:
-            found.append(KEEF_GOVERNS.touching("they were met by", f"{self.keef_share:.1%} of the draws"))
+            found.append(KEEF_GOVERNS.touching("those are met by", f"{self.keef_share:.1%} of the fits"))
         if self.average.pull < STRONG_PULL:
             lowered = f"{1 - self.average.pull:.0%}"
             found.append(PULLED_DOWN.touching("the top of the 1,000-year interval falls by", lowered))

@@ -1,6 +1,7 @@
 """Writing results safely: all files or none, and names that stay text."""
 
 import errno
+import math
 import os
 import shutil
 import signal
@@ -17,7 +18,10 @@ import pandas as pd
 from bayescde.errors import InputError
 
 CONTOUR_TABLE, CONTOUR_FIGURE = "sea_state_contours.csv", "sea_state_contours.png"
+WORKBOOK, PAGES = "criteria.xlsx", ("report.html", "diagnostics.html")
 TABLES = (
+    WORKBOOK,
+    "load_cases.csv",
     "storm_peaks.csv",
     "return_values.csv",
     "zeta.csv",
@@ -35,6 +39,7 @@ TABLES = (
     "thresholds.csv",
     "covariates.csv",
 )
+FIGURES = 5  # significant ones, of a number in a table
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 OUT_OF_ROOM = {
     errno.ENOSPC: "free space on that disk",
@@ -152,8 +157,16 @@ def _uninterrupted() -> Iterator[None]:
             signal.signal(stop, handler)
 
 
+def readable(number: float, figures: int = FIGURES) -> str:
+    """To so many significant figures. A chance near one keeps two of what it lacks."""
+    if 0.99 < number < 1:
+        figures = max(figures, 1 - math.floor(math.log10(1 - number)))
+    text = f"{number:.{figures}g}"
+    return f"{float(text):.0f}" if "e+" in text and abs(number) < 1e12 else text
+
+
 def csv_text(table: pd.DataFrame) -> str:
-    """CSV in which no text can be taken by a spreadsheet for a formula."""
+    """CSV of `readable` numbers, in which no text can be taken by a spreadsheet for a formula."""
 
     def inert(value: object) -> object:
         is_formula = isinstance(value, str) and value.lstrip(" ").startswith(FORMULA_STARTS)
@@ -163,5 +176,5 @@ def csv_text(table: pd.DataFrame) -> str:
     for name in table.select_dtypes(["object", "str"]):
         table[name] = table[name].map(inert)
     return table.rename(columns=inert).to_csv(
-        index=False, float_format="%.8g", date_format="%Y-%m-%dT%H:%M:%S", lineterminator="\n"
+        index=False, float_format=readable, date_format="%Y-%m-%dT%H:%M:%S", lineterminator="\n"
     )

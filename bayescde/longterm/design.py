@@ -34,7 +34,7 @@ WORST_ON_THE_CUT = Cause(
 )
 WINDLESS = Cause(
     Severity.CONTOUR,
-    "A contour has no wind, so its estimate leaves out the wind load that r_P includes",
+    "A contour has no wind, so its estimate leaves out the wind load that the design load includes",
     "Add the wind load to it, or use the design load.",
 )
 

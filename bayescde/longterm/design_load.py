@@ -75,7 +75,7 @@ class LoadCase:
                 f"(a solver that takes Tp needs {self.solver_tp:.2f} s, not the measured {self.tp:.1f} s),",
             ]
         if self.direction is not None:
-            phrases.append(f"from {self.direction:g}°{_off_the_bow(self.relative_direction)},")
+            phrases.append(f"from {self.direction:g}°{off_the_bow(self.relative_direction)},")
         if self.wind is not None:
             phrases.append(f"with a wind of {self.wind:.1f} m/s,")
         if self.current is not None:
@@ -91,7 +91,8 @@ class LoadCase:
         return " ".join(self.phrases)
 
 
-def _off_the_bow(relative: float | None) -> str:
+def off_the_bow(relative: float | None) -> str:
+    """A direction clockwise from the bow, as words to follow the compass direction."""
     if relative is None:
         return ""
     ends = {0.0: "head seas", 180.0: "following seas"}
@@ -113,19 +114,20 @@ def quantile_on(polygon: Contour, extremes: LongTermResponse, case: LoadCase) ->
     """
     hs, t2 = (values[0] for values in polygon.coordinates("t2"))
     response = extremes.response.given(**case.conditions)
-    return float(_quantile_of(_wave_load(extremes, case.wind), response, hs, t2).min())
+    waves = wave_load(extremes, extremes.predictive_return_value, case.wind)
+    return float(quantile_of(waves, response, hs, t2).min())
 
 
-def _wave_load(extremes: LongTermResponse, wind: float | None) -> float:
-    """What the waves alone must give, before the factor of their direction, for the design load."""
-    response, load = extremes.response, extremes.predictive_return_value
+def wave_load(extremes: LongTermResponse, load: float, wind: float | None) -> float:
+    """What the waves alone must give, before the factor of their direction, for this whole load."""
+    response = extremes.response
     wind_load = 0.0 if wind is None else float(response.wind_load(np.array([wind]))[0])
     return max(load - wind_load, 1e-6 * load) / worst_direction(response)[1]
 
 
-def _of_a_structure(extremes: LongTermResponse) -> tuple[dict[str, float], Array]:
+def _of_a_structure(extremes: LongTermResponse, load: float) -> tuple[dict[str, float], Array]:
     """Its worst direction and likeliest wind, if it depends on them, and the CDE in that wind."""
-    response, grid, cde = extremes.response, extremes.grid, extremes.predictive_cde
+    response, grid, cde = extremes.response, extremes.grid, extremes.cde_of(load)
     direction, _ = worst_direction(response)
     conditions = {} if direction is None else {"direction": direction}
     if grid.wind is None or not extremes.has_wind_load:
@@ -134,27 +136,31 @@ def _of_a_structure(extremes: LongTermResponse) -> tuple[dict[str, float], Array
     return conditions | {"wind": round(float(grid.centres("wind")[layer]), 1)}, cde[layer]
 
 
-def _of_its_causes(extremes: LongTermResponse) -> tuple[dict[str, float], Array]:
-    """The likeliest conditions to give the design load, and the CDE near that direction."""
+def _of_its_causes(extremes: LongTermResponse, load: float) -> tuple[dict[str, float], Array]:
+    """The likeliest conditions to give the load, and the CDE near that direction."""
     grid = extremes.grid
-    conditions, causes = likeliest(extremes.causes_of(extremes.predictive_return_value))
+    conditions, causes = likeliest(extremes.causes_of(load))
     hs, t2 = causes["hs"].to_numpy(), causes["t2"].to_numpy()
     cde = np.bincount(grid.cells_of(hs, steepness_of(hs, t2)), causes["probability"], grid.areas.size)
     return conditions, gaussian_filter(cde.reshape(grid.areas.shape), 1)  # few storms stand behind each cell
 
 
-def load_case(extremes: LongTermResponse) -> LoadCase:
-    """The likeliest sea state to cause the predictive r_P, among those that give it at a usable quantile."""
-    conditions, cde = (_of_its_causes if extremes.response.conditions else _of_a_structure)(extremes)
+def load_case(extremes: LongTermResponse, load: float | None = None) -> LoadCase:
+    """The likeliest sea state to cause a load, among those that give it at a usable quantile.
+
+    By default the load is the predictive r_P.
+    """
+    load = load or extremes.predictive_return_value
+    conditions, cde = (_of_its_causes if extremes.response.conditions else _of_a_structure)(extremes, load)
     response, grid = extremes.response.given(**conditions), extremes.grid
-    wave_load = _wave_load(extremes, conditions.get("wind"))
+    waves = wave_load(extremes, load, conditions.get("wind"))
 
     # Rounded as they are shown, so that the quantile belongs to the numbers that the engineer types in.
     hs, t2 = grid.sea_states
     hs, t2 = np.maximum(hs.round(2), 0.01), t2.round(2)
     density = grid.density(cde).ravel()
     possible = possible_sea(hs, steepness_of(hs, t2))
-    quantiles = _quantile_of(wave_load, response, hs, t2)
+    quantiles = quantile_of(waves, response, hs, t2)
     usable = (quantiles >= USABLE_QUANTILES[0]) & (quantiles <= USABLE_QUANTILES[1])
     likely = density >= LEAST_WEIGHT * density.max()
     preferences = (possible & usable & likely, possible, np.ones_like(possible))
@@ -174,7 +180,7 @@ def load_case(extremes: LongTermResponse) -> LoadCase:
         solver_tp=solver_tp if measured else None,
         steepness=float(steepness_of(height, period)[0]),
         duration=float(response.duration),
-        quantile=float(_quantile_of(wave_load, response, height, period)[0]),
+        quantile=float(quantile_of(waves, response, height, period)[0]),
         direction=direction,
         wind=conditions.get("wind"),
         current=conditions.get("current"),
@@ -182,7 +188,7 @@ def load_case(extremes: LongTermResponse) -> LoadCase:
     )
 
 
-def _quantile_of(level: float, response: ResponseModel, hs: Array, t2: Array) -> Array:
+def quantile_of(level: float, response: ResponseModel, hs: Array, t2: Array) -> Array:
     """F(level | Hs, T2) of each sea state."""
     log_hazard = response.log_hazard(np.array([level]), hs, t2)[:, 0]
     return np.exp(-np.exp(np.minimum(log_hazard, 50)))

@@ -224,6 +224,11 @@ class LongTermResponse:
     def _predictive_cde(self) -> MeanCde:
         return self._cde_at(self.predictive_return_value)
 
+    def cde_of(self, level: float) -> Array:
+        """As `predictive_cde`, for a year whose largest response is any `level`, in the response's units."""
+        cde = self._predictive_cde if level == self.predictive_return_value else self._cde_at(level)
+        return cde.sea_states
+
     def _cde_at(self, response: float) -> MeanCde:
         integral = self._integral
         level = np.array([response])
@@ -266,7 +271,7 @@ class LongTermResponse:
         --------
         >>> print(extremes.causes_of(extremes.predictive_return_value).nlargest(3, "probability"))
         """
-        return self._integral.storms.causes_of(level, lambda: self._cde_at(level).sea_states)
+        return self._integral.storms.causes_of(level, lambda: self.cde_of(level))
 
     @cached_property
     def load_by_bow(self) -> pd.Series | None:
@@ -543,7 +548,7 @@ class LongTermResponse:
         causes = np.cumsum(integral.rate_above(self._curves[draws], levels).mean(axis=0) * weights)
         level = float(levels[np.searchsorted(causes, causes[-1] / 2)])
         cde = integral.cde(draws, np.full(len(draws), level)).sum(axis=1).mean(axis=0)
-        warnings = self._found_warnings("the CDE of failure of", integral.cde_at(cde, level), level)
+        warnings = self._found_warnings("the seas behind the failure of", integral.cde_at(cde, level), level)
         if cde.sum() < 0.5:
             warnings.append(CAPACITY_OUT_OF_RANGE.touching("that of", self.response.name))
         return warnings
@@ -595,13 +600,13 @@ class LongTermResponse:
         found += self._evidence.warnings
         if self.second_opinion is not None:
             found += self.second_opinion.warnings_of(name)
-        found += self._found_warnings("the CDE of", self._cde.mean, levels.median)
+        found += self._found_warnings("the seas behind", self._cde.mean, levels.median)
         cut = np.mean(self._cde.at_top > REAL_WEIGHT)
         if cut > TAILS[0] / 2 and "hs" in self.grid.open_ended:
             found.append(self.grid.overflow("hs").touching("the draws of", f"{name} ({cut:.0%})"))
         found += self._integral.storms.warnings(self.response, self._cde.mean.peaks)
         if levels.upper > WIDE_RATIO * levels.lower:
-            found.append(WIDE_INTERVAL.touching("r_P of", f"{name} ({levels.upper / levels.lower:.1f})"))
+            found.append(WIDE_INTERVAL.touching("the load of", f"{name} ({levels.upper / levels.lower:.1f})"))
         return tuple(found)
 
     @cached_property
@@ -612,7 +617,7 @@ class LongTermResponse:
             self.environment, self._integral, self._predictive_cde, self.predictive_return_value
         )
         further = [
-            cause.touching("the CDE of the design load of", f"{self.response.name} ({weight:.0%})")
+            cause.touching("the seas behind the predictive load of", f"{self.response.name} ({weight:.0%})")
             for cause, weight in places.items()
             if cause not in known
         ]

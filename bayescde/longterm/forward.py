@@ -88,7 +88,7 @@ def long_term_response(
     storms = storms_of(environment, structure, whole=whole_storms)
     factors, assumptions = _direction_factors(environment, structure)
     if density.grid.wind is None and structure.wind_load(np.ones(1))[0] > 0:
-        assumptions += (NO_WIND.touching("r_P of", structure.name),)
+        assumptions += (NO_WIND.touching("the load of", structure.name),)
     integral = LoadIntegral.of(density, structure, factors, storms)
     evidence = RecordEvidence(environment, integral)
     assumed = (*structure.warnings, *assumptions)
@@ -132,9 +132,9 @@ def _direction_factors(
     if worst is None:
         return always_worst, ()
     if (directions := environment.storm_directions) is None:
-        return always_worst, (NO_DIRECTION.touching("r_P of", response.name),)
+        return always_worst, (NO_DIRECTION.touching("the load of", response.name),)
     by_sector = [response.direction_factor(np.nan_to_num(each, nan=worst)) for each in directions]
     factors = DirectionFactors.of(by_sector)
     if any(sector.direction for sector in sectors):
         return factors, ()
-    return factors, (NO_COVARIATE.touching("r_P of", response.name),)
+    return factors, (NO_COVARIATE.touching("the load of", response.name),)

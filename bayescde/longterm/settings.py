@@ -1,8 +1,8 @@
-"""The settings of the contours that are assessed, and of the probability of failure."""
+"""The settings of the contours that are assessed, of the criteria, and of the probability of failure."""
 
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from bayescde.seastate import LONGEST_RETURN_PERIOD, SHORTEST_RETURN_PERIOD
 from bayescde.settings import Settings
@@ -54,6 +54,44 @@ class FailureSettings(Settings):
 
     service_life: float = Field(default=50.0, gt=0)
     capacity: dict[str, Capacity] = Field(default_factory=dict)
+
+
+class CriteriaSettings(Settings):
+    """The wind of the criteria.
+
+    Parameters
+    ----------
+    wind_height
+        At which the record's wind was measured or modelled, in metres above the sea. It is never guessed.
+    hub_height
+        Of a wind turbine, in metres, to which that wind is carried too. Default: none.
+    wind_shear
+        The exponent of the power law that carries it there. Default: 0.14.
+    wind_bin
+        The width of the bins that each have a severe sea state, in m/s. Default: 2.
+
+    Examples
+    --------
+    >>> study = bc.Study(criteria={"wind_height": 10, "hub_height": 150, "wind_shear": 0.11})
+    """
+
+    wind_height: float | None = Field(default=None, gt=0, le=500)
+    hub_height: float | None = Field(default=None, gt=0, le=500)
+    wind_shear: float = Field(default=0.14, ge=0, le=0.5)
+    wind_bin: float = Field(default=2.0, ge=0.5, le=10)
+
+    @model_validator(mode="after")
+    def _has_a_start(self) -> Self:
+        if self.hub_height and not self.wind_height:
+            raise ValueError("a hub_height needs the height of the record's wind: give wind_height too")
+        return self
+
+    @property
+    def to_hub(self) -> float:
+        """The wind at the hub over the record's, or 1 if there is no hub."""
+        if not (self.hub_height and self.wind_height):
+            return 1.0
+        return float((self.hub_height / self.wind_height) ** self.wind_shear)
 
 
 type ContourPeriod = Annotated[float, Field(ge=SHORTEST_RETURN_PERIOD, le=LONGEST_RETURN_PERIOD)]

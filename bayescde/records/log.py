@@ -3,9 +3,15 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
+
+from bayescde.causes import OF_LESSER_SEAS
 
 SYNTHETIC = "This record is synthetic"  # how the note begins that a report puts first
+# A sea state is slight under both this share of the record's highest Hs, and this quantile of them all.
+SLIGHT, RARE = 0.6, 0.999
 
 
 @dataclass
@@ -31,6 +37,11 @@ class Log:
     def branch(self) -> "Log":
         """A log that shares all but its warnings, for the caller to pass on or to leave."""
         return Log(self.dropped, self.notes, [], self.columns, self.options)
+
+
+def if_slight(touched: ArrayLike, hs: ArrayLike) -> str:
+    """Words to end a warning about seas of the `touched` heights, if they are small among the record's."""
+    return f" {OF_LESSER_SEAS}" if np.max(touched) < min(SLIGHT * np.max(hs), np.quantile(hs, RARE)) else ""
 
 
 def highest(states: pd.DataFrame) -> str:

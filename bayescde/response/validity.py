@@ -47,7 +47,7 @@ SECOND_ORDER = 'Set theory = "second-order" under [simulator]'
 # For each doubt: how its warning begins, and the cure.
 ADVICE = {
     OVERTOPPED: (MISFIT, "Raise its height, unless it does end there."),
-    BREAKING: (MISFIT, "Check the depth and the record's steepest storms, and add a slamming load."),
+    BREAKING: (TOO_LOW, "Check the depth and the record's steepest storms, and add a slamming load."),
     DIFFRACTING: (MISFIT, "For a circular column, set diffraction = true and inertia = 2."),
     WIDE_IN_THE_AIR: (MISFIT, "Give its band inertia = 0, and a slamming coefficient as its drag."),
     LOW_INERTIA: (TOO_LOW, "Set inertia = 2, in the column's bands too."),
@@ -86,7 +86,7 @@ def failed_assumptions(
     def share_above(limit: Array | float) -> Array:
         return np.exp(-8 * np.maximum(np.square(limit) - crest**2, 0) / hs**2)
 
-    half_period, trough = _high_wave(settings.peak_enhancement)
+    half_period, trough = high_wave(settings.peak_enhancement)
     k = wave_number(np.pi / (half_period * settings.tp_over_t2 * t2), structure.depth)
     length = 2 * np.pi / k
     breaking_crest = MICHE_STEEPNESS * length * np.tanh(k * structure.depth) / (1 + trough)
@@ -141,7 +141,7 @@ def _failures_of_width(
 
 
 @cache
-def _high_wave(gamma: float) -> tuple[float, float]:
+def high_wave(gamma: float) -> tuple[float, float]:
     """The time from a high crest to its trough over Tp, and that trough's depth over the crest's height.
 
     A high wave has the shape of the autocorrelation.

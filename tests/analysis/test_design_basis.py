@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import bayescde as bc
-from bayescde.analysis.design_basis import PARTS, QUANTITIES, design_basis
+from bayescde.criteria.design_basis import PARTS, QUANTITIES, design_basis
 from bayescde.seastate import period_of
 
 pytestmark = pytest.mark.xdist_group("plain")

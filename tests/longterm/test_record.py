@@ -11,9 +11,9 @@ from scipy.optimize import brentq
 import bayescde as bc
 from bayescde import figures
 from bayescde.analysis.averaging import averaging_notes
-from bayescde.analysis.design_basis import design_basis
 from bayescde.analysis.inputs import polygon_warnings
 from bayescde.causes import gathered
+from bayescde.criteria.design_basis import design_basis
 from bayescde.longterm.design_load import load_case
 from bayescde.longterm.record.response_based import load_laws
 from bayescde.studies.hourly_truth import hourly_record, hourly_seas, resonance, true_return_values

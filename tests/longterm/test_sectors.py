@@ -17,8 +17,8 @@ from known import (
 )
 
 import bayescde as bc
-from bayescde.analysis.design_basis import design_basis
 from bayescde.chains import by_sector
+from bayescde.criteria.design_basis import design_basis
 
 pytestmark = pytest.mark.xdist_group("sectors")
 SETTINGS = bc.EnvironmentSettings(

@@ -7,8 +7,9 @@ import pytest
 from scipy import special, stats
 
 import bayescde as bc
+from bayescde import hamiltonian
 from bayescde.convergence import SamplerSettings
-from bayescde.response.own.maxima import fit, hamiltonian
+from bayescde.response.own.maxima import fit
 from bayescde.response.own.maxima.gumbel import Terms
 from bayescde.sampling import CompiledModel
 

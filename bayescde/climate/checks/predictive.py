@@ -20,15 +20,15 @@ PROBABILITIES = (0.1, 0.5, 0.9)
 BAND_STORMS, MOST_BANDS = 25, 6
 CURVE_DRAWS, CURVE_POINTS = 400, 25
 SURPRISE = 0.01  # low, because a report makes a dozen of these tests
+TRENDS = {"level": "{} drifts", "spread": "the scatter of {} changes", "curvature": "{} bends"}
 SELDOM_REPRODUCED = Cause(
     Severity.MISFIT,
-    "The environment model seldom reproduces some statistics of the storms",
-    "Look for faulty storms, and at the Q–Q plots.",
+    "The fitted climate does not match some features of the recorded storms",
+    "Look for faulty storms, and at the checks in diagnostics.html.",
 )
 TREND_IN_RESIDUALS = Cause(
     Severity.MISFIT,
-    "The Heffernan–Tawn residuals depend on the conditioning variable, and the model assumes that they do "
-    "not",
+    "The largest storms follow a trend that the model lacks, so it may misjudge the seas beyond them",
     "Try a higher dependence_quantile.",
 )
 
@@ -117,11 +117,9 @@ def dependence_residuals(
     }
     table = table.sort_values(given, kind="stable", ignore_index=True)
     table.attrs["trend"] = {key: {"tau": float(tau), "p_value": float(p)} for key, (tau, p) in tests.items()}
-    trends = [
-        f"{key} (Kendall's τ {tau:.2f}, p = {p:.1g})" for key, (tau, p) in tests.items() if p < SURPRISE
-    ]
-    where = f"{name} given {given}, in"
-    table.attrs["warnings"] = tuple(TREND_IN_RESIDUALS.touching(where, trend) for trend in trends)
+    trends = [TRENDS[key].format(name) for key, (_, p) in tests.items() if p < SURPRISE]
+    against = f"against {'Hs' if given == 'hs' else given},"
+    table.attrs["warnings"] = tuple(TREND_IN_RESIDUALS.touching(against, trend) for trend in trends)
     return table
 
 

@@ -42,8 +42,8 @@ class Sampling:
         waits = np.minimum(np.diff(hour[first_rows]), REACH + 1)
         return first_rows, np.append(0, np.cumsum(waits))
 
-    def storms(self, values: Array) -> tuple[Indices, Array]:
-        """The highest storms of this series: the row of each peak, and its value."""
+    def storms(self, values: Array, *, most: int | None = None) -> tuple[Indices, Array]:
+        """The row and the value of the `most` highest storms' peaks. By default, enough for a tail."""
         first_rows, places = self._clock
         one_an_hour = len(first_rows) == len(values)
         hourly = values if one_an_hour else np.maximum.reduceat(values, first_rows)
@@ -52,7 +52,7 @@ class Sampling:
         peaks = np.flatnonzero(hourly == maximum_filter1d(line, 2 * REACH + 1)[places])
         peaks = peaks[np.append(True, np.diff(places[peaks]) > REACH)]  # of equal values, the first
 
-        wanted = max(WANTED_STORMS, round(WANTED_PER_YEAR * self.years))
+        wanted = most or max(WANTED_STORMS, round(WANTED_PER_YEAR * self.years))
         highest = peaks[np.argsort(-hourly[peaks], kind="stable")[:wanted]]
         rows = first_rows[highest]
         if not one_an_hour:

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from bayescde.causes import Cause, Severity, gathered
+from bayescde.causes import Cause, Severity, in_brief
 from bayescde.contours.sea_states.associated import AssociatedWaves
 from bayescde.contours.sea_states.contour import SeaStateContour
 from bayescde.contours.sea_states.pair import Pair
@@ -176,7 +176,7 @@ class SeaStateContours:
                 columns |= {prefix + name: values[0].round(DIGITS) for name, values in ring.values.items()}
             part = pd.DataFrame({"return_period": float(period), **columns})
             part = part.assign(contour=f"{period:.10g}-year", warnings="")
-            part.loc[0, "warnings"] = " ".join(gathered(contour.warnings))
+            part.loc[0, "warnings"] = in_brief(contour.warnings)
             parts.append(part)
         if not parts:
             raise InputError("there is no return period: give one or more, in years")

@@ -81,7 +81,7 @@ class EarlierStorms(PeaksAlone):
         return np.concatenate(in_threads(one_row, hs))
 
     def warnings(self, response: ResponseModel, cde: Array) -> list[str]:
-        return [EARLIER_STORMS.touching("r_P of", response.name)]
+        return [EARLIER_STORMS.touching("the load of", response.name)]
 
 
 @kernel

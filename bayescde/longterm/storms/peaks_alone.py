@@ -61,9 +61,9 @@ class PeaksAlone:
     def warnings(self, response: ResponseModel, cde: Array) -> list[str]:
         found: list[str] = []
         if response.duration < PEAK_HOURS:
-            found.append(BRIEF_STORMS.touching("r_P of", f"{response.name} ({response.duration:.2g} h)"))
+            found.append(BRIEF_STORMS.touching("the load of", f"{response.name} ({response.duration:.2g} h)"))
         if (share := self._share_with_lesser_seas(response, cde)) > REAL_SHARE:
-            found.append(LESSER_SEAS_MATTER.touching("the CDE of", f"{response.name} ({share:.0%})"))
+            found.append(LESSER_SEAS_MATTER.touching("the seas behind", f"{response.name} ({share:.0%})"))
         return found
 
     def _share_with_lesser_seas(self, response: ResponseModel, cde: Array) -> float:

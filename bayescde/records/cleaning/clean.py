@@ -11,7 +11,7 @@ from bayescde.records.cleaning.spikes import find_period_spikes, find_spikes, wi
 from bayescde.records.columns.dead import warn_if_stuck
 from bayescde.records.columns.flags import Mask, apply_flags
 from bayescde.records.columns.measurements import HIGHEST_HS
-from bayescde.records.log import Log, highest
+from bayescde.records.log import Log, highest, if_slight
 from bayescde.records.settings import ReadSettings
 from bayescde.records.times.calendars import note_model_years
 from bayescde.seastate import Array, Indices, steepness_of
@@ -149,7 +149,7 @@ def _without_impossible(rows: pd.DataFrame, settings: ReadSettings, log: Log) ->
     if settings.years is not None or hs[impossible].max() > np.median(hs):
         log.warn(
             f"Dropped {counted(int(impossible.sum()), 'impossible sea state')} ({cause}), up to {worst}: "
-            "a spike in Hs or a faulty period."
+            f"a spike in Hs or a faulty period.{if_slight(hs[impossible], hs[~impossible])}"
         )
     log.drop("impossible Hs", too_high.sum())
     log.drop("impossible steepness", too_steep.sum())
@@ -177,7 +177,10 @@ def _in_order_of_time(rows: pd.DataFrame, settings: ReadSettings, log: Log) -> p
         )
     if conflicts or (repeat.any() and settings.years is not None):
         times = counted(conflicts or int(repeat.sum()), "repeated time")
-        log.warn(f"Kept the higher Hs at {times}. Check those rows, and that the files are of one site.")
+        slight = if_slight(hs[tied], hs)
+        log.warn(
+            f"Kept the higher Hs at {times}. Check those rows, and that the files are of one site.{slight}"
+        )
     return _without(rows, repeat, "repeated time", log)
 
 
@@ -196,7 +199,8 @@ def _check_spikes(rows: pd.DataFrame, settings: ReadSettings, log: Log) -> pd.Da
     if settings.drop_spikes:
         log.note(f"Dropped {found}.")
         return _without(rows, spikes, "spike", log)
-    log.warn(f"The record has {found}, far above the sea before and after. Check, or give --drop-spikes.")
+    cure = f"Check, or give --drop-spikes.{if_slight(rows['hs'][spikes], rows['hs'])}"
+    log.warn(f"The record has {found}, far above the sea before and after. {cure}")
     return rows
 
 
@@ -211,5 +215,6 @@ def _check_period_spikes(rows: pd.DataFrame, settings: ReadSettings, log: Log) -
     if settings.drop_spikes:
         log.note(f"Took as missing {found}.")
         return rows.assign(t2=without_bursts(t2, spikes))
-    log.warn(f"The record has {found}, far from the periods before and after. Check, or give --drop-spikes.")
+    cure = f"Check, or give --drop-spikes.{if_slight(hs[spikes], hs)}"
+    log.warn(f"The record has {found}, far from the periods before and after. {cure}")
     return rows

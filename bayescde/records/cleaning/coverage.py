@@ -16,7 +16,7 @@ _BLOCK = 96  # steps over which the sampling interval is judged
 _BURST = 0.25  # hours; shorter steps are repeats or bursts and say nothing of the interval
 _ENOUGH = 0.15  # of the best observed month: less gives a month no storm rate of its own
 _LARGE_STORM_BIAS = 0.1
-_MONTH_SHARES = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]) / 365.25
+MONTH_SHARES = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]) / 365.25
 
 
 def thinned(values: Array) -> Array:
@@ -76,7 +76,7 @@ def even_years(monthly: Array, storm_months: Indices, months: Sequence[int] = ra
 
     `monthly` has the years observed in each. A month that was seldom observed shares its neighbours' rate.
     """
-    times_seen = monthly / _MONTH_SHARES
+    times_seen = monthly / MONTH_SHARES
     storms = np.bincount(storm_months % 12, minlength=12)
     wanted = np.isin(np.arange(12), months)
     rates = np.full(12, np.nan)
@@ -117,7 +117,7 @@ def note_coverage(time: Times, hours: Array, monthly: Array, peaks: Indices, hs:
 
 
 def _note_seasons(monthly: Array, storm_months: Indices, hs: Array, log: Log) -> None:
-    cover = monthly / (monthly.sum() * _MONTH_SHARES)  # 1 in every month of an even record
+    cover = monthly / (monthly.sum() * MONTH_SHARES)  # 1 in every month of an even record
     if (cover < 0.05).any():
         absent = ", ".join(calendar.month_abbr[int(month) + 1] for month in np.flatnonzero(cover < 0.05))
         log.warn(f"The record has next to no data in {absent}, so its storms do not represent every season.")

@@ -9,7 +9,7 @@ import pandas as pd
 from bayescde.errors import InputError, require
 from bayescde.files.tables.wording import counted
 from bayescde.records.cleaning.coverage import note_coverage, thinned, years_in_each_month
-from bayescde.records.log import Log, highest
+from bayescde.records.log import Log, highest, if_slight
 from bayescde.records.record import Record
 from bayescde.records.settings import StormSettings
 from bayescde.records.storms.averaging import averaged_record
@@ -257,7 +257,7 @@ def _from_similar_storms(states: pd.DataFrame, peaks: Indices, t2: Array, log: L
     log.warn(
         f"There is no period at or near the peak of {counted(int(missing.sum()), 'storm')} in {len(t2):,}, "
         f"up to {highest(states.iloc[peaks[missing]])}: "
-        "each takes the steepness of the storm nearest in height."
+        f"each takes the steepness of the storm nearest in height.{if_slight(hs[missing], hs)}"
     )
     return np.where(missing, period_of(hs, steepness_of(hs[donor], t2[donor])), t2)
 
@@ -268,7 +268,7 @@ def _check_peaks(data: pd.DataFrame, log: Log) -> None:
         steep = data[steepness > 0.1]
         log.warn(
             f"Steepness exceeds 0.1, the most seen in real seas, at {counted(len(steep), 'storm peak')}, up "
-            f"to {highest(steep)}: check the heights and periods there."
+            f"to {highest(steep)}: check the heights and periods there.{if_slight(steep['hs'], data['hs'])}"
         )
     elif np.median(steepness) > 0.08:
         log.warn("The storms are unusually steep, above 0.08 as a rule: check --hs-units and --period-kind.")

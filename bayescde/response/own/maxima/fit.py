@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 from scipy.linalg import solve_triangular
 
+from bayescde import hamiltonian
 from bayescde.convergence import Convergence, SamplerSettings, until_converged
-from bayescde.response.own.maxima import hamiltonian
 from bayescde.response.own.maxima.basis import Basis
 from bayescde.response.own.maxima.gumbel import CHUNK, Terms
 from bayescde.seastate import Array

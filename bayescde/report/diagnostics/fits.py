@@ -6,34 +6,27 @@ import pandas as pd
 from bayescde.analysis.results import Analysis
 from bayescde.convergence import MAX_RHAT, MIN_ESS
 from bayescde.estimate import INTERVAL
+from bayescde.report.common import only_if
+from bayescde.report.diagnostics import checks, tails, thresholds
 from bayescde.report.document import Document
 from bayescde.report.plots import diagnostics
 from bayescde.report.plots import environment as plots
 from bayescde.report.reuse import kept
-from bayescde.report.sections import checks, tails, thresholds
-from bayescde.report.sections.common import only_if
 
 
 def write(page: Document, analysis: Analysis) -> None:
     environment = analysis.environment
-    page.heading("Fits and their checks", folded=True)
+    page.heading("Fits and their checks")
     page.paragraph(
         "Each variable has a tail above a threshold, by default a generalised Pareto (GPD), and the "
         f"Heffernan–Tawn model joins them in the largest storms. The fit is {environment.settings.fit}, with "
         f"{len(environment.storms_per_year):,} posterior draws. Every r_P and CDE rests on it."
     )
     page.figure(
-        [
-            kept(analysis, plots.storm_density, environment),
-            kept(analysis, plots.hs_return_levels, environment, return_period=analysis.return_period),
-        ],
+        kept(analysis, plots.storm_density, environment),
         caption="The fitted climate. Above the dependence threshold, the density should carry on the trend "
-        "of the storms (black). The largest storms should follow the curve, though the top few "
-        "scatter widely by chance.",
-        alt=[
-            "Map of the density of storm peaks in Hs and steepness",
-            "The return value of Hs against return period",
-        ],
+        "of the storms (black).",
+        alt="Map of the density of storm peaks in Hs and steepness",
     )
     tails.write(page, analysis)
     thresholds.write(page, analysis)

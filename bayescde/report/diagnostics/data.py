@@ -23,7 +23,7 @@ PLOTTED = {
 
 def write(page: Document, analysis: Analysis) -> None:
     peaks = analysis.peaks
-    page.heading("Data", folded=True)
+    page.heading("Data")
     page.paragraph(_description(peaks))
     if peaks.rows_read:
         page.table(_row_counts(peaks), caption="What was read, and what was dropped by reason.")

@@ -7,18 +7,17 @@ import pandas as pd
 from bayescde.analysis.results import Analysis
 from bayescde.analysis.structure import StructureResult
 from bayescde.estimate import in_units
+from bayescde.report.common import MOST_DRAWN, by_structure, drawn, figure_of_each, table_of, years
 from bayescde.report.document import Document
-from bayescde.report.plots import cde, record, responses, seeds
-from bayescde.report.sections import structures
-from bayescde.report.sections.common import MOST_DRAWN, by_structure, drawn, figure_of_each, table_of, years
+from bayescde.report.plots import cde, conditions, record, responses, seeds
 from bayescde.report.values import shown
 from bayescde.response.own.maxima.surface import SeedsResponse
 
 
 def write(page: Document, analysis: Analysis) -> None:
     page.heading("Responses")
-    structures.write(page, analysis)
     _return_values(page, analysis)
+    _conditions(page, analysis)
     _solver_runs(page, analysis)
     if analysis.study.failure.capacity:
         _failure(page, analysis)
@@ -57,13 +56,6 @@ def _return_values(page: Document, analysis: Analysis) -> None:
         what="Return values with their 90% interval",
         look="The black bar is r_P. The predictive curve rises above the median as the uncertainty grows.",
     )
-    figure_of_each(
-        page,
-        analysis,
-        lambda result: responses.response_distribution(result.extremes),
-        what="The distribution of the largest response in a storm and in a year, with 90% intervals",
-        look="The dot is r_P. The flatter the tail there, the less a margin of strength buys.",
-    )
 
 
 def _further_periods(analysis: Analysis) -> pd.DataFrame:
@@ -79,6 +71,17 @@ def _further_periods(analysis: Analysis) -> pd.DataFrame:
             }
             rows.append(row)
     return pd.DataFrame(rows)
+
+
+def _conditions(page: Document, analysis: Analysis) -> None:
+    extremes = {name: result.extremes for name, result in drawn(analysis).items()}
+    if varying := {name: each for name, each in extremes.items() if each.response.conditions}:
+        page.heading("Direction, wind and current", level=3)
+        page.figure(
+            map(conditions.cde_conditions, varying.values()),
+            caption="The conditions in which the design load happens. Few storms stand behind each bar.",
+            alt=[f"The CDE of {name} by direction, wind or current" for name in varying],
+        )
 
 
 def _solver_runs(page: Document, analysis: Analysis) -> None:
@@ -98,19 +101,15 @@ def _solver_runs(page: Document, analysis: Analysis) -> None:
 def _failure(page: Document, analysis: Analysis) -> None:
     failure = analysis.study.failure
     rows = {}
-    for name, capacity in failure.capacity.items():
+    for name in failure.capacity:
         result = analysis.structures[name]
-        rows[name] = {
-            "Median capacity": in_units(capacity.median, result.return_value),
-            "Its variation": f"{capacity.cov:.0%}",
-        }
+        rows[name] = {}
         for span, words in (("year", "a year"), ("service_life", f"{failure.service_life:g} years")):
             rows[name][f"In {words}"] = shown(result.failure[span], ".1e")
-            rows[name][f"Mean in {words}"] = shown(result.failure[span].mean, ".1e")
     page.heading("Probability of failure", level=3)
     page.table(
         table_of(rows, "Structure"),
-        caption="The mean allows for the uncertainty, so it is the one to compare with a target probability.",
+        caption="Medians with 90% intervals. report.html has the means, which are the ones to decide by.",
     )
     names = list(rows)[:MOST_DRAWN]
     page.figure(

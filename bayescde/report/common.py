@@ -9,7 +9,7 @@ from bayescde.analysis.results import Analysis
 from bayescde.analysis.structure import StructureResult
 from bayescde.report.document import Document
 
-MOST_DRAWN = 12  # structures with figures of their own; the tables hold them all
+MOST_DRAWN = 6  # structures with figures of their own; the tables hold them all
 SIDE_BY_SIDE = 3
 
 

@@ -12,9 +12,9 @@ from bayescde.analysis.results import Analysis
 from bayescde.analysis.structure import StructureResult
 from bayescde.estimate import Estimate, chance, in_units
 from bayescde.report import names
+from bayescde.report.common import by_structure, drawn, in_groups
 from bayescde.report.document import Document
 from bayescde.report.plots import contours
-from bayescde.report.sections.common import by_structure, drawn, figure_of_each, in_groups
 from bayescde.report.values import shown
 
 DESIGN_ROWS = 9
@@ -60,20 +60,12 @@ def _safety(zeta: Estimate) -> str:
 
 def _design(page: Document, analysis: Analysis) -> None:
     quantile = analysis.study.contours.short_term_quantile
-    design_contour = analysis.contours.design
     page.heading("Design sea states", level=3)
     page.table(
         by_structure(analysis, _estimate),
         caption=f"The usual contour estimate: the {quantile:g} quantile of the response in the worst sea "
         "state of the design contour. A ratio below 1 means that designing by it falls short of r_P, "
         "even if ζ is above 0.",
-    )
-    figure_of_each(
-        page,
-        analysis,
-        lambda result: contours.design_sea_states(result.extremes, design_contour, quantile=quantile),
-        what="The response round the design contour",
-        look="The worst point should lie near the mode of the CDE.",
     )
     upper = _along_the_top(analysis.design_sea_states)
     labels = {"hs": "Hs (m)", "t2": "T2 (s)", "tp": "Tp (s)", "steepness": "S2"}
@@ -121,7 +113,7 @@ def _calibration(page: Document, analysis: Analysis) -> None:
             caption=f"The polygons of safe_contours.csv, each safe for its structure with probability "
             f"{probability:g}. They are cautious: one must hold the sea states of nearly every climate that "
             "the record allows, and the design contour too. Use each with its own short-term quantile, "
-            "which the first table gives.",
+            "which report.html gives.",
             alt="The safe polygon of each structure, around the design contour, in Hs and mean period",
         )
     page.table(

@@ -8,10 +8,10 @@ from bayescde.candidates.posterior import CandidateFit
 from bayescde.candidates.ranking import CandidateRanking
 from bayescde.candidates.settings import ALIASES
 from bayescde.report import names
+from bayescde.report.common import SIDE_BY_SIDE, table_of
 from bayescde.report.document import Document
 from bayescde.report.plots import diagnostics, quantiles
 from bayescde.report.reuse import kept
-from bayescde.report.sections.common import SIDE_BY_SIDE, table_of
 from bayescde.report.values import shown
 
 PAPER_NAMES = {name: alias for alias, name in ALIASES.items()}
@@ -21,7 +21,7 @@ UNUSUAL = 0.025  # a predictive p-value this near to 0 or 1 is pointed out
 
 def write(page: Document, analysis: Analysis) -> None:
     ranking = analysis.candidates
-    page.heading("Model comparison", folded=True)
+    page.heading("Model comparison")
     page.paragraph(
         "A contour needs a model of steepness given Hs, and the choice among the candidates can decide "
         f"whether it is safe. r_P and the CDE do not depend on it. {names.in_text(ranking.verdict)}"
@@ -104,15 +104,18 @@ def _leaders(page: Document, analysis: Analysis) -> None:
         "reach the observed statistic. Near 0 or 1, the model misses it.",
     )
 
-    pictures = {}
-    for fit, label in zip(leaders, labels, strict=True):
-        loo = diagnostics.loo_of(ranking, fit)
-        pictures[f"LOO-PIT of {label}"] = kept(analysis, diagnostics.loo_pit, fit)
-        pictures[f"Predictive density of {label}"] = kept(analysis, diagnostics.predictive_density, fit)
-        pictures[f"Pareto k of each storm for {label}"] = kept(analysis, diagnostics.pareto_k_of, fit, loo)
+    if not leaders:
+        return
+    best, label = leaders[0], labels[0]
+    loo = diagnostics.loo_of(ranking, best)
+    pictures = {
+        f"LOO-PIT of {label}": kept(analysis, diagnostics.loo_pit, best),
+        f"Predictive density of {label}": kept(analysis, diagnostics.predictive_density, best),
+        f"Pareto k of each storm for {label}": kept(analysis, diagnostics.pareto_k_of, best, loo),
+    }
     page.figure(
         list(pictures.values()),
-        caption="The leaders, by ArviZ. The LOO-PIT should stay near zero, with p above 0.01. The "
+        caption="The best, by ArviZ. The LOO-PIT should stay near zero, with p above 0.01. The "
         "observed density (black) should lie among the simulated ones. A storm with a Pareto k above the "
         "line makes LOO unreliable unless it was refitted.",
         alt=list(pictures),

@@ -4,10 +4,10 @@ import pandas as pd
 
 from bayescde.analysis.results import Analysis
 from bayescde.report import names
+from bayescde.report.common import SIDE_BY_SIDE, years
 from bayescde.report.document import Document
 from bayescde.report.plots import environment as plots
 from bayescde.report.reuse import kept
-from bayescde.report.sections.common import SIDE_BY_SIDE, years
 from bayescde.report.values import shown
 
 

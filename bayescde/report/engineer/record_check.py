@@ -5,28 +5,24 @@ from typing import Any
 from bayescde.analysis.results import Analysis
 from bayescde.analysis.structure import StructureResult
 from bayescde.estimate import in_units
+from bayescde.report.common import by_structure, figure_of_each, years
 from bayescde.report.document import Document
 from bayescde.report.plots.record_check import record_check
-from bayescde.report.sections.common import by_structure, figure_of_each, years
 
 
 def write(page: Document, analysis: Analysis) -> None:
     page.heading("Check against the record")
     page.paragraph(
-        "A load can be worked out for every sea state of the record with no fitted model, and out to a few "
-        "years the model must follow it. Beyond the record, the response-based route is a second opinion: it "
-        "fits a tail to each storm's most probable largest load, where the forward model fits one to Hs."
+        "The load is worked out for every sea state of the record with no fitted model, and out to a few "
+        "years the model must follow it. The response-based method is a second opinion: it extrapolates the "
+        "storms' loads, and not their Hs."
     )
-    page.table(
-        by_structure(analysis, _row),
-        caption="The routes differ if the larger one's median lies above the other's interval, and over 5% "
-        "above its median. A warning then says which to design for.",
-    )
+    page.table(by_structure(analysis, _row))
     figure_of_each(
         page,
         analysis,
         lambda result: record_check(result.extremes),
-        what="The record's own return values, and the band of the model's records of the same length",
+        what="The record's own return values, in the band that chance allows",
         look="The dashed line should stay in the band. Its far end rests on one or two storms.",
     )
 
@@ -42,7 +38,7 @@ def _row(result: StructureResult) -> dict[str, Any]:
     if extremes.change_with_tp is not None:
         row["The record's, if spectra follow Tp"] = f"{extremes.change_with_tp:+z.0%}"
     return row | {
-        f"{years(extremes.return_period)} r_P": result.return_value,
+        f"{years(extremes.return_period)} best estimate": result.return_value,
         "Response-based": opinion and opinion.return_value,
         "The two": opinion and ("agree" if opinion.agrees else "differ"),
     }

@@ -3,9 +3,9 @@
 from operator import attrgetter
 
 from bayescde.analysis.results import Analysis
+from bayescde.report.common import by_structure, drawn
 from bayescde.report.document import Document
 from bayescde.report.plots import responses
-from bayescde.report.sections.common import by_structure, drawn
 
 
 def write(page: Document, analysis: Analysis) -> None:

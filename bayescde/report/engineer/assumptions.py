@@ -1,22 +1,37 @@
-"""What each structure is, and how its load is simulated."""
+"""What the answers rest on: the record, each structure, and how its load is simulated."""
 
 from typing import Any
 
 import pandas as pd
 
 from bayescde.analysis.results import Analysis
+from bayescde.records.log import SYNTHETIC
+from bayescde.report import terms
+from bayescde.report.common import only_if
 from bayescde.report.document import Document
-from bayescde.report.sections.common import only_if
 from bayescde.response.simulator.table import ResponseTable
 from bayescde.response.structures.parts import StillWater
 from bayescde.response.structures.quantities import LOADS, WAVE_SIZES
 from bayescde.response.structures.structure import Band, Structure
 
 SIZES = {"Diameter (m)": "diameter", "Drag": "drag", "Inertia": "inertia"}
-MOST_SEGMENTS = 60  # rows of the table of geometry; the study file at the end has them all
+MOST_SEGMENTS = 60  # rows of the table of geometry
 
 
 def write(page: Document, analysis: Analysis) -> None:
+    page.heading("Assumptions")
+    page.items(note for note in analysis.assumptions if not note.startswith(SYNTHETIC))
+    _structures(page, analysis)
+    source = (
+        "Every sea state of the record counts" if analysis.study.whole_storms else "Only storm peaks count"
+    )
+    page.paragraph(
+        f"{source}, and the climate is taken not to change. {terms.NO_COMPLIANCE} diagnostics.html has the "
+        "fits, the input files and every setting."
+    )
+
+
+def _structures(page: Document, analysis: Analysis) -> None:
     study = analysis.study
     simulator = study.simulator
     simulated = {structure.name for structure in study.structures}
@@ -40,7 +55,7 @@ def write(page: Document, analysis: Analysis) -> None:
         f"{waves}, in sea states of "
         f"{simulator.duration:g} hours. The spectrum is JONSWAP "
         f"with γ = {simulator.peak_enhancement:g} and its own Tp = {simulator.tp_over_t2:.4g} T2. "
-        f"A load is the largest in {direction}. Breaking, slamming and a changing climate are left out, and "
+        f"A load is the largest in {direction}. Breaking and slamming are left out, and "
         "the stick is rigid unless it has a mode."
     )
     rows = []
@@ -52,7 +67,7 @@ def write(page: Document, analysis: Analysis) -> None:
     page.table(
         table,
         caption="The structures. Heights are above still water, and a band replaces the stick's own values."
-        + only_if(len(rows) > MOST_SEGMENTS, "The settings at the end list the rest."),
+        + only_if(len(rows) > MOST_SEGMENTS, "study.toml lists the rest."),
         formats=dict.fromkeys(rows[0], "g"),
     )
 

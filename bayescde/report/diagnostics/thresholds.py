@@ -5,10 +5,10 @@ import pandas as pd
 from bayescde.analysis.results import Analysis
 from bayescde.climate.storms.sample import Sample
 from bayescde.estimate import scaled_units
+from bayescde.report.common import in_groups, only_if, years
 from bayescde.report.document import Document
 from bayescde.report.plots import thresholds as plots
 from bayescde.report.reuse import kept
-from bayescde.report.sections.common import in_groups, only_if, years
 from bayescde.report.values import shown
 from bayescde.seastate import Array, Indices
 from bayescde.variables import FURTHER, VARIABLES

@@ -12,10 +12,10 @@ from bayescde.contours.methods import METHODS
 from bayescde.errors import InputError
 from bayescde.estimate import Estimate, joined
 from bayescde.report import names
+from bayescde.report.common import by_structure, figure_of_each, years
+from bayescde.report.diagnostics import safety
 from bayescde.report.document import Document
-from bayescde.report.plots import cde, contours, sea_states
-from bayescde.report.sections import safety
-from bayescde.report.sections.common import by_structure, figure_of_each, only_if, years
+from bayescde.report.plots import cde, contours
 from bayescde.report.values import shown
 from bayescde.seastate import LONGEST_T2, STEEPEST
 
@@ -24,27 +24,14 @@ MOST_GIVEN = 16  # of the user's own contours, in a figure
 
 def write(page: Document, analysis: Analysis) -> None:
     page.heading("Contours")
-    _sea_states(page, analysis)
     page.paragraph(
-        f"A contour of storm peaks rests on a candidate model of steepness given Hs. {names.EXPLANATION}"
+        f"The design contour is {analysis.contours.design_in_words}. A contour of storm peaks rests on a "
+        f"candidate model of steepness given Hs. {names.EXPLANATION}"
     )
     leading = _leading(analysis)
     _rings(page, analysis, leading)
     _cdes(page, analysis, leading)
     safety.write(page, analysis)
-
-
-def _sea_states(page: Document, analysis: Analysis) -> None:
-    page.paragraph(f"The design contour is {names.in_text(analysis.contours.design_in_words)}.")
-    if not (written := analysis.sea_state_contours):
-        return
-    page.figure(
-        sea_states.sea_state_contours(written, analysis.study.contour_periods),
-        caption="The contours of all sea states, as in sea_state_contours.csv. Storms pass any one straight "
-        "edge once in the return period, so a few hours of the record lie outside even a long one. The "
-        "1-year contour is passed once a year on average.",
-        alt="The contours of all sea states over the record's points",
-    )
 
 
 def _leading(analysis: Analysis) -> list[Contour]:
@@ -63,15 +50,12 @@ def _rings(page: Document, analysis: Analysis, leading: list[Contour]) -> None:
     of_peaks = analysis.contour_of(analysis.contours.peak_model.name)
     peaks = analysis.peaks
     page.figure(
-        (contours.contours(of_peaks, peaks=peaks, plane=plane) for plane in ("steepness", "t2")),
+        contours.contours(of_peaks, peaks=peaks),
         caption=f"The median {years(analysis.return_period)} IFORM contour of storm peaks under "
         f"the {names.in_text(of_peaks.name)} model, with its 90% credible band, over the storm peaks. "
         f"Hardly any storm should lie outside it. It stops at a steepness of {STEEPEST:g} "
         f"and at T2 = {LONGEST_T2:g} s.",
-        alt=[
-            f"The contour of storm peaks and its band in Hs and {name}"
-            for name in ("steepness", "mean period")
-        ],
+        alt="The contour of storm peaks and its band in Hs and steepness",
     )
     if len(leading) > 1:
         page.figure(
@@ -122,7 +106,6 @@ def _cdes(page: Document, analysis: Analysis, leading: list[Contour]) -> None:
     )
     design_contour = analysis.contours.design
     three = [design_contour, *(contour for contour in leading if contour is not design_contour)][:3]
-    further = any(each.wind_area or each.direction_factors for each in analysis.study.structures)
     figure_of_each(
         page,
         analysis,
@@ -134,14 +117,6 @@ def _cdes(page: Document, analysis: Analysis, leading: list[Contour]) -> None:
     page.table(
         by_structure(analysis, _regions), caption="The mode of the mean CDE, and the extent of its regions."
     )
-    figure_of_each(
-        page,
-        analysis,
-        lambda result: cde.cde_interval(result.extremes),
-        what="The pointwise 90% interval of the CDE",
-        look="The upper bound shows where the CDE may lie, and the lower where it surely does. "
-        "A blank lower bound means that the record does not fix its position.",
-    )
     if all(result.extremes.has_wind_layers for result in analysis.structures.values()):
         figure_of_each(
             page,
@@ -151,15 +126,6 @@ def _cdes(page: Document, analysis: Analysis, leading: list[Contour]) -> None:
             look="An outline is a shadow: what lies outside it is outside the surface, but what lies inside "
             "it may be outside too. The ζ 'with wind' counts this exactly.",
         )
-    figure_of_each(
-        page,
-        analysis,
-        lambda result: cde.exceedance_map(result.extremes, *three),
-        what="The probability of exceeding the median r_P, by sea state",
-        look="IFORM takes the edge of the dark region to be sharp and to touch the contour at one point. "
-        "The broader that edge, the more the load comes from milder, commoner seas."
-        + only_if(further, "The map leaves out the wind load and the factors for direction."),
-    )
 
 
 def _regions(result: StructureResult) -> dict[str, str]:

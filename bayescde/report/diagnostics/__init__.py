@@ -1,0 +1,1 @@
+"""The sections of `diagnostics.html`, for whoever checks the statistics."""

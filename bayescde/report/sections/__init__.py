@@ -1,1 +1,0 @@
-"""The sections of the report, each of which writes itself onto a `Document`."""
