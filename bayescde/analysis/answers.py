@@ -8,7 +8,7 @@ from bayescde.analysis.contour_set import ContourSet
 from bayescde.analysis.decision import advised_text, load_line, why_not_the_median
 from bayescde.analysis.structure import StructureResult
 from bayescde.causes import listed_briefly
-from bayescde.criteria.load_cases import PREDICTIVE, case_in_words, case_of
+from bayescde.criteria.load_cases import BEST_ESTIMATE, PREDICTIVE, case_in_words, case_of
 from bayescde.estimate import INTERVAL, Estimate
 from bayescde.longterm.conditions.in_plane import own_model
 from bayescde.longterm.extremes import LongTermResponse
@@ -37,10 +37,10 @@ def answer_lines(
     lines = [f"{len(peaks):,} storms in {peaks.years:.1f} years; {spectra}; {storms}."]
     for period in study.contour_periods:
         if storm_rate(period) < environment.storms_per_year.min():
-            hs = _interval(Estimate(environment.hs_exceeded(storm_rate(period))), ".1f")
-            lines.append(
-                f"{period:,.10g}-year Hs: median and {INTERVAL:.0%} interval {hs} m ({peaks.averaging})."
-            )
+            hs = Estimate(environment.hs_exceeded(storm_rate(period)))
+            stated = f"median and {INTERVAL:.0%} interval {_interval(hs, '.1f')} m ({peaks.averaging})"
+            doubt = f" Over {highest_hs:g} m is not advised." if hs.median > highest_hs else ""
+            lines.append(f"{period:,.10g}-year Hs: {stated}.{doubt}")
     for name, result in results.items():
         for period, extremes in result.by_period.items():
             details = _load(extremes, cases)
@@ -65,8 +65,12 @@ def answer_lines(
 def _load(extremes: LongTermResponse, cases: pd.DataFrame) -> list[str]:
     level = extremes.return_value
     advised = advised_text(extremes.predictive_return_value, extremes.response_based_load, level)
-    case = case_in_words(case_of(cases, extremes, PREDICTIVE))
-    return [load_line(advised, level), f"Reproduce it in {', '.join(case)}."]
+    lines = [load_line(advised, level)]
+    for basis, load in ((PREDICTIVE, "it"), (BEST_ESTIMATE, "the best estimate")):
+        if pd.notna((case := case_of(cases, extremes, basis)).hs):
+            return [*lines, f"Reproduce {load} in {', '.join(case_in_words(case))}."]
+        lines.append(f"Only a sea higher than any measured gives {load}.")
+    return lines
 
 
 def heading_lines(responses: list[ResponseModel]) -> list[str]:

@@ -44,7 +44,7 @@ def sites(
     **record: Any,
 ) -> None:
     """Analyse a folder of sites into one table. Run it again to resume."""
-    from bayescde.files.writing import csv_text, write_files
+    from bayescde.files.writing import write_files
     from bayescde.studies.runner import Runner
 
     chosen = options.study_from(
@@ -69,7 +69,7 @@ def sites(
     if pool:
         summaries |= {"region": found.region and found.region.to_dict(), "alone": found.alone}
     texts = {
-        "sites.csv": csv_text(found.table),
+        "sites.csv": found.to_csv(),
         "sites.json": json.dumps(summaries, indent=2, allow_nan=False) + "\n",
         "sites.toml": chosen.to_toml(),
         "sites.html": sites_page(found).html(),

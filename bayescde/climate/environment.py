@@ -64,7 +64,7 @@ PULLED_DOWN = Cause(
 )
 ONE_TAIL = Cause(
     Severity.TOO_LOW,
-    "This fit gave Hs a single GPD, so its intervals leave out the choice of tail, and can be too low.",
+    "This fit gave Hs a single tail, so its intervals leave out the choice of tail, and can be too low.",
     "Run it again, which averages over tails.",
 )
 

@@ -18,6 +18,7 @@ from bayescde.response.own.base import UserResponse
 from bayescde.response.simulator.simulate import simulate
 from bayescde.response.structures.described import DescribedResponse
 from bayescde.response.structures.parts import StillWater
+from bayescde.response.structures.quantities import LOADS
 from bayescde.response.waves.water_column import Site
 from bayescde.seastate import STEEPEST, Array, steepness_of
 
@@ -45,9 +46,9 @@ def load_cases(responses: Iterable[LongTermResponse], *, gamma: float, highest_h
     """Two rows for each response at its own return period: the predictive load, and the best estimate.
 
     `gamma` serves a response that has none of its own. No case is higher than `highest_hs`, in metres: a load
-    that needs one has no sea state. `attrs["warnings"]` gathers the rows' own.
+    that needs one has no sea state. `attrs["warnings"]` then says so.
     """
-    rows = []
+    rows, missing = [], []
     for extremes in responses:
         likeliest = {basis: (load, load_case(extremes, near)) for basis, load, near in _loads(extremes)}
         runs = _Runs(extremes, _at_one_level(extremes.response, [case for _, case in likeliest.values()]))
@@ -60,12 +61,11 @@ def load_cases(responses: Iterable[LongTermResponse], *, gamma: float, highest_h
             if rounded := runs.rounded(replace(case, quantile=wanted), load, highest_hs):
                 row |= runs.described(rounded, load, gamma)
             else:
-                warnings.append(NO_CREDIBLE_SEA.touching(f"the {period:,.10g}-year {basis} of", name))
-            rows.append(row | {"warnings": gathered(warnings)})
+                missing.append(NO_CREDIBLE_SEA.touching(f"the {period:,.10g}-year {basis} load of", name))
+                warnings.append(missing[-1])
+            rows.append(row | {"warnings": in_brief(warnings)})
     table = pd.DataFrame(rows, columns=list(COLUMNS)).astype({"seeds": "Int64"})
-    found = gathered(*table["warnings"])
-    table["warnings"] = table["warnings"].map(in_brief)
-    table.attrs["warnings"] = found
+    table.attrs["warnings"] = gathered(missing)
     return table
 
 
@@ -127,7 +127,8 @@ class _Runs:
             row["measured_tp"] = float(peaks.peak_periods.tp(np.array(case.hs), np.array(case.t2)))
         if isinstance(own, DescribedResponse):
             row |= {"gamma": own.settings.peak_enhancement, "water_level": own.structure.high_water}
-            row["current"] = float(Site.of(own.structure).current(np.zeros(1))[0])
+            if own.structure.quantity in LOADS:
+                row["current"] = float(Site.of(own.structure).current(np.zeros(1))[0])
         if isinstance(own, UserResponse):
             row |= {"gamma": own.labels.gamma, "spreading": own.labels.spreading}
         return row | {"quantile": case.quantile} | self._seeds(case, load)
@@ -166,7 +167,7 @@ def case_of(cases: pd.DataFrame, extremes: LongTermResponse, basis: str) -> Any:
 def case_in_words(case: Any) -> list[str]:
     """A row of `load_cases`, a line at a time."""
     if pd.isna(case.hs):
-        return ["no sea that has been measured"]
+        return ["None: it needs a higher sea than any measured"]
     lines = [f"Hs {case.hs:.2f} m, Tp {case.tp:.2f} s, γ {case.gamma:g}"]
     if pd.notna(case.heading):
         relative = None if pd.isna(case.relative_heading) else case.relative_heading

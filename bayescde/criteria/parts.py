@@ -18,11 +18,12 @@ from bayescde.seastate import Array, Indices
 HEIGHTS, SIZE_LEVELS = 241, 160
 HEADROOM = 1.5  # of the highest of those heights, over nearly every draw's rarest Hs
 NEAREST_STORMS, AS_THE_WHOLE = 20, 3  # a part's periods are its own storms', and so many of the whole's
-FEW_STORMS, LEAST_YEARS, MOST_MISS = 10, 10, 0.1
+FEW_STORMS, LEAST_YEARS, MOST_MISS = 20, 10, 0.1
 
 FROM_NEIGHBOURS = Cause(
     Severity.VAGUE,
     f"Under {FEW_STORMS} storms peaked in some sectors or months, which rest on their neighbours",
+    "In the lee of a coast, their rare values can be a quarter too high.",
 )
 OFF_THE_RECORD = Cause(
     Severity.MISFIT,

@@ -14,7 +14,7 @@ AXES = {"wind": 0, "hs": 1, "steepness": 2}
 WIDE_INTERVAL = Cause(
     Severity.VAGUE,
     "The record says little about this return period, and the interval spans a factor of over three",
-    "Use the design load, not the median. Only more information narrows it.",
+    "The predictive load allows for that. Only more years, or a neighbour's, narrow it.",
 )
 
 

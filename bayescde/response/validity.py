@@ -42,7 +42,7 @@ OUTSIDE_THE_TABLE = "the response is extrapolated beyond the simulated sea state
 OUTSIDE_THE_RAO = "the spectrum has energy outside the transfer function's table"
 OUTSIDE_THE_RUNS = "the sea state lies outside those that the solver has run"
 
-TOO_LOW, MISFIT = "Loads may be too low where", "The load model does not hold where"
+TOO_LOW, MISFIT = "Loads may be too low where", "The model does not hold where"
 SECOND_ORDER = 'Set theory = "second-order" under [simulator]'
 # For each doubt: how its warning begins, and the cure.
 ADVICE = {

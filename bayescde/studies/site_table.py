@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from bayescde.causes import in_brief
 from bayescde.estimate import chance, scaled_units, with_warnings
+from bayescde.files.writing import csv_text
 from bayescde.spectrum import convention_in_words
 from bayescde.studies.runner import Result
 from bayescde.study import Study
@@ -72,6 +74,12 @@ class Sites:
         pooled = [has_borrowed(self.summaries[site]) for site in table["site"]]
         warnings = (table["warnings"].fillna("") + " " + " ".join(self._pooling_warnings)).str.strip()
         return table.assign(pooled=pooled, warnings=warnings).join(alone, on=["site", "structure"])
+
+    def to_csv(self) -> str:
+        """The text of `sites.csv`: `table`, with the warnings cut to the size of a cell."""
+        of_pool = self._pooling_warnings if self.alone else ()
+        found = [[*self.summaries[site].get("warnings", ()), *of_pool] for site in self.table["site"]]
+        return csv_text(self.table.assign(warnings=list(map(in_brief, found))))
 
     @property
     def failures(self) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""The report of the demo, and of an awkward study, as text and in a browser."""
+"""The two pages of the demo, and of an awkward study, as text and in a browser."""
 
 import copy
 import html
@@ -23,16 +23,19 @@ from bayescde.caching import Cache
 from bayescde.candidates.scored_fit import Entry
 from bayescde.records.record import SourceFile
 from bayescde.report import reuse
+from bayescde.report.diagnostics import budget, checks, data, hindcast, thresholds
 from bayescde.report.document import Document
-from bayescde.report.page import report_html
+from bayescde.report.page import diagnostics_html, report_html
 from bayescde.report.plots import quantiles
-from bayescde.report.sections import budget, checks, data, hindcast, thresholds
 
 pytestmark = pytest.mark.xdist_group("plain")
 
 NAME = "=1+1 <script>alert(1)</script> $x^$ " + "W" * 80
-OPEN_SECTIONS = ["Check against the record", "Design basis", "Contours", "Responses", "Uncertainty budget"]
-FOLDED_SECTIONS = ["Data", "Fits and their checks", "Model comparison", "Reproducing this analysis"]
+REPORT = ["Criteria", "Contours, and the seas that cause the load", "Check against the record", "Assumptions"]
+DIAGNOSTICS = ["Data", "Fits and their checks", "Model comparison", "Contours", "Responses"]
+DIAGNOSTICS += ["Uncertainty budget", "Reproducing this analysis"]
+PAGES = ["demo", "demo_report", "awkward", "awkward_report"]
+PRINTED = 700  # the width of an A4 page inside its margins, in pixels
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 FLAGS = "--headless --no-sandbox --disable-gpu --disable-background-networking --disable-component-update"
 # The report runs no script, so a page around it takes the measurements.
@@ -64,6 +67,11 @@ def cached_analysis(demo_analysis, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def demo(cached_analysis, read_page):
+    return read_page(diagnostics_html(cached_analysis))
+
+
+@pytest.fixture(scope="module")
+def demo_report(cached_analysis, read_page):
     return read_page(report_html(cached_analysis))
 
 
@@ -121,49 +129,75 @@ def awkward_analysis(demo_analysis):
 @pytest.fixture(scope="module")
 def awkward(awkward_analysis, read_page):
     settings, numbers = dict(mpl.rcParams) | {"backend": pyplot.get_backend()}, pyplot.get_fignums()
-    page = read_page(report_html(awkward_analysis))
+    page = read_page(diagnostics_html(awkward_analysis))
     assert (dict(mpl.rcParams), pyplot.get_fignums()) == (settings, numbers)
     return page
+
+
+@pytest.fixture(scope="module")
+def awkward_report(awkward_analysis, read_page):
+    return read_page(report_html(awkward_analysis))
 
 
 def numbers(cell):
     return [float(text.replace(",", "")) for text in re.findall(r"(?<![A-Z])-?\d[\d,]*\.?\d*", cell)]
 
 
-def test_the_first_table_gives_the_numbers_of_the_summary(demo, demo_analysis):
-    rows, summary = demo.table("Design base shear"), demo_analysis.summary()["structures"]
-    assert demo.tables[0][0] == list(rows[0])
-    assert [row["Structure"] for row in rows] == ["A", "B", "C"]
-    for row, stated in zip(rows, summary.values(), strict=True):
-        design, case = stated["design"], stated["design"]["sea_state"]
-        loads = row["Design base shear"] + " " + row["Median (90% interval)"]
-        assert loads.count(" MN") == 2
-        expected = [design["load"], *stated["return_value"].values()]
-        assert np.multiply(numbers(loads), 1e6) == pytest.approx(expected, rel=5e-3)
-        expected = [case[key] for key in ("hs", "t2", "tp", "quantile", "duration")]
-        assert numbers(row["Reproduce it in your solver"]) == pytest.approx(expected, abs=0.005)
-        expected = [100 * design[key] for key in ("probability_unsafe", "probability_short")]
-        assert numbers(row["Chance that the design contour"]) == pytest.approx(expected, abs=1)
-        largest, *rest = numbers(row["95% safe polygon"])
-        assert largest == pytest.approx(design["safe_largest_hs"], abs=0.05)
-        quantile = design["safe_quantile"]
-        assert rest == ([] if quantile < 0.001 else pytest.approx([quantile, case["duration"]], abs=5e-4))
+def test_the_first_table_gives_both_loads_and_their_cases(demo_report, demo_analysis):
+    rows, summary = demo_report.table("Predictive"), demo_analysis.summary()["structures"]
+    cases = demo_analysis.load_cases.set_index(["structure", "basis"])
+    assert demo_report.tables[0][0] == list(rows[0])
+    for row, (name, stated) in zip(rows, summary.items(), strict=True):
+        assert row["Response"].startswith(name)
+        loads = numbers(f"{row['Predictive']} {row['Best estimate (90% interval)']}")
+        expected = [stated["design"]["load"], *stated["return_value"].values()]
+        assert np.multiply(loads, 1e6) == pytest.approx(expected, rel=5e-3)
+        case = cases.loc[name, "best estimate"]
+        expected = case[["hs", "tp", "gamma", "quantile", "seeds", "duration"]].tolist()
+        assert numbers(row["Its load case"])[:-1] == pytest.approx(expected, abs=0.005)
 
 
-def test_the_first_screen_names_the_convention_and_gives_every_warning(request):
-    for name, convention in (("demo", "with the stated T2"), ("awkward", "your own response model")):
-        first = request.getfixturevalue(name).text.partition(OPEN_SECTIONS[0])[0]
-        assert convention in first
-        assert ("This record is synthetic" in first) == (name == "demo")
-        assert all(warning in first for warning in request.getfixturevalue(f"{name}_analysis").warnings)
-    assert "A spike of <b>26.5 m</b> was kept." in first
+def test_the_contours_table_gives_the_chances_of_the_summary(demo_report, demo_analysis):
+    summary = demo_analysis.summary()["structures"]
+    for row in demo_report.table("Safe contour"):
+        design = summary[row["Structure"]]["design"]
+        shown = numbers(f"{row['Chance that most causes lie outside']} {row['Chance that it falls short']}")
+        assert shown == pytest.approx(
+            [100 * design["probability_unsafe"], 100 * design["probability_short"]], abs=1
+        )
+        assert numbers(row["Safe contour"])[0] == pytest.approx(design["safe_largest_hs"], abs=0.05)
 
 
-def test_the_sections_come_in_order_and_the_contents_lead_to_them(demo):
-    assert re.findall(r"<h2[^>]*>(.*)</h2>", demo.html) == OPEN_SECTIONS + FOLDED_SECTIONS
-    assert re.findall(r"<details>\s*<summary><h2>(.*)</h2>", demo.html) == FOLDED_SECTIONS
-    targets = [attributes["id"] for tag, attributes in demo.tags if tag != "h3" and "id" in attributes]
-    assert [link["href"] for link in demo.all("a")] == [f"#{target}" for target in targets]
+def test_the_criteria_are_those_of_the_design_basis(demo_report, demo_analysis):
+    (hs,) = (row for row in demo_report.table("10,000") if row["Return period (years)"] == "Hs (m)")
+    expected = demo_analysis.design_basis.query("kind == 'all' and return_period == 100").iloc[0]
+    expected = expected[["hs_median", "hs_predictive", "hs_lower", "hs_upper"]].tolist()
+    assert numbers(hs["100"]) == pytest.approx(expected, abs=0.05)
+    assert len(demo_report.table("Month")) == 12
+
+
+@pytest.mark.parametrize("name", ["demo", "awkward"])
+def test_every_warning_comes_before_the_first_section_of_the_report(request, name):
+    first = request.getfixturevalue(f"{name}_report").text.partition(REPORT[1])[0]
+    assert ("This record is synthetic" in first) == (name == "demo")
+    assert ("A spike of <b>26.5 m</b> was kept." in first) == (name == "awkward")
+    assert all(warning in first for warning in request.getfixturevalue(f"{name}_analysis").warnings)
+
+
+def test_the_report_is_short_and_in_an_engineers_words(demo_report, demo_analysis):
+    assert len(re.findall(r"[^\W\d]{2,}", demo_report.text)) < 1800
+    assert len(demo_report.all("figure")) <= 12
+    assert "characteristic value" in demo_report.text and "claim compliance with no" in demo_report.text
+    jargon = r"posterior|LOO|GPD|ζ|r_P|Heffernan|Kendall|R-hat|" + demo_analysis.candidates.best.name
+    assert re.findall(jargon, demo_report.text + demo_analysis.text) == []
+
+
+@pytest.mark.parametrize(("name", "sections"), [("demo", DIAGNOSTICS), ("demo_report", REPORT)])
+def test_the_sections_come_in_order_and_the_contents_lead_to_them(request, name, sections):
+    page = request.getfixturevalue(name)
+    assert re.findall(r"<h2[^>]*>(.*)</h2>", page.html) == sections
+    targets = [attributes["id"] for tag, attributes in page.tags if tag != "h3" and "id" in attributes]
+    assert [link["href"] for link in page.all("a")] == [f"#{target}" for target in targets]
 
 
 def test_the_table_of_thresholds_is_that_of_the_analysis(demo, demo_analysis):
@@ -180,8 +214,8 @@ def test_the_settings_on_the_page_make_the_same_study(demo, demo_analysis, tmp_p
     assert bc.read_study(path).model_dump() == demo_analysis.study.model_dump()
 
 
-def test_an_awkward_study_is_reported_whole(awkward, awkward_analysis):
-    assert [row["Structure"] for row in awkward.table("Chance that the design contour")] == [NAME]
+def test_an_awkward_study_is_reported_whole(awkward, awkward_report, awkward_analysis):
+    assert [row["Structure"] for row in awkward_report.table("Safe contour")] == [NAME]
     assert [row["Usable"] for row in awkward.table("Usable")] == ["yes"] * 2 + ["no"] * 70
     assert "<i>mine-69: failed: its density is <NaN>." in awkward.text
     assert [[*row.values()] for row in awkward.table("Rows")][1:] == [
@@ -192,11 +226,13 @@ def test_an_awkward_study_is_reported_whole(awkward, awkward_analysis):
     result = awkward_analysis.structures[NAME]
     ratio = awkward.table("r_P from peaks alone")[0]["Ratio"]
     assert numbers(ratio)[0] == pytest.approx(result.whole_storm_ratio.median, abs=5e-4)
-    assert awkward.table("Median capacity")[0]["Median capacity"] == "2,000 kN"  # in the units of its r_P
+    assert (
+        awkward_report.table("Median capacity")[0]["Median capacity"] == "2,000 kN"
+    )  # in the units of its r_P
     assert "$c^$" in [row["Contour"] for row in awkward.table("Contour")]
 
 
-@pytest.mark.parametrize("name", ["demo", "awkward"])
+@pytest.mark.parametrize("name", PAGES)
 def test_the_page_is_small_and_stands_alone(request, name):
     page = request.getfixturevalue(name)
     assert len(page.html.encode()) < 10e6
@@ -208,15 +244,19 @@ def test_the_page_is_small_and_stands_alone(request, name):
     assert not re.search(r"\b(nan|None)\b", page.text)
 
 
-def test_a_second_report_is_the_same_and_draws_no_picture_of_a_fit(demo, cached_analysis, drawn):
-    files = sorted(cached_analysis.environment.cache.folder.iterdir())
-    assert len(files) > 20
-    assert report_html(cached_analysis) == demo.html
+def test_a_second_page_is_the_same_and_draws_no_picture_of_a_fit(demo, cached_analysis, drawn):
+    assert len(list(cached_analysis.environment.cache.folder.iterdir())) > 20
+    assert diagnostics_html(cached_analysis) == demo.html
     assert drawn == []
 
-    files[0].write_bytes(files[0].read_bytes()[:500])
-    assert report_html(cached_analysis) == demo.html
-    assert len(drawn) == 1
+
+def test_a_damaged_picture_is_drawn_again(demo_peaks, tmp_path, drawn):
+    analysis = SimpleNamespace(environment=SimpleNamespace(cache=Cache(tmp_path)))
+    first = reuse.kept(analysis, figures.storms, demo_peaks, "t2")
+    (file,) = tmp_path.iterdir()
+    file.write_bytes(file.read_bytes()[:500])
+    assert reuse.kept(analysis, figures.storms, demo_peaks, "t2") == first
+    assert len(drawn) == 2
 
 
 def test_a_picture_is_drawn_again_only_if_what_it_shows_has_changed(demo, cached_analysis, drawn):
@@ -285,12 +325,12 @@ def test_a_calibrated_hindcast_has_its_section(demo_peaks, calibration, read_pag
     assert len(page.all("img")) == 1
 
 
-def test_the_page_in_chromium(demo, awkward, tmp_path):
+def test_the_pages_in_chromium(demo_report, demo, awkward_report, awkward, tmp_path):
     browser = next(filter(None, map(shutil.which, BROWSERS)), None)
     if not browser and not os.environ.get("CI"):
         pytest.skip("no Chromium is on the PATH")
     assert browser, "CI must install Chromium"
-    views = [(demo, 1280), (demo, 360), (awkward, 360)]
+    views = [(demo_report, 1280), (demo_report, PRINTED), (demo, 1280), (awkward_report, 360), (awkward, 360)]
     frames = [
         f'<iframe width="{width}" height="800" srcdoc="{html.escape(page.html)}"></iframe>'
         for page, width in views

@@ -18,7 +18,7 @@ MIN_TAIL = 15  # storms above a threshold, below which nothing is fitted
 FEW_TAIL = 50  # below which the fit carries a warning
 FEW_STORMS = Cause(
     Severity.VAGUE,
-    "The prior shapes a fit that rests on too few storms",
+    "A fit rests on too few storms, and so partly on what was assumed beforehand",
     "Lower that quantile, or give a longer record.",
 )
 MISSING_VALUES = Cause(

@@ -16,6 +16,7 @@ from bayescde.longterm.record.second_opinion import SecondOpinion
 
 OTHER_RATIO = 0.05  # how far the measured Tp / T2 of large storms may be from the spectrum's
 OTHER_LOAD = 0.1  # or how far a load may move under that Tp
+SLIGHT_LOAD = 0.03  # a move under which the warning comes last
 
 MISSES = "The model does not give the loads of the record itself"
 PEAKS_MISS = Cause(
@@ -81,7 +82,7 @@ class RecordEvidence:
         if abs(measured / response.tp_over_t2 - 1) < OTHER_RATIO and abs(self.change_with_tp) < OTHER_LOAD:
             return []
         cause = Cause(
-            Severity.TOO_LOW,
+            Severity.SLIGHT if abs(self.change_with_tp) < SLIGHT_LOAD else Severity.TOO_LOW,
             f"The spectrum cannot match both periods: its Tp is {response.tp_over_t2:.2f} T2, and that "
             f"measured in large storms {measured:.2f} T2 ({shortest:.2f} to {longest:.2f}). Loads follow T2",
             "If a load would rise, run --period-kind tp too, and design for the larger.",

@@ -111,7 +111,9 @@ class SecondOpinion:
         verdict = "agrees with" if self.agrees else "differs from"
         level = self.return_value
         median, lower, upper = (in_units(value, level) for value in (level.median, level.lower, level.upper))
-        return f"The response-based best estimate is {median} ({lower} to {upper}), and {verdict} the forward model's."
+        return (
+            f"The response-based best estimate is {median} ({lower} to {upper}), and {verdict} the model's."
+        )
 
 
 def _is_beyond(larger: Estimate, smaller: Estimate) -> bool:

@@ -21,7 +21,7 @@ def write(page: Document, analysis: Analysis) -> None:
     warnings = analysis.warnings
     page.warnings([note for note in analysis.notes if note.startswith(SYNTHETIC)], title="Not for design")
     counted = "warning" if len(warnings) == 1 else f"{len(warnings)} warnings"
-    first = f"Read the {counted} below first." if warnings else "No check raised a warning."
+    first = f"Read the {counted} below first." if warnings else "No check of the loads raised a warning."
     page.paragraph(f"{terms.WHICH_NUMBER} {first}")
     responses = [each for result in analysis.structures.values() for each in result.by_period.values()]
     page.table(pd.DataFrame([_row(each, analysis.load_cases) for each in responses]), prominent=True)
@@ -44,7 +44,8 @@ def _row(extremes: LongTermResponse, cases: pd.DataFrame) -> dict[str, str]:
         "Years": f"{extremes.return_period:,.10g}",
         "Best estimate (90% interval)": shown(level).replace(" (", "\n("),
         "Its load case": "\n".join(case_in_words(best)),
-        "Predictive": in_units(predictive.load, level) + ("\n(response-based)" if opinion else ""),
+        "Predictive": in_units(predictive.load, level).replace(" ", "\N{NO-BREAK SPACE}")
+        + ("\n(response-based)" if opinion else ""),
         "Its load case ": "\n".join(case_in_words(predictive)),
     }
 

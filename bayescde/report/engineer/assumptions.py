@@ -81,10 +81,9 @@ def _wave_size(structure: Structure) -> str:
 
 def _still_water(structure: Structure) -> str:
     water = structure.still_water or StillWater()
-    return (
-        f"a still water of {water.mean:g} m with a tide of ±{water.tide:g} m and a surge whose "
-        f"standard deviation is {water.surge_sd:g} m"
-    )
+    tide = only_if(water.tide, f"with a tide of ±{water.tide:g} m")
+    surge = only_if(water.surge_sd, f"and a surge whose standard deviation is {water.surge_sd:g} m")
+    return f"a still water of {water.mean:g} m{tide}{surge}"
 
 
 def _geometry(structure: Structure) -> list[dict[str, Any]]:

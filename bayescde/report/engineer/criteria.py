@@ -43,7 +43,7 @@ def _of_all_storms(page: Document, analysis: Analysis, whole: pd.DataFrame) -> N
         rows.append({"Return period (years)": f"{label} ({units})", **cells})
     page.table(
         pd.DataFrame(rows),
-        caption=f"The best estimate with its 90% interval, and under it the predictive value. {terms.WAVES} "
+        caption=f"Best estimate / predictive value, and under them the 90% interval. {terms.WAVES} "
         "criteria.xlsx has every table, and the scatter tables."
         + only_if(not whole["advised"].all(), NOT_ADVISED),
     )
@@ -65,7 +65,7 @@ def _cell(row: dict[Any, Any], name: str, analysis: Analysis) -> str:
     rests_on_hs = name in terms.WAVE_QUANTITIES or name.endswith("_with_hs")
     best = _marked(f"{median:{form}}", rests_on_hs and row["hs_median"] > analysis.highest_hs)
     cautious = _marked(f"{predictive:{form}}", rests_on_hs and not row["advised"])
-    return f"{best} ({lower:{form}}–{upper:{form}})\n{cautious}"
+    return f"{best} / {cautious}\n({lower:{form}}–{upper:{form}})"
 
 
 def _marked(text: str, is_not_advised: bool) -> str:

@@ -5,7 +5,9 @@ import pytest
 from scipy import stats
 
 import bayescde as bc
-from bayescde.criteria.design_basis import PARTS, QUANTITIES, design_basis
+from bayescde.criteria.design_basis import design_basis
+from bayescde.criteria.values import ESTIMATES
+from bayescde.report.terms import WAVE_QUANTITIES
 from bayescde.seastate import period_of
 
 pytestmark = pytest.mark.xdist_group("plain")
@@ -13,7 +15,7 @@ pytestmark = pytest.mark.xdist_group("plain")
 
 @pytest.fixture(scope="module")
 def table(demo_analysis):
-    return demo_analysis.design_basis.set_index("return_period")
+    return demo_analysis.design_basis.query("kind == 'all'").set_index("return_period")
 
 
 @pytest.fixture(scope="module")
@@ -24,8 +26,8 @@ def environment(demo_analysis):
 def test_every_value_has_an_interval_and_rises_with_the_period(table):
     assert list(table.index) == [1, 10, 50, 100, 1000, 10_000]
     assert "on average" in table["definition"][1] and "1 in 1,000 in any year" in table["definition"][1000]
-    for name in QUANTITIES:
-        median, lower, upper, predictive = (table[f"{name}_{part}"] for part in PARTS)
+    for name in WAVE_QUANTITIES:
+        median, lower, upper, predictive = (table[f"{name}_{part}"] for part in ESTIMATES)
         assert ((lower < median) & (median < upper)).all() and (np.diff(predictive) > 0).all(), name
     assert (table["tp_5_median"] < table["tp_median"]).all() and (
         table["tp_median"] < table["tp_95_median"]
@@ -81,7 +83,7 @@ def test_the_crest_is_that_of_a_structure_and_gives_the_air_gap(table, demo_anal
 
 
 def test_a_shallow_site_limits_the_waves_and_says_so(environment):
-    shallow = design_basis(environment, bc.Study(structures=[bc.Structure(depth=30)]))
+    shallow = design_basis(environment, bc.Study(structures=[bc.Structure(depth=30)])).query("kind == 'all'")
     assert shallow["wave_height_upper"].max() == pytest.approx(0.78 * 30, rel=0.002)
     assert "the depth limits the wave" in shallow["warnings"].iloc[-1]
     assert shallow["warnings"].str.contains("those of deep water").all()
