@@ -281,7 +281,7 @@ class Analysis:
     @property
     def highest_hs(self) -> float:
         """The highest that is advised, in metres: the study's limit, or else about the highest measured."""
-        return highest_credible(self.environment.settings, self.peaks.hs.max())
+        return highest_credible(self.environment.settings, float(self.peaks.hs.max()))
 
     @cached_property
     def model_checks(self) -> ModelChecks:

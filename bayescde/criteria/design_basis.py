@@ -109,7 +109,7 @@ def _definition(return_period: int) -> str:
 
 def _rows(group: Group, waves: Waves, by_period: list[tuple[str, ...]]) -> Iterator[dict[str, Any]]:
     environment = waves.environment
-    credible = highest_credible(environment.settings, environment.peaks.hs.max())
+    credible = highest_credible(environment.settings, float(environment.peaks.hs.max()))
     for column, period in enumerate(RETURN_PERIODS):
         row: dict[str, Any] = {
             "sector": group.label,
@@ -118,7 +118,7 @@ def _rows(group: Group, waves: Waves, by_period: list[tuple[str, ...]]) -> Itera
         }
         years = "1 year" if period == 1 else f"{period:,} years"
         where = years if group.kind == WHOLE else f"{years} in {group.label}"
-        warnings = [TOO_FEW_STORMS.touching("at", where)]
+        warnings: list[str] = [TOO_FEW_STORMS.touching("at", where)]
         if group.reached[column]:
             for name, (draws, predictive) in group.values.items():
                 parts = Estimate(draws[:, column]).to_dict() | {"predictive": float(predictive[column])}

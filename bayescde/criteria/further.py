@@ -47,7 +47,7 @@ def _alone(environment: Environment, name: str, count: int) -> Values | None:
     if maxima is None:
         return Values(np.full((count, len(RATES)), series.max()), np.full(len(RATES), series.max()))
     draws = np.column_stack([maxima.level_at(rate) for rate in RATES])
-    span = max(draws.min(), 1e-6), max(draws.max(), 1e-5)
+    span = max(float(draws.min()), 1e-6), max(float(draws.max()), 1e-5)
     return Values(
         draws, exceeded_at(RATES, lambda levels: predictive_rates(maxima.rate_above(levels)), *span)
     )

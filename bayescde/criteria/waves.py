@@ -161,7 +161,7 @@ class Waves:
     def warnings_of(self, row: Mapping[str, Any], t2: float, where: str) -> list[str]:
         """Doubts about one row of the design basis, whose median T2 is `t2`. They name it by `where`."""
         kind, where = "the design basis", f"at {where}" if where else "in sectors and months"
-        warnings = []
+        warnings: list[str] = []
         grid = self.environment.density.grid
         if "hs" in grid.open_ended and max(row["hs_upper"], row["hs_predictive"]) > 0.9 * grid.hs[-1]:
             warnings.append(grid.overflow("hs").touching(kind, where))

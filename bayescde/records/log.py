@@ -41,7 +41,9 @@ class Log:
 
 def if_slight(touched: ArrayLike, hs: ArrayLike) -> str:
     """Words to end a warning about seas of the `touched` heights, if they are small among the record's."""
-    return f" {OF_LESSER_SEAS}" if np.max(touched) < min(SLIGHT * np.max(hs), np.quantile(hs, RARE)) else ""
+    heights = np.asarray(hs, float)
+    is_slight = np.max(touched) < min(SLIGHT * heights.max(), np.quantile(heights, RARE))
+    return f" {OF_LESSER_SEAS}" if is_slight else ""
 
 
 def highest(states: pd.DataFrame) -> str:

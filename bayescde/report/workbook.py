@@ -110,7 +110,7 @@ def _loads(analysis: Analysis) -> pd.DataFrame:
         for period, extremes in result.by_period.items():
             level = extremes.return_value
             divisor, units = scaled_units(level.median, level.units)
-            row = {"Response": name, "Quantity": extremes.response.quantity, "Units": units}
+            row: dict[str, Any] = {"Response": name, "Quantity": extremes.response.quantity, "Units": units}
             row |= {"Return period (years)": period, "Best estimate": level.median / divisor}
             row |= {"5%": level.lower / divisor, "95%": level.upper / divisor}
             row[PREDICTIVE.capitalize()] = extremes.predictive_return_value / divisor

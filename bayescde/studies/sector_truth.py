@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 from bayescde.criteria.partitions import PARTITIONS
 from bayescde.records.log import SYNTHETIC
 from bayescde.records.storms.peaks import StormPeaks
-from bayescde.seastate import Array, annual_rate, period_of
+from bayescde.seastate import Array, Indices, annual_rate, period_of
 
 STORMS_PER_YEAR, THRESHOLD = 40.0, 2.0
 DAYS, DEGREES = 365, 360
@@ -48,13 +48,13 @@ def true_sector_values(return_period: float) -> dict[str, float]:
     """The Hs of each sector and month, in metres, by a direct sum over days and degrees."""
     cells, rates, scale, shape = _cells()
 
-    def surplus(hs: float, inside: Array) -> float:
+    def surplus(hs: float, inside: Indices) -> float:
         passing = np.exp(-(((hs - THRESHOLD) / scale[inside]) ** shape[inside]))
-        return rates[inside] @ passing - annual_rate(return_period)
+        return float(rates[inside] @ passing) - annual_rate(return_period)
 
     values = {}
     for partition in PARTITIONS:
         parts = partition.part_of(cells)
         for part, label in enumerate(partition.labels):
-            values[label] = brentq(surplus, THRESHOLD, 40, args=(parts == part,))
+            values[label] = brentq(surplus, THRESHOLD, 40, args=(np.flatnonzero(parts == part),))
     return values

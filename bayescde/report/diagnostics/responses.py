@@ -100,7 +100,7 @@ def _solver_runs(page: Document, analysis: Analysis) -> None:
 
 def _failure(page: Document, analysis: Analysis) -> None:
     failure = analysis.study.failure
-    rows = {}
+    rows: dict[str, dict[str, Any]] = {}
     for name in failure.capacity:
         result = analysis.structures[name]
         rows[name] = {}

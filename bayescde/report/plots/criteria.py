@@ -1,6 +1,7 @@
 """The engineer's figures: criteria by sector and month, the wave rose, and the CDE in Hs and Tp."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -79,7 +80,7 @@ def contour_in_tp(contour: Contour, peaks: StormPeaks, to_tp: ToTp) -> Figure:
     """The polygon and its 90% band over the storm peaks, with Hs up and Tp across."""
     figure, (axes,) = style.column(size=style.HALF)
     _draw_storms(axes, peaks, to_tp)
-    look = {"color": style.VERMILION}
+    look: dict[str, Any] = {"color": style.VERMILION}
     for edge, key in zip(plane.band_of(contour), (style.keyed("Its 90% band"), {}), strict=False):
         axes.plot(*_ring(edge, to_tp), linestyle=":", linewidth=0.9, **look, **key)
     axes.plot(*_ring(plane.median_of(contour), to_tp), **look, **style.keyed("Design contour"))
@@ -108,7 +109,7 @@ def cde_in_tp(extremes: LongTermResponse, polygon: Contour, peaks: StormPeaks, t
     axes.plot(*ring, color=style.VERMILION, **style.keyed("Design contour"))
 
     shown = density >= edges[0]
-    up = plane.padded(peaks.hs.min(), ring[1].max(), hs[shown].min(), hs[shown].max(), by=0.04)
+    up = plane.padded(*map(float, (peaks.hs.min(), ring[1].max())), *hs[shown], by=0.04)
     axes.set(xlim=plane.padded(*ring[0][ring[1] >= up[0]], *tp[shown], by=0.04), ylim=up)
     axes.set(xlabel=style.axis_label("tp"), ylabel=style.axis_label("hs"))
     axes.set_title(f"{style.plain(extremes.response.name, 24)}: {extremes.return_period:,.10g} years")
