@@ -42,7 +42,7 @@ plugins:
 
 nav:
   - index.md
-  - Learn: [concepts.md, sea-state-contours.md, tutorial.md, examples.md, design.md, record-check.md]
+  - Learn: [concepts.md, sea-state-contours.md, criteria.md, tutorial.md, examples.md, design.md, record-check.md]
   - Use: [inputs.md, study-file.md, outputs.md, borrowing.md, real-waves.md, dynamics.md, own-response.md, floaters.md]
   - Method: [method.md, tails.md, thresholds.md, candidates.md, contours.md, response.md, paper.md]
   - Evidence: [studies.md, validation.md, performance.md]

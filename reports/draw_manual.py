@@ -1,10 +1,11 @@
-"""Draw the figures of the manual's first pages, from four saved analyses and the folders of two buoys.
+"""Draw the figures of the manual's first pages, from five saved analyses and the folders of two buoys.
 
 bayescde demo --out demo
 bayescde run data/sea-states.csv.gz --quick --out bundled
 bayescde run buoy-44007/*.txt --quick --out buoy
 bayescde run data/sea-states.csv.gz --study models/floater.toml --quick --out floater
-python reports/draw_manual.py demo bundled buoy buoy-46013 buoy-46035 floater
+bayescde run nora10/* --study reports/cases/monopile.toml --out monopile
+python reports/draw_manual.py demo bundled buoy buoy-46013 buoy-46035 floater monopile
 """
 
 import io
@@ -18,6 +19,7 @@ from PIL import Image
 import bayescde as bc
 from bayescde import figures
 from bayescde.studies.hourly_truth import resonance
+from bayescde.report.plots.criteria import by_part
 
 FOLDER = Path(__file__).parents[1] / "docs" / "figures"
 WHITE = 255
@@ -64,6 +66,10 @@ roll = floater.extremes["floater roll"]
 save_row(
     "floater", figures.rao(roll.model, floater.peaks), figures.cde_conditions(roll), figures.load_by_bow(roll)
 )
+
+basis = bc.load_analysis(sys.argv[7]).design_basis
+whole = basis.query("kind == 'all' and return_period == 50")["hs_median"].item()
+save_row("criteria", *(by_part(basis[basis["kind"] == kind], 50, whole) for kind in ("direction", "month")))
 
 pacific = bc.fit_environment(bc.storm_peaks(bodega))
 cases = [(6, "6 s, peaks alone", False), (6, "6 s", True), (18, "18 s", True)]

@@ -62,6 +62,18 @@ def test_the_tutorial(saved_results, capsys):
     assert (saved_results / "cde.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_the_criteria_example(saved_results, capsys):
+    run_examples("docs/criteria.md")
+    assert re.search("Jan.*Dec.*best estimate", capsys.readouterr().out, re.DOTALL)
+
+
+@pytest.mark.parametrize("case", ["monopile", "jacket", "floater"])
+def test_a_worked_case_is_a_study_with_a_depth_and_one_command(case):
+    path = ROOT / "reports" / "cases" / f"{case}.toml"
+    assert bc.read_study(path).environment.site_depth
+    assert f"--study reports/cases/{case}.toml" in path.read_text(encoding="utf-8")
+
+
 def test_the_tutorials_study_file(tmp_path):
     tutorial = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
     (tmp_path / "pile.toml").write_text(re.search(r"```toml\n(.*?)```", tutorial, re.DOTALL)[1])
