@@ -90,7 +90,7 @@ class Grid:
             return Cause(
                 Severity.TOO_LOW,
                 f"The tail of Hs passes the top of the grid, {self.hs[-1]:.0f} m, so loads there are too low "
-                "and ζ is unsound",
+                "and a contour cannot be judged",
                 "The record does not bound this tail: give the site's depth or a limit, or add years.",
             )
         return Cause(

@@ -66,7 +66,7 @@ class SamplerSettings(NamedTuple):
         """Shorter steps cure divergences, and longer chains cure poor mixing."""
         acceptance = self.acceptance
         if failure.divergences:
-            acceptance = next((higher for higher in ACCEPTANCES if higher > acceptance), acceptance)
+            acceptance = next((higher for higher in ACCEPTANCES[1:] if higher > acceptance), acceptance)
         longer = 1 if failure.mixed else 2
         return SamplerSettings(longer * self.tune, longer * self.draws, acceptance)
 

@@ -93,7 +93,8 @@ def _entry(source: str, signature: Any, function: Any, evaluation: str) -> Any:
     of_function = CACHED_SRC_FUNCTIONS.get(function.py_func)
     key = of_function and hashlib.sha256(f"{of_function}{source}{evaluation}".encode()).hexdigest()
     names = {"np": np, "carray": numba.carray, "pointer": compile_pymc.address_as_void_pointer}
-    names |= {"function": function, "__name__": __name__}
+    # PyTensor's own wrapper only serves its cache, and would have the whole model optimised once more.
+    names |= {"function": function.py_func.__globals__.get("jitable_func", function), "__name__": __name__}
     names["evaluate"] = numba.njit(compile_numba_function_src(evaluation, "evaluate", names), inline="always")
     written = compile_numba_function_src(source, "entry", names, cache_key=key)
     compiled = numba.cfunc(signature, cache=key is not None)(written)

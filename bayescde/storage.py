@@ -21,7 +21,7 @@ from bayescde.climate.environment import Environment
 from bayescde.climate.margins.families import TailFamily
 from bayescde.contours.contour import Contour
 from bayescde.errors import InputError
-from bayescde.files.writing import CONTOUR_FIGURE, PAGES, TABLES, WORKBOOK, csv_text, write_files
+from bayescde.files.writing import CONTOUR_FIGURE, PAGES, TABLES, WORKBOOK, csv_text, unwritable, write_files
 from bayescde.longterm.storms.choice import sea_state_grid
 from bayescde.report.workbook import workbook_bytes
 from bayescde.response import stored
@@ -60,7 +60,11 @@ def save_analysis(analysis: Analysis, folder: str | PathLike[str], *, report: bo
     summary = json.dumps(analysis.summary(), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
     tables = {f"{name}.csv": csv_text(table) for name, table in tables_of(analysis).items()}
     texts = {"summary.json": summary, "study.toml": analysis.study.to_toml(), **tables}
-    documents = {WORKBOOK: workbook_bytes(analysis), **(_drawn(analysis) if report else {})}
+    try:
+        documents = {WORKBOOK: workbook_bytes(analysis)}
+    except OSError as error:  # its sheets pass through temporary files
+        raise unwritable(folder, error) from None
+    documents |= _drawn(analysis) if report else {}
     trees = {
         "environment": stored_climate.to_datatree(analysis.environment),
         "candidates": analysis.candidates.to_datatree(),

@@ -18,8 +18,8 @@ from PIL import Image
 
 import bayescde as bc
 from bayescde import figures
-from bayescde.studies.hourly_truth import resonance
 from bayescde.report.plots.criteria import by_part
+from bayescde.studies.hourly_truth import resonance
 
 FOLDER = Path(__file__).parents[1] / "docs" / "figures"
 WHITE = 255

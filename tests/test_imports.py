@@ -40,7 +40,7 @@ LIBRARIES = {
     "matplotlib": {"report"},
     "jinja2": {"report"},
     "pymc": {"sampling", "inference", "candidates"},
-    "pytensor": {"sampling", "inference", "candidates"},
+    "pytensor": {"sampling", "entry_points", "inference", "candidates"},
     "nutpie": {"sampling", "entry_points", "inference", "candidates"},
     "dask": {"studies"},
     "distributed": {"studies"},

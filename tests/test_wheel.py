@@ -16,6 +16,8 @@ STUDY = """
 threshold_table = false
 structures = ["A"]
 environment.draws = 1000
+environment.hs_quantile = 0.8
+environment.resolution = 0.5
 candidates.names = ["C3"]
 simulator.waves = 2048
 """
@@ -41,7 +43,7 @@ def test_the_demo_runs_from_a_read_only_install_with_no_compiler(tmp_path):
     (home / "study.toml").write_text(STUDY)
 
     bare = {"HOME": str(home), "PATH": str(venv / "bin"), "LANG": "C.UTF-8"}
-    # PyTensor's cache is no part of the install, and sharing it halves the time.
+    # PyTensor's cache is no part of the install, and sharing it saves time.
     bare["PYTENSOR_FLAGS"] = f"base_compiledir={Path.home() / '.pytensor'}"
     bare |= {key: value for key, value in os.environ.items() if key.startswith("OPENBLAS")}
     result = run("bayescde", "demo", "--study", "study.toml", "--out", "results", cwd=home, env=bare)

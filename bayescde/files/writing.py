@@ -61,11 +61,12 @@ def check_folder(folder: str | PathLike[str], *, room: int = 0) -> Path:
             with tempfile.TemporaryFile(dir=nearest) as trial:
                 trial.write(bytes(room))
         except OSError as error:
-            raise _unwritable(folder, error) from None
+            raise unwritable(folder, error) from None
     return folder
 
 
-def _unwritable(folder: Path, error: OSError) -> InputError:
+def unwritable(folder: str | PathLike[str], error: OSError) -> InputError:
+    """The error that says why nothing was written to `folder`."""
     cure = OUT_OF_ROOM.get(error.errno or 0, "check its permissions, and close the files that are open")
     return InputError(f"cannot write to {folder} ({error.strerror or error}), so it is as it was: {cure}")
 
@@ -103,7 +104,7 @@ def write_files(
         with _uninterrupted():
             _swap(folder, [*files, *stale], new=new, old=old)
     except OSError as error:
-        raise _unwritable(folder, error) from None
+        raise unwritable(folder, error) from None
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
 

@@ -123,7 +123,9 @@ def _loads(analysis: Analysis) -> pd.DataFrame:
 def _load_cases(analysis: Analysis) -> pd.DataFrame:
     cases = analysis.load_cases
     divisors, units = zip(*map(scaled_units, cases["load"], cases["units"]), strict=True)
-    cases = cases.assign(load=cases["load"] / divisors, units=units, seed_error=100 * cases["seed_error"])
+    cases = cases.assign(
+        load=cases["load"] / list(divisors), units=list(units), seed_error=100 * cases["seed_error"]
+    )
     return cases.rename(columns=LOAD_CASES)
 
 

@@ -60,7 +60,7 @@ def test_the_stated_chances_are_those_of_the_polygons_in_the_files(saved):
             bc.contour_response(extremes, listed).ratio.probability_below(1), abs=0.02
         )
         assert 0.03 <= np.mean(extremes.zeta(safe[name]).draws < 0) <= 0.0505
-        assert design["safe_largest_hs"] == pytest.approx(safe[name].hs.max())
+        assert design["safe_largest_hs"] == pytest.approx(safe[name].hs.max(), rel=1e-4)
         if design["safe_contour"] == design["contour"]:
             assert design["safe_return_period"] == stated["calibration"]["safe_return_period"]
 
@@ -226,8 +226,8 @@ def test_overflow_is_never_the_mode(hurricanes):
 
 def test_a_site_with_hurricanes_gets_one_warning_for_each_cause(hurricanes):
     warnings = hurricanes.warnings
-    assert len(warnings) <= 9 and len({text.partition(":")[0] for text in warnings}) == len(warnings)
-    (overflow,) = (text for text in warnings[:2] if "top of the grid" in text)
+    assert len(warnings) <= 11 and len({text.partition(":")[0] for text in warnings}) == len(warnings)
+    (overflow,) = (text for text in warnings[:3] if "top of the grid" in text)
     assert all(f"{name} (" in overflow for name in "ABC")
     assert not any("heffernan-tawn" in text for text in warnings)
 

@@ -40,6 +40,10 @@ AS_A_FRESH_RUN = {
     "simulator.stretching": "wheeler",
     "simulator.waves": 2048,
     "simulator.resolution": 2,
+    "criteria.wind_height": 4,
+    "criteria.hub_height": 120,
+    "criteria.wind_shear": 0.1,
+    "criteria.wind_bin": 1,
     "failure.service_life": 20,
     "failure.capacity": {"deck": {"median": 20}},
     "structures": [DECK | {"depth": 60}],
@@ -105,6 +109,8 @@ def test_every_setting_gives_a_fresh_run_or_is_refused(study, fresh):
     saved = fresh(study)
     for key, value in AS_A_FRESH_RUN.items():
         change = nested(key, value)
+        if key == "criteria.hub_height":
+            change["criteria"]["wind_height"] = 10
         assert_alike(saved.extended(bc.Study(**change)), fresh(study.changed(**change)))
     for key, value in (*REFUSED.items(), ("threshold_table", True)):
         with pytest.raises(bc.InputError, match=r"needs a new fit|ready-made peaks|peaks alone"):

@@ -8,6 +8,7 @@ import pytest
 import bayescde as bc
 
 MODELS = sorted((Path(__file__).parents[2] / "models").glob("*.toml"))
+CASES = sorted((Path(__file__).parents[2] / "reports" / "cases").glob("*.toml"))
 
 
 @pytest.mark.parametrize("path", MODELS, ids=lambda path: path.name)
@@ -15,6 +16,16 @@ def test_each_model_resolves_to_a_file_that_reads_back(path, tmp_path):
     study = bc.read_study(path)
     (tmp_path / "study.toml").write_text(study.to_toml(), encoding="utf-8")
     assert bc.read_study(tmp_path / "study.toml").model_dump() == study.model_dump()
+
+
+@pytest.mark.parametrize("path", [*MODELS, *CASES], ids=lambda path: path.stem)
+def test_a_shipped_study_turns_on_what_its_loads_depend_on(path):
+    study = bc.read_study(path)
+    for structure in study.structures:
+        assert not structure.wind_area or "wind" in study.environment.further_variables
+        assert not structure.direction_factors or "direction" in study.environment.covariates
+    has_loads = bool(study.structures) or not study.responses
+    assert study.simulator.second_order or not has_loads or path.stem in ("paper", "structures")
 
 
 def test_the_written_out_structures_are_the_papers():

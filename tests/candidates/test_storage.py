@@ -45,10 +45,11 @@ def test_an_interrupted_run_resumes(short_record, tmp_path, monkeypatch):
 
     with pytest.raises(KeyboardInterrupt):
         fitted(progress=interrupt)
+    of_a_candidate = next(tmp_path.rglob("*.npz"))
     resumed, count = fitted()
     assert count == 1
     pd.testing.assert_frame_equal(resumed, fit_candidates(short_record, names).table)
-    next(tmp_path.rglob("*.npz")).write_bytes(b"cut short")
+    of_a_candidate.write_bytes(b"cut short")
     assert fitted()[1] == 1
     assert fitted(seed=5)[1] == fitted(settings=CandidateSettings(draws=400))[1] == 3
     assert fitted(dataclasses.replace(short_record, data=short_record.data[1:]))[1] == 3

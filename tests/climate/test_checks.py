@@ -249,7 +249,7 @@ def test_steepness_that_rises_and_falls_with_hs_fails_them(demo_peaks):
     environment = bc.fit_environment(replace(demo_peaks, data=data), settings=EnvironmentSettings(draws=400))
     residuals = checks.dependence_residuals(environment)
     assert residuals.attrs["trend"]["curvature"]["tau"] < -0.3
-    assert any("curvature" in text for text in residuals.attrs["warnings"])
+    assert any(checks.TRENDS["curvature"].format("steepness") in text for text in residuals.attrs["warnings"])
     bands = checks.conditional_quantiles(environment)
     assert bands["observed"].between(bands["lower"], bands["upper"]).mean() < 0.6
 

@@ -180,7 +180,9 @@ def test_the_budget_counts_the_choice_of_tail(demo_environment):
 
 
 def test_a_stated_quantile_is_an_average_of_one(demo_environment, single_gpd):
-    assert single_gpd.tail_table(1000)[["family", "weight"]].to_numpy().tolist() == [["gpd", 1.0]]
+    assert single_gpd.tail_table(1000)[["family", "weight"]].to_numpy().tolist() == [
+        ["gpd", pytest.approx(1)]
+    ]
     alone, in_average = single_gpd.hs_return_value(1000), demo_environment.hs_return_value(1000)
     assert demo_environment.of_tail(in_average, 2).median == pytest.approx(alone.median, rel=0.02)
 

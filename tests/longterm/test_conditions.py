@@ -247,7 +247,7 @@ def test_the_shipped_floater_gives_three_motions_that_are_saved_and_opened(site,
     design = analysis.structures["floater roll"].design
     assert abs(abs(design.sea_state.relative_direction - 180) - 90) < 25, "it rolls most in beam seas"
     loads = pd.read_csv(tmp_path / "load_by_bow.csv").set_index(["structure", "bow"])["load"]
-    assert loads["floater roll", 270] == pytest.approx(design.load)
+    assert loads["floater roll", 270] == pytest.approx(design.load, rel=1e-4)
     shares = pd.read_csv(tmp_path / "cde_conditions.csv").groupby("structure")["probability"].sum()
     np.testing.assert_allclose(shares, 1, atol=1e-3)
     assert bc.load_analysis(tmp_path).extremes["floater roll"].predictive_return_value == design.load

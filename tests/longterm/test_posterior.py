@@ -97,7 +97,7 @@ def test_a_cde_in_the_empirical_body_is_reported(demo_environment):
         return np.exp(-((steepness_of(hs, t2) * r) ** -20.0))
 
     extremes = bc.long_term_response(demo_environment, bc.ResponseFunction(swell_alone))
-    assert "below the dependence threshold" in repr(extremes)
+    assert "Loads come from lesser storms" in repr(extremes)
 
 
 def test_variance_shares_recover_a_known_mixture(demo_environment):

@@ -85,7 +85,7 @@ def test_a_rounded_or_cut_density_is_reported(cells, extremes, damage):
 
 def test_failure_is_checked_at_the_load_that_causes_it(extremes):
     assert not extremes.failure_probability(extremes.return_value.median).warnings
-    assert "where the density ends, and may be too low: the CDE of failure" in repr(
+    assert "where the density ends, and may be too low: the seas behind the failure" in repr(
         extremes.failure_probability(4500.0)
     )
     assert "outside the loads" in repr(extremes.failure_probability(1e9))
@@ -94,7 +94,7 @@ def test_failure_is_checked_at_the_load_that_causes_it(extremes):
 def test_a_peak_shorter_than_three_hours_is_reported(extremes):
     brief = Rayleigh()
     brief.duration = 0.5
-    assert "return value is low: r_P of known (0.5 h)" in repr(
+    assert "return value is low: the load of known (0.5 h)" in repr(
         bc.long_term_response(extremes.environment, brief)
     )
 

@@ -197,7 +197,7 @@ def test_every_tp_handed_over_is_the_measured_kind(hourly):
     np.testing.assert_allclose(table[["tp", "solver_tp"]], np.outer(table["t2"], [1.6, 1.2614]), rtol=1e-3)
 
     study = bc.Study(structures=[])
-    basis, by_spectrum = design_basis(measured, study), design_basis(hourly, study)
+    basis, by_spectrum = (design_basis(each, study).query("kind == 'all'") for each in (measured, hourly))
     for column in ("tp_median", "tp_5_predictive", "tp_95_median"):
         np.testing.assert_allclose(basis[column] / by_spectrum[column], 1.6 / 1.2614, rtol=0.05)
 

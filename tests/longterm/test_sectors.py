@@ -82,7 +82,8 @@ def test_the_design_basis_has_a_table_for_each_sector(environment):
         )
     for name in ("hs", "crest", "wave_height"):
         assert table.loc[100, f"{name}_predictive"].idxmax() == "all"
-    assert table.filter(regex="^(hs|tp|crest|wave)").notna().all(axis=None)
+    of_the_study = table[table["kind"].isin(["all", "covariate"])]
+    assert of_the_study.filter(regex="_(median|lower|upper|predictive)$").notna().all(axis=None)
 
 
 def test_sector_rates_and_shares_add_up(extremes):
@@ -107,7 +108,8 @@ def test_the_contour_of_all_sectors_uses_their_mixture(environment):
 @pytest.mark.parametrize(("folder", "name"), [("era5-vietnam", "direction"), ("buoy-44007", "season")])
 def test_the_study_files_converge_on_real_records(shared_data, folder, name):
     study = bc.read_study(Path(__file__).parents[2] / "models" / f"{name}.toml")
-    study = study.changed(environment={"seasons": 3})  # another number of sectors would be compiled afresh
+    # Another number of sectors or of tails would be compiled afresh.
+    study = study.changed(environment={"seasons": 3, "hs_quantiles": [0.8]})
     peaks = bc.storm_peaks(bc.read_record(sorted((shared_data / folder).iterdir())))
     environment = bc.fit_environment(peaks, settings=study.environment)
     assert environment.convergence.converged and len(environment.sample.sectors) == 3

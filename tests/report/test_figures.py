@@ -163,7 +163,7 @@ def test_thresholds_can_be_judged_before_any_fit():
 @pytest.mark.xdist_group("sectors")
 def test_the_sectors_shares_are_drawn_against_their_labels():
     settings = bc.EnvironmentSettings(
-        covariates=["direction"], direction_sectors=[300, 60, 180], hs_quantile=0.8, draws=200
+        covariates=["direction"], direction_sectors=[300, 60, 180], hs_quantiles=[0.8], draws=200
     )
     environment = bc.fit_environment(
         as_peaks(directional_storms(np.random.default_rng(0), 30), 30), settings=settings

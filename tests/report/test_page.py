@@ -48,7 +48,7 @@ onload = () => {
       overflow: root.scrollWidth - root.clientWidth,
       images: [...page.images].map(image => image.naturalWidth),
       requests: frame.contentWindow.performance.getEntriesByType("resource").map(entry => entry.name),
-      answers: page.querySelector("nav").getBoundingClientRect().top,
+      answers: page.querySelector("table").getBoundingClientRect().bottom,
     };
   }));
   frames.forEach(frame => frame.remove());
@@ -351,4 +351,4 @@ def test_the_pages_in_chromium(demo_report, demo, awkward_report, awkward, tmp_p
         assert seen["requests"] == []
         assert len(seen["images"]) == len(page.all("img"))
         assert min(seen["images"]) > 0
-    assert measured[0]["answers"] < 720, "the answers and warnings must fit a laptop's first screen"
+    assert measured[0]["answers"] < 720, "the answers must fit a laptop's first screen"

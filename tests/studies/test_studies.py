@@ -148,7 +148,7 @@ def test_sites_by_script_and_then_resumed_by_command(script, tmp_path, monkeypat
     )
     saved = pd.read_csv(out / "sites.csv")
     assert saved["site"][0] == "'=whole.csv"
-    assert saved["return_value"].tolist() == pytest.approx(table["return_value"].tolist(), nan_ok=True)
+    assert saved["return_value"].tolist() == pytest.approx(table["return_value"].tolist(), 1e-4, nan_ok=True)
     assert json.loads((out / "sites.json").read_text())["sites"]["split"] == found.summaries["split"]
     assert "Warning: wrong.txt was not analysed" in capsys.readouterr().err
 

@@ -13,7 +13,7 @@ from bayescde.seastate import annual_rate
 
 LEAST_GAP = 1.05  # between the medians, or the routes agree however narrow their intervals
 
-DISAGREE = "The response-based r_P, from a tail fitted to each storm's load,"
+DISAGREE = "The response-based load, from a tail fitted to each storm's load,"
 NOT_THE_HIGHEST = Cause(
     Severity.TOO_LOW,
     f"{DISAGREE} is the larger, as the forward model extrapolates Hs, and it is not the highest seas that "
