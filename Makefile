@@ -3,15 +3,17 @@ UV := .tools/bin/uv
 BIN := .venv/bin
 READY := .venv/.ready
 
+# Two processes fill two cores, so threads of BLAS would only spin. glibc keeps freed arrays for the next.
+THRIFTY := OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=1073741824
+
 .PHONY: demo test lint docs kernels setup pins
 
 demo: $(READY)
 	$(BIN)/bayescde demo --out results/demo
 
-# Two processes fill two cores, so threads of BLAS would only spin.
 test: $(READY)
 	$(MAKE) --no-print-directory -j 2 lint docs kernels
-	OPENBLAS_NUM_THREADS=1 PATH="$(CURDIR)/.tools/bin:$$PATH" $(BIN)/pytest -n 2 --dist loadgroup
+	$(THRIFTY) PATH="$(CURDIR)/.tools/bin:$$PATH" $(BIN)/pytest -n 2 --dist loadgroup
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -97,13 +97,19 @@ def in_brief(warnings: Iterable[str]) -> str:
 
 def gathered(*groups: Iterable[str]) -> tuple[str, ...]:
     """One warning for each cause, the gravest first. Plain text counts as a doubt about the record."""
-    touches_by_cause: dict[Cause, list[tuple[str, str]]] = {}
-    for group in groups:
-        for text in group:
-            touches = text.touches if isinstance(text, CausedWarning) else ()
-            touches_by_cause.setdefault(cause_of(text), []).extend(touches)
-    causes = sorted(touches_by_cause, key=lambda cause: cause.severity)
-    return tuple(cause.warning(touches_by_cause[cause]) for cause in causes)
+    by_words: dict[tuple[str, str], list[str]] = {}  # a cause may be graver for one result than for another
+    for text in (text for group in groups for text in group):
+        by_words.setdefault((cause_of(text).finding, cause_of(text).cure), []).append(text)
+    return tuple(sorted(map(_as_one, by_words.values()), key=_severity))
+
+
+def _as_one(alike: Sequence[str]) -> CausedWarning:
+    touches = [touch for text in alike if isinstance(text, CausedWarning) for touch in text.touches]
+    return cause_of(min(alike, key=_severity)).warning(touches)
+
+
+def _severity(warning: str) -> Severity:
+    return cause_of(warning).severity
 
 
 def at_period(warnings: Iterable[str], return_period: float, *, besides: Iterable[str]) -> list[str]:

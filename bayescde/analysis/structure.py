@@ -137,8 +137,8 @@ class StructureResult:
         if (loads := self.extremes.load_by_bow) is not None and self.extremes.response.bow is not None:
             least, most = (in_units(load, self.return_value) for load in (loads.min(), loads.max()))
             remarks.append(
-                f"With the bow to {loads.idxmin():g}° the design load would be about {least}, and to "
-                f"{loads.idxmax():g}° about {most}."
+                f"The design load is least with the bow to {loads.idxmin():g}° (about {least}), and greatest "
+                f"with it to {loads.idxmax():g}° (about {most})."
             )
         return remarks
 

@@ -48,7 +48,7 @@ SHORT = Cause(
 MISFIT = Cause(
     Severity.MISFIT,
     "The Gumbel surface does not fit the solver's maxima, so its interval is too narrow",
-    "Look at its figure in diagnostics.html, and leave out faulty runs and seas far from those that cause the load.",
+    "Look at its figure in diagnostics.html, and leave out faulty runs and seas that give little load.",
 )
 ENTANGLED = Cause(
     Severity.VAGUE,
