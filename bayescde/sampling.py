@@ -100,12 +100,18 @@ def _try_c_runner() -> None:
         sys.modules[C_RUNNER] = None  # type: ignore[assignment]  # so that importing it fails plainly
 
 
+def _source_folder() -> str:
+    """For the source that PyTensor writes, which it would otherwise leave in the temporary folder."""
+    return pytensor.config.generated_src_dir or str(pytensor.config.base_compiledir / "source")
+
+
 @contextmanager
 def compiling() -> Iterator[None]:
     """The settings under which every graph is compiled."""
     # With fast arithmetic, code that is compiled afresh and code from the cache round differently, and the
     # sampler turns that into other draws from the same seed.
-    with COMPILING, warnings.catch_warnings(), pytensor.config.change_flags(numba__fastmath=False):
+    flags = {"numba__fastmath": False, "generated_src_dir": _source_folder()}
+    with COMPILING, warnings.catch_warnings(), pytensor.config.change_flags(**flags):
         _try_c_runner()
         # Without a C compiler PyTensor fuses fewer loops, which does no harm.
         warnings.filterwarnings("ignore", "Loop fusion failed")
