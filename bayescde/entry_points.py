@@ -72,7 +72,7 @@ def _expansion(
     return _entry(EXPANSION, signature, function, _evaluation(size, record, keys, data)), signature
 
 
-def _evaluation(size: int, record: Array, keys: Sequence[str], data: Data) -> str:
+def _evaluation(size: int, record: Any, keys: Sequence[str], data: Data) -> str:
     """`EVALUATE` for nutpie's record of the data's addresses and shapes, by place, as its keys are random."""
 
     def word_of(part: str, key: str) -> int:

@@ -1,6 +1,6 @@
 """The time and memory of whole runs, against another checkout on the same machine.
 
-    git worktree add ../release e6888ab
+    git worktree add ../release 0f951bd
     python benchmarks/against_release.py ../release BUOY_FOLDER [--only first warm again all-72 long]
 
 Each run is a new process. The first starts with no compiled code at all, and leaves it for the others. No run

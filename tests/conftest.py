@@ -2,8 +2,10 @@ import gc
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import settings
+from known import as_peaks, directional_storms
 
 import bayescde as bc
 
@@ -53,6 +55,16 @@ def small_study():
 @pytest.fixture(scope="session")
 def demo_analysis(demo_peaks, small_study):
     return bc.analyse(demo_peaks, small_study)
+
+
+@pytest.fixture(scope="session")
+def sectored_environment():
+    """Of three sectors. Its tests are in xdist_group("sectors")."""
+    sectors = {"covariates": ["direction"], "direction_sectors": [300, 60, 180]}
+    settings = bc.EnvironmentSettings(**sectors, hs_quantiles=[0.8], draws=1600)
+    return bc.fit_environment(
+        as_peaks(directional_storms(np.random.default_rng(0), 40), 40), settings=settings
+    )
 
 
 @pytest.fixture(scope="session")

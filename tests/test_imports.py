@@ -29,7 +29,7 @@ SHARED = {
         "sampling",
     ),
     *("causes", "ceiling", "cells", "numerics", "settings", "files", "caching", "log_sums", "entry_points"),
-    "hamiltonian",
+    *("hamiltonian", "memory"),
 }
 # Each part may import the shared modules and those before it. `response` stands apart, on the shared alone.
 FLOW = [

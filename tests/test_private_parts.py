@@ -54,9 +54,9 @@ def test_numba_still_goes_on_when_its_cache_is_full(monkeypatch, tmp_path):
 
 
 def test_numba_still_compiles_a_step_with_no_count_of_references():
-    step = jit.kernel_step(lambda x: np.empty(x))
-    with pytest.raises(Exception, match="NRT"):
-        step.compile((numba.int64,))
+    step = jit.kernel_step(lambda values: values[1:].sum())
+    assert numba.njit(lambda values: step(values))(np.ones(3)) == 2
+    assert "call void @NRT_" not in step.inspect_llvm(step.signatures[0]), "mend jit.py for this numba"
 
 
 def test_pydantic_still_names_the_path_to_a_nested_setting():

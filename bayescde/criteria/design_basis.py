@@ -16,6 +16,9 @@ from bayescde.criteria.parts import Parts, own_values
 from bayescde.criteria.values import RETURN_PERIODS, Group
 from bayescde.criteria.waves import Waves
 from bayescde.estimate import Estimate
+from bayescde.longterm.settings import CriteriaSettings
+from bayescde.memory import remembered
+from bayescde.response.settings import SimulatorSettings
 from bayescde.study import Study
 
 DEEP_WATER = 1000.0
@@ -39,11 +42,23 @@ def design_basis(environment: Environment, study: Study) -> pd.DataFrame:
     Each quantity has a column for each of `ESTIMATES`, such as `crest_upper`, in SI units. In `attrs`,
     "notes" say what was assumed, "warnings" gathers the rows' own, and "briefs" has each row's in brief.
     """
+    spectrum = SimulatorSettings(gamma=study.simulator.peak_enhancement, duration=study.simulator.duration)
+    return _table(environment, spectrum, study.criteria, *_depth(study)).copy()
+
+
+@remembered  # another structure or return period leaves it as it is
+def _table(
+    environment: Environment,
+    spectrum: SimulatorSettings,
+    wind: CriteriaSettings,
+    depth: float,
+    depth_note: str,
+) -> pd.DataFrame:
+    """Real seas have the stated T2, whatever the convention of the loads, and so has the `spectrum`."""
     peaks = environment.peaks
-    depth, depth_note = _depth(study)
-    waves = Waves(environment, study.simulator, depth)
+    waves = Waves(environment, spectrum, depth)
     whole, *of_parts = _groups(waves)
-    further = further_values(environment, whole.values["hs"], study.criteria)
+    further = further_values(environment, whole.values["hs"], wind)
     whole = replace(whole, values=whole.values | further)
 
     by_period = [environment.warnings_for(period) for period in RETURN_PERIODS]
@@ -55,13 +70,13 @@ def design_basis(environment: Environment, study: Study) -> pd.DataFrame:
 
     storms = "every sea state of each storm"
     if peaks.evolution is None:
-        storms = f"the peak of each storm, lasting {study.simulator.duration:g} hours"
+        storms = f"the peak of each storm, lasting {spectrum.duration:g} hours"
     notes = [f"The largest wave and the crest come from {storms}, {depth_note}."]
     if peaks.peak_periods:
         notes.append(MEASURED_TP)
     if "direction" in peaks.data and not DIRECTIONS.suits(peaks):
         notes.append(NO_SECTORS)
-    notes += wind_notes(further, study.criteria)
+    notes += wind_notes(further, wind)
     table.attrs = {"notes": tuple(notes), "warnings": gathered(*found), "briefs": tuple(map(in_brief, found))}
     return table
 

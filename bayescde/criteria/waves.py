@@ -33,7 +33,7 @@ class Waves:
     """In water of this `depth`, in metres."""
 
     environment: Environment
-    simulator: SimulatorSettings
+    settings: SimulatorSettings
     depth: float
 
     def group(self, label: str, kind: str, sectors: Sequence[int]) -> Group:
@@ -66,11 +66,6 @@ class Waves:
             row = np.abs(np.log(of_rows / height)).argmin()
             table[place] = integral.rate_above(by_row[[row]], levels * of_rows[row] / height)[0]
         return table
-
-    @cached_property
-    def settings(self) -> SimulatorSettings:
-        """Real seas have the stated T2, whatever the convention of the loads."""
-        return SimulatorSettings(gamma=self.simulator.peak_enhancement, duration=self.simulator.duration)
 
     @cached_property
     def _integrals(self) -> dict[str, LoadIntegral]:

@@ -42,7 +42,7 @@ class Log:
 def if_slight(touched: ArrayLike, hs: ArrayLike) -> str:
     """Words to end a warning about seas of the `touched` heights, if they are small among the record's."""
     heights = np.asarray(hs, float)
-    is_slight = np.max(touched) < min(SLIGHT * heights.max(), np.quantile(heights, RARE))
+    is_slight = np.asarray(touched, float).max() < min(SLIGHT * heights.max(), np.quantile(heights, RARE))
     return f" {OF_LESSER_SEAS}" if is_slight else ""
 
 

@@ -14,9 +14,9 @@ from bayescde.candidates.posterior import CandidateFit
 from bayescde.candidates.ranking import CandidateRanking
 from bayescde.candidates.settings import ALL_CANDIDATES
 from bayescde.climate.environment import Environment
+from bayescde.memory import remembered
 from bayescde.records.storms.peaks import StormPeaks
 from bayescde.report import style
-from bayescde.report.memory import remembered
 from bayescde.report.pictures import Picture, picture_of
 
 type Subject = StormPeaks | Environment | CandidateFit | CandidateRanking

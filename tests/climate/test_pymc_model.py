@@ -174,18 +174,18 @@ def test_the_graph_sums_the_member_out_of_the_regression_and_of_a_term_with_anot
     assert total - alone == pytest.approx(of_second + logsumexp(shared, b=0.5) - as_written, abs=0.1)
 
 
-def test_a_changed_model_is_kept_when_its_covariate_is_dropped():
-    peaks = as_peaks(directional_storms(np.random.default_rng(0), 10), 10)
-    sectors = {"covariates": ["direction"], "direction_sectors": [300, 60, 180]}
-    settings = bc.EnvironmentSettings(**sectors, hs_quantiles=[0.8], draws=200)
+def test_a_changed_model_is_kept_when_its_covariate_is_dropped(sectored_environment):
+    first = sectored_environment
+    peaks, settings = first.peaks, first.settings
     with bc.environment_model(peaks, settings) as model:
         pm.Normal("nearby_shapes", model["hs_shape"], 0.04, observed=[0.19, 0.21])
         pm.Deterministic("twice_the_shape", 2 * model["hs_shape"])
         pm.Normal("nearby_beta", model["beta"], 0.05)
-    # A refit takes no draw from the first fit, so that one may use the standard model, which is compiled.
-    first = bc.fit_environment(peaks, settings=settings)
+    # A refit takes no draw from the first fit, so that one may use the standard model.
     change = ModelChange("", {}, UserModel(model, first.sample, first.settings))
-    simpler = refit(replace(first, change=change), first.settings.model_copy(update={"covariates": ()}))
+    simpler = refit(
+        replace(first, change=change), first.settings.model_copy(update={"covariates": (), "draws": 200})
+    )
     assert len(simpler.sample.sectors) == 1
     assert all(simpler.of_tail(simpler.parameter("hs_shape"), member).median > 0.12 for member in (0, 1))
     assert simpler.convergence.rhat < 1.05

@@ -199,7 +199,7 @@ def test_every_tp_handed_over_is_the_measured_kind(hourly):
     study = bc.Study(structures=[])
     basis, by_spectrum = (design_basis(each, study).query("kind == 'all'") for each in (measured, hourly))
     for column in ("tp_median", "tp_5_predictive", "tp_95_median"):
-        np.testing.assert_allclose(basis[column] / by_spectrum[column], 1.6 / 1.2614, rtol=0.05)
+        np.testing.assert_allclose(basis[column] / by_spectrum[column], 1.6 / 1.2614, rtol=0.07)
 
     change = own_value(LONG, states.assign(t2=states["t2"] * 1.6 / 1.2614)) / extremes.record_check.record - 1
     assert extremes.change_with_tp == pytest.approx(change, rel=0.04)

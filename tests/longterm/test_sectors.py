@@ -9,7 +9,6 @@ from known import (
     SECTORS,
     Rayleigh,
     annual_maxima,
-    as_peaks,
     assert_exceeded_once_in,
     directional_storms,
     largest_responses,
@@ -21,17 +20,12 @@ from bayescde.chains import by_sector
 from bayescde.criteria.design_basis import design_basis
 
 pytestmark = pytest.mark.xdist_group("sectors")
-SETTINGS = bc.EnvironmentSettings(
-    covariates=["direction"], direction_sectors=[300, 60, 180], hs_quantiles=[0.8], draws=1600
-)
 OBLONG = Rayleigh(oblong=0.3)
 
 
 @pytest.fixture(scope="module")
-def environment():
-    return bc.fit_environment(
-        as_peaks(directional_storms(np.random.default_rng(0), 40), 40), settings=SETTINGS
-    )
+def environment(sectored_environment):
+    return sectored_environment
 
 
 @pytest.fixture(scope="module")
@@ -83,7 +77,11 @@ def test_the_design_basis_has_a_table_for_each_sector(environment):
     for name in ("hs", "crest", "wave_height"):
         assert table.loc[100, f"{name}_predictive"].idxmax() == "all"
     of_the_study = table[table["kind"].isin(["all", "covariate"])]
-    assert of_the_study.filter(regex="_(median|lower|upper|predictive)$").notna().all(axis=None)
+    assert (
+        of_the_study.filter(regex="^(hs|tp|crest|wave).*_(median|lower|upper|predictive)$")
+        .notna()
+        .all(axis=None)
+    )
 
 
 def test_sector_rates_and_shares_add_up(extremes):

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
-from known import Rayleigh, as_peaks, copula_storms, directional_storms
+from known import Rayleigh, as_peaks, copula_storms
 from matplotlib import pyplot
 from matplotlib.patches import PathPatch
 
@@ -161,14 +161,8 @@ def test_thresholds_can_be_judged_before_any_fit():
 
 
 @pytest.mark.xdist_group("sectors")
-def test_the_sectors_shares_are_drawn_against_their_labels():
-    settings = bc.EnvironmentSettings(
-        covariates=["direction"], direction_sectors=[300, 60, 180], hs_quantiles=[0.8], draws=200
-    )
-    environment = bc.fit_environment(
-        as_peaks(directional_storms(np.random.default_rng(0), 30), 30), settings=settings
-    )
-    extremes = bc.long_term_response(environment, Rayleigh(), return_period=10)
+def test_the_sectors_shares_are_drawn_against_their_labels(sectored_environment):
+    extremes = bc.long_term_response(sectored_environment, Rayleigh(), return_period=10)
     shares = figures.sectors(extremes, "direction").axes[0]
     drawn = dict(
         zip((each.get_text() for each in shares.get_yticklabels()), shares.lines[0].get_xdata(), strict=True)

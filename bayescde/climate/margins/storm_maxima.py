@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,45 +36,19 @@ class StormMaxima:
     tail: Tail
     rates: Array
 
-    @classmethod
+    @staticmethod
     def fitted(
-        cls,
         values: Array,
         years: float,
         settings: EnvironmentSettings,
         families: Sequence[TailFamily],
         *,
         nodes: int = NODES,
-    ) -> Self | None:
+    ) -> "StormMaxima | None":
         """Each family above each quantile, under the priors of Hs. None if too few storms lie above any."""
-        values = np.sort(values)
         quantiles = [USUAL_QUANTILE if each == "auto" else each for each in settings.member_quantiles]
-        members = []
-        for quantile, (number, family) in product(quantiles, enumerate(families)):
-            threshold = float(np.quantile(values, quantile))
-            excesses = values[values > threshold] - threshold
-            if len(excesses) < LEAST_ABOVE:
-                continue
-            priors = {"log_scale": Normal(np.log(values.std()), settings.priors.log_scale_sd)}
-            priors["shape"] = Normal(*family.shape_prior)
-            posterior = tail_posterior(excesses, len(excesses) / len(values), family, nodes=nodes, **priors)
-            members.append(_Member(number, quantile, threshold, len(excesses), posterior))
-        if not members:
-            return None
-
-        evidence = [member.posterior.log_evidence for member in members]
-        weights = member_weights([member.quantile for member in members], evidence)
-        counts = np.diff(np.rint(DRAWS * np.append(0, np.cumsum(weights)))).astype(int)
-        drawn = [member.posterior.draws(count) for member, count in zip(members, counts, strict=True)]
-        scale, shape = np.hstack(drawn)[:, :, None]
-        family_of = np.repeat([member.family for member in members], counts)
-        thresholds = np.repeat([member.threshold for member in members], counts)
-        above = np.repeat([member.storms for member in members], counts)
-        exceedance = above / len(values)
-        tail = Tail(thresholds[:, None], exceedance[:, None], scale, shape, tuple(families), family_of)
-        # What is uncertain of the rate is how many storms pass the threshold.
-        rates = np.random.default_rng(0).gamma(above) / exceedance / years
-        return cls(values, tail, rates)
+        facts = years, tuple(quantiles), settings.priors.log_scale_sd, tuple(families), nodes
+        return _fitted(np.sort(values).astype(float).tobytes(), *facts)
 
     def rate_above(self, levels: Array) -> Array:
         """Storms a year whose value passes each level, as (draw, level)."""
@@ -87,3 +62,41 @@ class StormMaxima:
         rank, excess = self.tail.rank_and_excess(np.log(share_above)[:, None])
         observed = np.interp(1 - share_above, np.linspace(0, 1, len(self.values)), self.values)
         return np.where(rank[:, 0] < 1, observed, (self.tail.threshold + excess)[:, 0])
+
+
+@lru_cache(maxsize=256)  # a record's contours take about fifty, and each analysis of it asks again
+def _fitted(
+    rising: bytes,
+    years: float,
+    quantiles: tuple[float, ...],
+    log_scale_sd: float,
+    families: tuple[TailFamily, ...],
+    nodes: int,
+) -> StormMaxima | None:
+    values = np.frombuffer(rising)
+    members = []
+    for quantile, (number, family) in product(quantiles, enumerate(families)):
+        threshold = float(np.quantile(values, quantile))
+        excesses = values[values > threshold] - threshold
+        if len(excesses) < LEAST_ABOVE:
+            continue
+        priors = {"log_scale": Normal(np.log(values.std()), log_scale_sd)}
+        priors["shape"] = Normal(*family.shape_prior)
+        posterior = tail_posterior(excesses, len(excesses) / len(values), family, nodes=nodes, **priors)
+        members.append(_Member(number, quantile, threshold, len(excesses), posterior))
+    if not members:
+        return None
+
+    evidence = [member.posterior.log_evidence for member in members]
+    weights = member_weights([member.quantile for member in members], evidence)
+    counts = np.diff(np.rint(DRAWS * np.append(0, np.cumsum(weights)))).astype(int)
+    drawn = [member.posterior.draws(count) for member, count in zip(members, counts, strict=True)]
+    scale, shape = np.hstack(drawn)[:, :, None]
+    family_of = np.repeat([member.family for member in members], counts)
+    thresholds = np.repeat([member.threshold for member in members], counts)
+    above = np.repeat([member.storms for member in members], counts)
+    exceedance = above / len(values)
+    tail = Tail(thresholds[:, None], exceedance[:, None], scale, shape, families, family_of)
+    # What is uncertain of the rate is how many storms pass the threshold.
+    rates = np.random.default_rng(0).gamma(above) / exceedance / years
+    return StormMaxima(values, tail, rates)

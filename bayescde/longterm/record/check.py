@@ -138,11 +138,14 @@ def _random_storms(integral: LoadIntegral, years: float, rng: np.random.Generato
     whole = integral.origin or integral
     can_matter = whole.survival[:, np.searchsorted(whole.levels, integral.levels[0])] > RARE
     places: list[Indices] = []
+    layers = len(integral.density.sectors) * integral.density.grid.shape[0]
+    mattering = np.flatnonzero(np.tile(can_matter, layers))
     for draws in cycle(integral.density.blocks):
         for rates in integral.density.rates(draws)[: RECORDS - len(places)]:
-            running = np.cumsum(rates.reshape(-1, len(can_matter)) * can_matter, dtype=float)
-            count = rng.poisson(running[-1] * years)
-            places.append(running.searchsorted(np.sort(rng.random(count)) * running[-1]))
+            running = np.cumsum(rates.ravel()[mattering], dtype=float)
+            total = running[-1] if len(running) else 0.0
+            chances = np.sort(rng.random(rng.poisson(total * years)))
+            places.append(mattering[running.searchsorted(chances * total)])
         if len(places) == RECORDS:
             break
     return np.repeat(np.arange(RECORDS), [len(each) for each in places]), np.concatenate(places)

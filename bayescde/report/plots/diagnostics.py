@@ -23,8 +23,8 @@ from bayescde.candidates.ranking import CandidateRanking
 from bayescde.climate.checks import observations
 from bayescde.climate.environment import Environment
 from bayescde.errors import InputError
+from bayescde.memory import remembered
 from bayescde.report import names, style
-from bayescde.report.memory import remembered
 
 type Fit = Environment | CandidateFit
 

@@ -13,9 +13,9 @@ from matplotlib.ticker import MaxNLocator
 from bayescde.contours.contour import Contour, Plane
 from bayescde.contours.sea_states.contour import DIRECT_IFORM
 from bayescde.longterm.critical import critical_sea_states
+from bayescde.memory import remembered
 from bayescde.records.storms.peaks import StormPeaks
 from bayescde.report import names, style
-from bayescde.report.memory import remembered
 from bayescde.seastate import Array, period_of, steepness_of
 
 STORMS: dict[str, Any] = {

@@ -1,4 +1,4 @@
-"""What takes longer to find than to draw, and is needed by several figures."""
+"""Answers that are costly to find, and are asked for again, as by several figures."""
 
 from collections.abc import Callable
 from functools import wraps
