@@ -6,7 +6,7 @@ READY := .venv/.ready
 # Two processes fill two cores, so threads of BLAS would only spin. glibc keeps freed arrays for the next.
 THRIFTY := OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=1073741824
 
-.PHONY: demo test lint docs kernels setup pins
+.PHONY: demo test quick lint docs kernels setup pins
 
 demo: $(READY)
 	$(BIN)/bayescde demo --out results/demo
@@ -14,6 +14,10 @@ demo: $(READY)
 test: $(READY)
 	$(MAKE) --no-print-directory -j 2 lint docs kernels
 	$(THRIFTY) PATH="$(CURDIR)/.tools/bin:$$PATH" $(BIN)/pytest -n 2 --dist loadgroup
+
+# The tests that share a fit or a simulation have a group.
+quick: lint
+	$(THRIFTY) $(BIN)/pytest -n 2 -m "not xdist_group"
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -1,11 +1,13 @@
 """What a user's editor, type checker, `help` and `--help` show."""
 
+import ast
 import doctest
 import inspect
 import pydoc
 import re
 import subprocess
 import sys
+from itertools import takewhile
 from pathlib import Path
 from typing import Annotated, get_args
 
@@ -114,13 +116,13 @@ def test_a_mistake_fails_mypy(mypy_lines, mistake):
     assert re.search(rf"wrong\.py:{line}: error: .*\[({MISTAKES[mistake]})\]", mypy_lines), mypy_lines
 
 
-@pytest.mark.parametrize("name", SETTINGS)
+def signature_for_checkers(name):
+    return re.search(r"def __init__\((.*?)\) -> None: \.\.\.", inspect.getsource(PUBLIC[name]), re.DOTALL)
+
+
+@pytest.mark.parametrize("name", list(filter(signature_for_checkers, SETTINGS)))
 def test_a_signature_for_type_checkers_lists_the_fields(name):
-    signature = re.search(
-        r"def __init__\((.*?)\) -> None: \.\.\.", inspect.getsource(PUBLIC[name]), re.DOTALL
-    )
-    if signature:
-        assert re.findall(r"(\w+):", signature[1]) == list(PUBLIC[name].model_fields)
+    assert re.findall(r"(\w+):", signature_for_checkers(name)[1]) == list(PUBLIC[name].model_fields)
 
 
 @pytest.mark.parametrize("name", SETTINGS)
@@ -192,17 +194,41 @@ def example_names(demo_peaks, demo_analysis):
     }
 
 
+def examples_of(name):
+    """Those of each docstring."""
+    return [doctest.DocTestParser().get_examples(docstring) for docstring in docstrings_of(PUBLIC[name])]
+
+
+def scripts_of(name):
+    """The lines of each docstring that are quick enough to run."""
+    quick = (takewhile(lambda line: not line.options.get(doctest.SKIP), lines) for lines in examples_of(name))
+    return [script for lines in quick if (script := "".join(line.source for line in lines))]
+
+
 @pytest.mark.xdist_group("plain")
-@pytest.mark.parametrize("name", PUBLIC)
-def test_the_examples_run(name, example_names, monkeypatch):
+@pytest.mark.parametrize("name", list(filter(scripts_of, PUBLIC)))
+def test_the_quick_examples_run(name, example_names, monkeypatch):
     monkeypatch.chdir(ROOT)
-    for docstring in docstrings_of(PUBLIC[name]):
-        names = dict(example_names)
-        for example in doctest.DocTestParser().get_examples(docstring):
-            assert not example.want, "an example shows no output; a wrapped line would read as some"
-            if example.options.get(doctest.SKIP):
-                break
-            exec(example.source, names)
+    for script in scripts_of(name):
+        exec(script, dict(example_names))
+
+
+def test_every_example_calls_public_names_with_arguments_that_they_take():
+    examples = [example for name in PUBLIC for lines in examples_of(name) for example in lines]
+    assert not any(example.want for example in examples), "a wrapped line would read as an example's output"
+    nodes = (node for example in examples for node in ast.walk(ast.parse(example.source)))
+    calls = [node for node in nodes if isinstance(node, ast.Call)]
+    ours = [call for call in calls if re.fullmatch(r"(bc|studies|figures)\.\w+", ast.unparse(call.func))]
+    assert len(ours) > 100
+    for call in ours:
+        called, keywords = (
+            PUBLIC[ast.unparse(call.func)],
+            {each.arg: None for each in call.keywords if each.arg},
+        )
+        if inspect.isclass(called) and issubclass(called, Settings):
+            assert keywords.keys() <= called.model_fields.keys(), ast.unparse(call)
+        else:
+            inspect.signature(called).bind_partial(*call.args, **keywords)
 
 
 def help_of(command):

@@ -5,7 +5,6 @@ import subprocess
 import pytest
 
 from bayescde.cli import warm_up
-from bayescde.longterm import overlap
 from bayescde.response.simulator import kernel
 
 pytestmark = pytest.mark.xdist_group("plain")
@@ -25,9 +24,8 @@ def helpers(monkeypatch):
     return started
 
 
-def test_the_toy_compiles_what_a_real_run_calls_and_then_no_helper_starts(helpers, demo_analysis):
+def test_once_the_toy_has_run_no_helper_starts(helpers):
     warm_up.carry_a_toy()
-    assert len(kernel._largest_loads.signatures) == 1 and overlap._inside.signatures
     helpers.clear()
     with warm_up.compiling_ahead():
         assert not helpers

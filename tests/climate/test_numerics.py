@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pymc as pm
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -15,7 +16,6 @@ from bayescde.climate.dependence.residuals import Residuals
 from bayescde.climate.interpolation import interpolate
 from bayescde.climate.margins import laplace
 from bayescde.climate.margins.maximum_likelihood import fit_gpd
-from bayescde.climate.settings import Priors
 from bayescde.climate.storms.preparation import prepare
 from bayescde.climate.storms.sectors import partition
 
@@ -101,12 +101,11 @@ def test_kernel_density_keeps_the_residuals_joint_moments(residuals):
 
 def test_the_priors_predict_any_plausible_sea_and_few_absurd_ones():
     """The 1,000-year excess at 10 tail storms a year, in standard deviations of the storm peaks."""
-    rng, priors = np.random.default_rng(0), Priors()
-    scale, shape = (
-        rng.lognormal(0, priors.log_scale_sd, 10**5),
-        rng.normal(priors.shape_mean, priors.shape_sd, 10**5),
-    )
-    low, median, high = np.quantile(stats.genpareto.isf(1e-4, shape, scale=scale), [0.05, 0.5, 0.95])
+    peaks = bc.synthetic_peaks(years=5)
+    model = bc.environment_model(peaks)
+    scale, shape = pm.draw([model["hs_scale"], model["hs_shape"]], 4000, random_seed=0, mode="FAST_COMPILE")
+    excesses = stats.genpareto.isf(1e-4, shape, scale=scale) / peaks.hs.std()
+    low, median, high = np.quantile(excesses, [0.05, 0.5, 0.95])
     # The North Sea's is 6.5.
     assert low < 1 and 5 < median < 20 and 100 < high < 500
 
