@@ -24,6 +24,7 @@ from bayescde.seastate import Array
 
 C_RUNNER = "pytensor.link.c.cvm"
 CHAINS = 4
+ATTEMPTS = 4  # sectors of a short record may need two to end the divergences, and one more to mix
 
 COMPILING = threading.RLock()  # PyTensor's compiler is not thread-safe
 _compiled: dict[Hashable, Any] = {}
@@ -54,7 +55,7 @@ class CompiledModel:
             trace = self._sample(data, settings, seed_of(attempt))
             return trace, judge(trace) if judge else Convergence.of(trace, sampled)
 
-        return until_converged(sample, settings)
+        return until_converged(sample, settings, attempts=ATTEMPTS)
 
     @contextmanager
     def holding(self, data: Mapping[str, Array]) -> Iterator[None]:

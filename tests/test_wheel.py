@@ -9,7 +9,8 @@ from pathlib import Path
 
 import pytest
 
-pytestmark = pytest.mark.xdist_group("wheel")
+# Small groups are run last, and this would keep one process busy long after the other.
+pytestmark = pytest.mark.xdist_group("response-table")
 ROOT = Path(__file__).parents[1]
 UV = shutil.which("uv") or ROOT / ".tools" / "bin" / "uv"
 STUDY = """

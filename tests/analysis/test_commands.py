@@ -52,7 +52,10 @@ def test_import_and_help_load_nothing_heavy():
 
 def test_run_on_buoy_44007_and_extend_it(command, shared_data, tmp_path):
     files, out = sorted((shared_data / "buoy-44007").glob("*.txt")), tmp_path / "results"
-    code, table, progress = command("run", *files, "--quick", "--threshold", 2, "--out", out)
+    (study := tmp_path / "s.toml").write_text("threshold_table = false\nenvironment.draws = 1000")
+    code, table, progress = command(
+        "run", *files, "--quick", "--study", study, "--threshold", 2, "--out", out
+    )
     summary = json.loads((out / "summary.json").read_text(encoding="utf-8"))
     assert code == 0 and table.count("Design for") == 3 and "Fitting" in progress and "Fitting" not in table
     assert summary["record"]["storms"] == 616 and summary["environment"]["converged"]
