@@ -149,9 +149,10 @@ def test_the_first_table_gives_both_loads_and_their_cases(demo_report, demo_anal
     assert demo_report.tables[0][0] == list(rows[0])
     for row, (name, stated) in zip(rows, summary.items(), strict=True):
         assert row["Response"].startswith(name)
-        loads = numbers(f"{row['Predictive']} {row['Best estimate (90% interval)']}")
+        loads = f"{row['Predictive']} {row['Best estimate (90% interval)']}"
+        assert loads.count(" MN") == 2
         expected = [stated["design"]["load"], *stated["return_value"].values()]
-        assert np.multiply(loads, 1e6) == pytest.approx(expected, rel=5e-3)
+        assert np.multiply(numbers(loads), 1e6) == pytest.approx(expected, rel=5e-3)
         case = cases.loc[name, "best estimate"]
         expected = case[["hs", "tp", "gamma", "quantile", "seeds", "duration"]].tolist()
         assert numbers(row["Its load case"])[:-1] == pytest.approx(expected, abs=0.005)
@@ -165,7 +166,10 @@ def test_the_contours_table_gives_the_chances_of_the_summary(demo_report, demo_a
         assert shown == pytest.approx(
             [100 * design["probability_unsafe"], 100 * design["probability_short"]], abs=1
         )
-        assert numbers(row["Safe contour"])[0] == pytest.approx(design["safe_largest_hs"], abs=0.05)
+        largest, *rest = numbers(row["Safe contour"])
+        assert largest == pytest.approx(design["safe_largest_hs"], abs=0.05)
+        quantile, hours = design["safe_quantile"], design["sea_state"]["duration"]
+        assert rest == ([] if quantile < 0.001 else pytest.approx([quantile, hours], abs=5e-4))
 
 
 def test_the_criteria_are_those_of_the_design_basis(demo_report, demo_analysis):
@@ -178,7 +182,7 @@ def test_the_criteria_are_those_of_the_design_basis(demo_report, demo_analysis):
 
 @pytest.mark.parametrize("name", ["demo", "awkward"])
 def test_every_warning_comes_before_the_first_section_of_the_report(request, name):
-    first = request.getfixturevalue(f"{name}_report").text.partition(REPORT[1])[0]
+    first = request.getfixturevalue(f"{name}_report").text.partition(REPORT[0])[0]
     assert ("This record is synthetic" in first) == (name == "demo")
     assert ("A spike of <b>26.5 m</b> was kept." in first) == (name == "awkward")
     assert all(warning in first for warning in request.getfixturevalue(f"{name}_analysis").warnings)
