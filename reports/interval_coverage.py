@@ -16,6 +16,7 @@ if __name__ == "__main__":
     parser.add_argument(
         "--no-candidates", action="store_true", help="count only Hs, r_P and the environment's ζ"
     )
+    parser.add_argument("--noisy", action="store_true", help="measure each storm with a buoy's noise")
     parser.add_argument("--workers", type=int, help="default: one a core")
     parser.add_argument("--scheduler", metavar="ADDRESS")
     given = parser.parse_args()
@@ -29,6 +30,7 @@ if __name__ == "__main__":
         records=given.records,
         years=[given.years],
         candidates=not given.no_candidates,
+        noisy=given.noisy,
         runner=runner,
     )
     figures.coverage_page(coverage).save(given.out / "coverage.html")

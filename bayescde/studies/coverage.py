@@ -106,6 +106,7 @@ def coverage_study(
     records: int = 200,
     years: Sequence[float] = (34,),
     candidates: bool = True,
+    noisy: bool = False,
     study: Study = LIGHT,
     runner: Runner | None = None,
 ) -> Coverage:
@@ -130,6 +131,9 @@ def coverage_study(
         The lengths of the records, from 2 to 1,000. Default: 34 alone.
     candidates
         Whether to fit the candidates too. Default: True.
+    noisy
+        Whether each storm is measured with a buoy's noise: 5% in Hs and 3% in T2. The truth has none.
+        Default: False.
     study
         The return period, seed, structures and settings of each analysis. Default: the paper's eight
         candidates, with fewer draws and cells.
@@ -154,7 +158,8 @@ def coverage_study(
         {"truth": truth, "method": method, "years": float(length), "number": number}
         for method, number, length, truth in combinations
     ]
-    tasks = [Task(replicate, case | {"study": study, "candidate": candidates}) for case in cases]
+    shared = {"study": study, "candidate": candidates, "noisy": noisy}
+    tasks = [Task(replicate, case | shared) for case in cases]
     results = (runner or Runner()).run(tasks)
     responses = {name: true_responses(name, study) for name in truths}
     true = {name: true_values(name, responses[name], study.return_period) for name in truths}

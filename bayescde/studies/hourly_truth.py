@@ -15,8 +15,8 @@ from bayescde.records.record import Record
 from bayescde.response.model import ResponseModel
 from bayescde.response.own.reading import read_response
 from bayescde.seastate import HOURS_PER_YEAR, Array, annual_rate, period_of
+from bayescde.studies.truths import as_measured
 
-HS_NOISE, T2_NOISE = 0.05, 0.03  # of a buoy's hourly values, in logs
 NATURAL_PERIODS = {"short": 5.0, "storm": 12.0, "long": 20.0}  # in seconds
 DAMPING = 0.1
 YEARS_AT_ONCE = 100
@@ -51,8 +51,7 @@ def hourly_seas(years: float, rng: np.random.Generator) -> tuple[Array, Array]:
 
     hs = np.hypot(wind_hs, swell_hs)
     t2 = hs / np.hypot(wind_hs / wind_t2, swell_hs / swell_t2)
-    noise = rng.standard_normal((2, count))
-    return hs * np.exp(HS_NOISE * noise[0]), t2 * np.exp(T2_NOISE * noise[1])
+    return as_measured(hs, t2, rng)
 
 
 def hourly_record(years: float, rng: np.random.Generator) -> Record:

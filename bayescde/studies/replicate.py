@@ -55,11 +55,11 @@ def record_generator(seed: int, truth: str, years: float, number: int) -> np.ran
 
 
 def replicate(
-    *, truth: str, method: str, years: float, number: int, study: Study, candidate: bool
+    *, truth: str, method: str, years: float, number: int, study: Study, candidate: bool, noisy: bool = False
 ) -> dict[str, Any]:
     """The answers from one record, which is the same for every method."""
     rng = record_generator(study.seed, truth, years, number)
-    peaks = TRUTHS[truth].simulate(years, rng)
+    peaks = TRUTHS[truth].simulate(years, rng, noisy=noisy)
     seed = int(rng.integers(2**31))
     if method == "bootstrap":
         return _by_bootstrap(peaks, TRUTHS[truth].candidate if candidate else None, study, seed)

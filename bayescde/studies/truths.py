@@ -13,7 +13,7 @@ from scipy import optimize, stats
 from bayescde.records import synthetic
 from bayescde.records.storms.peaks import StormPeaks
 from bayescde.response.model import ResponseModel
-from bayescde.seastate import Array, period_of
+from bayescde.seastate import Array, period_of, steepness_of
 
 STORMS_PER_YEAR = synthetic.STORMS_PER_YEAR
 LEAST_STEEPNESS = 0.005
@@ -22,6 +22,7 @@ ALPHA, BETA, RESIDUAL = 0.38, 0.5, stats.norm(0.1, 0.7)
 TAIL_FROM, REGRESSION_FROM = 0.7, 0.8
 CORRELATION = 0.6
 OUTER_RADIUS = 9.0
+HS_NOISE, T2_NOISE = 0.05, 0.03  # of a buoy's hourly values, in logs
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,9 +89,12 @@ class Truth:
         """Hs and steepness at these scores."""
         return self.hs(first), np.maximum(self.steepness(first, second), LEAST_STEEPNESS)
 
-    def simulate(self, years: float, rng: np.random.Generator) -> StormPeaks:
-        """A record with a Poisson number of storms."""
+    def simulate(self, years: float, rng: np.random.Generator, *, noisy: bool = False) -> StormPeaks:
+        """A record with a Poisson number of storms; if `noisy`, as a buoy would measure them."""
         hs, steepness = self.sea_states(*rng.standard_normal((2, rng.poisson(STORMS_PER_YEAR * years))))
+        if noisy:
+            hs, t2 = as_measured(hs, period_of(hs, steepness), rng)
+            steepness = steepness_of(hs, t2)
         data = pd.DataFrame({"hs": hs, "t2": period_of(hs, steepness), "steepness": steepness})
         return StormPeaks(data, years, notes=(f"This record is synthetic: {self.description}.",))
 
@@ -117,6 +121,12 @@ class Truth:
 
     def __repr__(self) -> str:
         return f"Truth: {self.description}"
+
+
+def as_measured(hs: Array, t2: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Hs (m) and T2 (s) with a buoy's sampling noise."""
+    noise = rng.standard_normal((2, len(hs)))
+    return hs * np.exp(HS_NOISE * noise[0]), t2 * np.exp(T2_NOISE * noise[1])
 
 
 def _per_storm(return_period: float) -> float:
