@@ -40,7 +40,7 @@ def candidate_overlaps(
     contours: ContourSet, extremes: Mapping[str, LongTermResponse]
 ) -> tuple[dict[str, Overlaps], tuple[str, ...]]:
     """The candidates' ζ by structure, and why any candidate has none."""
-    in_threads(lambda response: response.return_value, extremes.values())  # once, and not for each candidate
+    in_threads(lambda response: response.return_value, extremes.values())  # a structure to each thread
 
     def of_candidate(candidate: str) -> dict[str, list[Estimate]] | InputError:
         try:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache, partial
+from functools import lru_cache, partial
 
 from bayescde.candidates.ranking import CandidateRanking
 from bayescde.climate.environment import Environment
@@ -14,6 +14,7 @@ from bayescde.contours.sea_states.fit import SeaStateContours, for_loads
 from bayescde.contours.sea_states.request import sea_state_contours
 from bayescde.contours.surface import Surface, iform_surface
 from bayescde.estimate import joined
+from bayescde.memory import shared_property
 from bayescde.protocols import SteepnessModel
 from bayescde.study import Study
 
@@ -44,13 +45,13 @@ class ContourSet:
             self._kept[name, period] = contour
         return contour
 
-    @cached_property
+    @shared_property
     def leading(self) -> list[str]:
         """The best few candidates that can be chosen."""
         table = self.ranking.table
         return list(table["name"][table["reason"] == ""][:MOST_LEADING])
 
-    @cached_property
+    @shared_property
     def written(self) -> SeaStateContours | None:
         """`sea_states` in the study's variables, for `sea_state_contours.csv`."""
         pair = self.study.contours.pair
@@ -58,11 +59,11 @@ class ContourSet:
             return self.sea_states
         return sea_state_contours(self.environment, pair, gamma=self.study.simulator.peak_enhancement)
 
-    @cached_property
+    @shared_property
     def _loading(self) -> SeaStateContours | None:
         return for_loads(self.sea_states) if self.sea_states else None
 
-    @cached_property
+    @shared_property
     def design_at(self) -> Callable[[float], Contour]:
         """The contour that is handed over, by return period.
 
@@ -87,7 +88,7 @@ class ContourSet:
 
         return [self.design_at, of_environment] if self.design.name == ALL_SEA_STATES else [of_environment]
 
-    @cached_property
+    @shared_property
     def best(self) -> Contour:
         return self.of(self.ranking.best.name)
 
@@ -96,7 +97,7 @@ class ContourSet:
         """The stacked model if LOO cannot tell the leaders apart, and otherwise the best."""
         return self.ranking.stacked if len(self.ranking.leaders) > 1 else self.ranking.best
 
-    @cached_property
+    @shared_property
     def design(self) -> Contour:
         """The contour, with a ring for each draw, that the design contour comes from."""
         return self.design_at(self.study.return_period)
@@ -115,11 +116,11 @@ class ContourSet:
         of_choice = () if self.design.name == ALL_SEA_STATES else self.ranking.choice_warnings
         return joined(self.polygon.warnings, *(contour.warnings for contour in written), of_choice)
 
-    @cached_property
+    @shared_property
     def polygon(self) -> Contour:
         return self.design.polygon()
 
-    @cached_property
+    @shared_property
     def others(self) -> dict[str, Contour]:
         """That of all sea states, IFORM from "stacked" and "heffernan-tawn", and those that are `asked`."""
         contours: dict[str, Contour] = {}
@@ -143,7 +144,7 @@ class ContourSet:
             contours[f"{name} (given)" if taken else name] = contour
         return contours
 
-    @cached_property
+    @shared_property
     def other_polygons(self) -> dict[str, Contour]:
         return {name: contour.polygon() for name, contour in self.others.items()}
 
@@ -154,7 +155,7 @@ class ContourSet:
             name for name in self.others if name not in (ALL_SEA_STATES, "stacked", self.environment.name)
         ]
 
-    @cached_property
+    @shared_property
     def surface(self) -> Surface | None:
         """The best candidate's IFORM surface in Hs, steepness and wind, where those are the variables."""
         if self.environment.variables != ("hs", "steepness", "wind"):

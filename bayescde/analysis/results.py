@@ -246,7 +246,6 @@ class Analysis:
     def structures(self) -> dict[str, StructureResult]:
         """Every answer for each structure, by name."""
         overlaps, _ = self._candidate_overlaps
-        _ = self.contours.other_polygons, self.contours.surface  # once, and not by each thread
 
         def of_structure(name: str) -> StructureResult:
             return assessed(self.extremes[name], self.contours, overlaps[name], self.study)

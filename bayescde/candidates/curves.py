@@ -120,5 +120,7 @@ def guard(ratio: Any, math: Any) -> Any:
 
 def floored(ratio: Any, math: Any) -> Any:
     """`ratio` itself above the knee; below it, a smooth continuation that tends to half the knee."""
+    if isinstance(ratio, np.ndarray) and (ratio >= KNEE).all():  # nearly always, and far quicker
+        return ratio
     low = math.minimum(ratio, KNEE)
     return ratio - low + KNEE / 2 + (KNEE / 2) ** 2 / (1.5 * KNEE - low)

@@ -182,7 +182,11 @@ def sample(
             # The default also weighs the gradients, and shrinks a skewed direction until it barely mixes.
             adaptation="draw_diag",
             maxdepth=8,
+            return_raw_trace=True,  # labelling the draws would take a fifth as long as sampling them
         )
     except RuntimeError as error:
         raise FitError(f"the sampler stopped ({str(error).splitlines()[0]})") from error
-    return trace["posterior"]["z"].to_numpy(), trace["sample_stats"]["diverging"].to_numpy()
+    draws, statistics = trace.get_arrow_trace()
+    z = np.array([chain.column("z").to_pylist()[-settings.draws :] for chain in draws])
+    diverging = np.array([chain.column("diverging").to_numpy()[-settings.draws :] for chain in statistics])
+    return z, diverging

@@ -1,7 +1,6 @@
 """Storms a year in each cell of the grid, for each draw, from distribution functions."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from bayescde.climate.dependence.regression import LOWEST_GIVEN
 from bayescde.climate.grid import grid_for
 from bayescde.climate.joint_distribution import FAR, JointDistribution
 from bayescde.jit import kernel
+from bayescde.memory import one_at_a_time, shared_property
 from bayescde.seastate import Array, Indices
 
 NEGLIGIBLE = 1e-15  # smaller rates are dropped, before their products become slow subnormal numbers
@@ -27,7 +27,7 @@ class FittedDensity:
     resolution: float = 1.0
     _kept: dict[bytes, Array] = field(default_factory=dict, repr=False)
 
-    @cached_property
+    @shared_property
     def grid(self) -> Grid:
         return grid_for(self.joint, self.resolution)
 
@@ -40,30 +40,29 @@ class FittedDensity:
         """The Hs (m) under which the storms are the observed ones, and not a fitted density."""
         return float(self.joint.sample.dependence_thresholds["hs"].min())
 
-    @cached_property
+    @shared_property
     def blocks(self) -> list[Indices]:
         """The draws, in blocks whose rates stay small."""
-        # Made here, once, and not by each thread that takes a block.
-        for residuals in self.joint.residuals.values():
-            _ = residuals.table
-            if self.grid.wind is not None:
-                _ = residuals.second_table
         size = int(np.clip(BLOCK_BYTES / (4 * len(self.sectors) * np.prod(self.grid.shape)), 8, 125))
         draws = np.arange(len(self.joint.rates))
         return [draws[start : start + size] for start in range(0, len(draws), size)]
 
     def rates(self, draws: Indices) -> Array:
         """Storms a year as (draw, sector, wind, Hs, steepness), in single precision. Do not write to it."""
-        if (known := self._kept.get(draws.tobytes())) is not None:
-            return known
+        key = draws.tobytes()
+        room = np.clip(BYTES_A_DRAW * len(self.joint.rates), LEAST_KEPT, MOST_KEPT)
+        with one_at_a_time(self, key):
+            rates = self._kept[key] if key in self._kept else self._rates(draws)
+            if (len(self._kept) + 1) * rates.nbytes < room:
+                self._kept[key] = rates
+        return rates
+
+    def _rates(self, draws: Indices) -> Array:
         rates = np.zeros((len(draws), len(self.sectors), *self.grid.shape), np.float32)
         for sector in range(len(self.sectors)):
             of_sector = rates[:, sector]
             tail = sum(self._add_region(of_sector, sector, given, draws) for given in self._conditioning)
             self._add_body(of_sector, sector, draws, np.maximum(1 - tail, 0))
-        room = np.clip(BYTES_A_DRAW * len(self.joint.rates), LEAST_KEPT, MOST_KEPT)
-        if (len(self._kept) + 1) * rates.nbytes < room:
-            self._kept[draws.tobytes()] = rates
         return rates
 
     def above_grid(self) -> Array:

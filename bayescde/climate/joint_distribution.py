@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 import xarray as xr
@@ -18,6 +17,7 @@ from bayescde.climate.margins.margin import Margin, on_laplace
 from bayescde.climate.margins.tail import Tail
 from bayescde.climate.settings import EnvironmentSettings
 from bayescde.climate.storms.sample import Sample
+from bayescde.memory import shared_property
 from bayescde.numerics import rising_root
 from bayescde.records.hindcast.calibration import PowerLaw
 from bayescde.seastate import Array, Indices
@@ -39,12 +39,12 @@ class JointDistribution:
     seed: int
     corrections: Mapping[str, PowerLaw] = field(default_factory=dict, kw_only=True)
 
-    @cached_property
+    @shared_property
     def rates(self) -> Array:
         """Storms a year, as (draw, sector)."""
         return by_sector(self.posterior, "storms_per_year")
 
-    @cached_property
+    @shared_property
     def weights(self) -> Array:
         """Bayesian-bootstrap weights as (set, storm), not normalised."""
         shape = (min(BOOTSTRAPS, len(self.rates)), len(self.sample))
@@ -54,7 +54,7 @@ class JointDistribution:
     def weights_of(self, storms: Indices, draws: Indices) -> Array:
         return self.weights[np.ix_(draws % len(self.weights), storms)]
 
-    @cached_property
+    @shared_property
     def margins(self) -> dict[str, list[Margin]]:
         """For each variable, its margin in each sector, under each draw's own calibration if it has one."""
         return {
@@ -62,7 +62,7 @@ class JointDistribution:
             for name, margins in self.margins_of_peaks.items()
         }
 
-    @cached_property
+    @shared_property
     def margins_of_peaks(self) -> dict[str, list[Margin]]:
         """The margins on the scale of the storm peaks and their thresholds."""
         ceilings = {}
@@ -73,7 +73,7 @@ class JointDistribution:
             for name, tail in self.tails.items()
         }
 
-    @cached_property
+    @shared_property
     def regressions(self) -> dict[tuple[str, str], Dependence]:
         return {pair: dependence_of(self.posterior, *pair) for pair in self.settings.pairs}
 
@@ -82,7 +82,7 @@ class JointDistribution:
             self.margins_of_peaks[name], self.sample.values[name][storms], self.sample.sector[storms], draws
         )
 
-    @cached_property
+    @shared_property
     def residuals(self) -> dict[str, Residuals]:
         """For each conditioning variable, the density of the others' residuals, which the sectors share."""
         return {given: self._residuals_given(given) for given in self.settings.conditioning}
@@ -98,7 +98,7 @@ class JointDistribution:
             residuals.append(self.regressions[name, given].residuals(y1, y2, self.sample.sector[storms]))
         return Residuals.of(residuals, self.weights_of(storms, draws).astype(float))
 
-    @cached_property
+    @shared_property
     def hs_table(self) -> tuple[Array, Array]:
         """Hs and its normal score over all sectors together, as (draw, knot)."""
         draws = np.arange(len(self.rates))

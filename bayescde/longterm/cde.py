@@ -53,9 +53,6 @@ class Cde:
             at_top = peaks_by_row[..., -1].sum(axis=1)
             return Block(draws, cumulative, by_row.sum(axis=2), by_hs, at_top), peaks_total, total
 
-        if not integral.response.versions():
-            _ = integral.slope  # once, and not by each thread
-        _ = integral.locator
         blocks, *sums = zip(*in_threads(summarise, integral.density.blocks), strict=True)
         means = (sum(parts, np.zeros(1)) / len(levels) for parts in sums)
         return cls(integral, levels, list(blocks), MeanCde(*means))

@@ -39,6 +39,7 @@ from bayescde.longterm.record.check import RecordCheck
 from bayescde.longterm.record.evidence import RecordEvidence
 from bayescde.longterm.record.second_opinion import SecondOpinion
 from bayescde.longterm.wider_cde import WiderCde
+from bayescde.memory import shared_property
 from bayescde.response.model import ResponseModel
 from bayescde.seastate import Array, Indices, annual_rate
 from bayescde.spectrum import convention_in_words
@@ -220,7 +221,7 @@ class LongTermResponse:
         """
         return self._predictive_cde.sea_states
 
-    @cached_property
+    @shared_property
     def _predictive_cde(self) -> MeanCde:
         return self._cde_at(self.predictive_return_value)
 
@@ -458,7 +459,7 @@ class LongTermResponse:
             result.append(Estimate(2 * inside - 1, mc_error=error, warnings=warnings))
         return result
 
-    @cached_property
+    @shared_property
     def _wider_cde(self) -> Callable[[Pair], WiderCde]:
         """The latest is kept, as the search for a safe polygon asks for it again and again."""
         causes = {}
@@ -628,7 +629,7 @@ class LongTermResponse:
         name = self.response.name
         return [cause.touching(kind, f"{name} ({weight:.0%})") for cause, weight in places.items()]
 
-    @cached_property
+    @shared_property
     def _curves(self) -> Array:
         return self._integral.curves.sum(axis=1)
 
@@ -637,15 +638,15 @@ class LongTermResponse:
         """Each draw's r_P, without the cost of its CDE and warnings."""
         return self._integral.level_at(self._curves, annual_rate(self.return_period))
 
-    @cached_property
+    @shared_property
     def _cde(self) -> Cde:
         return Cde.of(self._integral, self.levels)
 
-    @cached_property
+    @shared_property
     def _typical(self) -> Indices:
         return np.argsort(np.abs(self.levels - np.median(self.levels)), kind="stable")[:TYPICAL_DRAWS]
 
-    @cached_property
+    @shared_property
     def _replicas(self) -> list[tuple[Array, Cumulative]]:
         """r_P and the CDE of the typical draws, from each independent part of the simulation."""
         typical = self._typical

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from bayescde.longterm.climate import Density
 from bayescde.longterm.directions import DirectionFactors
 from bayescde.longterm.storms.base import Locate, Storms, StormTable
 from bayescde.longterm.storms.peaks_alone import AtPeaks
+from bayescde.memory import shared_property
 from bayescde.response.model import ResponseModel
 from bayescde.seastate import Array, Indices
 
@@ -83,7 +83,7 @@ class LoadIntegral:
         """The same integral, with each storm's response put down to its peak."""
         return replace(self, storms=AtPeaks(self.density.grid, self.storms), origin=None)
 
-    @cached_property
+    @shared_property
     def wind_loads(self) -> Array:
         return _wind_loads(self.density.grid, self.response)
 
@@ -92,12 +92,12 @@ class LoadIntegral:
         """S = P(the waves' response in a storm > r), as (cell, level)."""
         return self._table.survival
 
-    @cached_property
+    @shared_property
     def _table(self) -> StormTable:
         survival, influence = self.storms.table(self.response, self.levels)
         return StormTable(survival * (survival > NEGLIGIBLE), influence)
 
-    @cached_property
+    @shared_property
     def _storm_errors(self) -> Array:
         """What multiplies each draw's rates, as (draw, level), since the observed storms are only a sample.
 
@@ -110,7 +110,7 @@ class LoadIntegral:
         weights = np.random.default_rng(0).standard_normal(size, np.float32)
         return np.exp(weights @ influence - np.square(influence).sum(axis=0) / 2)
 
-    @cached_property
+    @shared_property
     def _bands(self) -> list[tuple[slice, slice]]:
         """Runs of cells, each with the levels that they may or may not pass. They surely pass all below."""
         bands = []
@@ -121,20 +121,17 @@ class LoadIntegral:
             bands.append((cells, slice(sure, possible)))
         return bands
 
-    @cached_property
+    @shared_property
     def slope(self) -> Array:
         """−dS/d log r, as (level, cell)."""
         return _slopes(self.survival, np.log(self.levels))
 
-    @cached_property
+    @shared_property
     def curves(self) -> Array:
         """Storms a year whose response exceeds each level, as (draw, sector, level).
 
         Equation 3 of the paper, or its Equation 2 with whole storms and sectors.
         """
-        if not self.response.versions():
-            _ = self._bands  # once, and not by each thread
-        _ = self._storm_errors
         return np.concatenate(in_threads(self.curves_of, self.density.blocks))
 
     def curves_of(self, draws: Indices) -> Array:
@@ -229,7 +226,7 @@ class LoadIntegral:
         """Both CDEs of one level, from that of the peaks as (wind, Hs, steepness)."""
         return MeanCde(of_peaks, self.located(of_peaks[None], np.array([level]))[0])
 
-    @cached_property
+    @shared_property
     def locator(self) -> Locate:
         """The versions and parts of a response differ too little to need their own."""
         if self.origin is not None:

@@ -7,13 +7,13 @@ A storm that lacks one variable still counts for those before it.
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from bayescde.climate.interpolation import interpolate
 from bayescde.jit import kernel, one_blas_thread
+from bayescde.memory import shared_property
 from bayescde.seastate import Array, Indices
 
 REACH = 7.0  # of the tables beyond the outermost residual, in bandwidths
@@ -64,7 +64,7 @@ class Residuals:
             components.append(Component(points, weights, b[..., 0], spread, bandwidth))
         return cls(tuple(components))
 
-    @cached_property
+    @shared_property
     def table(self) -> tuple[Array, Array, Array]:
         """Nodes, and the first component's distribution function and normal score there, as (draw, node)."""
         first = self.components[0]
@@ -81,7 +81,7 @@ class Residuals:
         nearer_tail = np.clip(np.minimum(below, above), 1e-300, 0.5)
         return nodes, below, np.copysign(ndtri(nearer_tail), below - above)
 
-    @cached_property
+    @shared_property
     def second_table(self) -> tuple[Array, Array, Array]:
         """Nodes of the first two components, and P(e₂ ≤ node | e₁ = node) as (draw, first, second)."""
         first, second = self.components[:2]

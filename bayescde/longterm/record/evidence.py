@@ -1,7 +1,6 @@
 """All that the record says of one response by itself, and the doubts that it raises of the forward model."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from bayescde.longterm.record.check import RecordCheck, checked
 from bayescde.longterm.record.own_response import OwnResponse
 from bayescde.longterm.record.response_based import ResponseBased
 from bayescde.longterm.record.second_opinion import SecondOpinion
+from bayescde.memory import shared_property
 
 OTHER_RATIO = 0.05  # how far the measured Tp / T2 of large storms may be from the spectrum's
 OTHER_LOAD = 0.1  # or how far a load may move under that Tp
@@ -38,7 +38,7 @@ class RecordEvidence:
     climate: Climate
     integral: LoadIntegral
 
-    @cached_property
+    @shared_property
     def check(self) -> RecordCheck | None:
         return None if self._own is None else checked(self._own)
 
@@ -48,7 +48,7 @@ class RecordEvidence:
             return None
         return SecondOpinion.of(self._response_based, forward, return_period)
 
-    @cached_property
+    @shared_property
     def change_with_tp(self) -> float | None:
         """How far the record's own value moves, as a share, if each spectrum has the measured Tp."""
         if self._own is None or self.check is None or self._own.peaks.peak_periods is None:
@@ -58,7 +58,7 @@ class RecordEvidence:
         with_tp = replace(self._own, states=states.assign(t2=t2))
         return with_tp.level(self.check.return_period) / self.check.record - 1
 
-    @cached_property
+    @shared_property
     def warnings(self) -> tuple[str, ...]:
         return (*self._misses(), *self._two_periods())
 
@@ -90,12 +90,12 @@ class RecordEvidence:
         kind = f"following Tp would change the record's {self.check.return_period}-year value of"
         return [cause.touching(kind, f"{response.name} by {self.change_with_tp:+.0%}")]
 
-    @cached_property
+    @shared_property
     def _own(self) -> OwnResponse | None:
         peaks = self.climate.peaks
         return None if peaks is None else OwnResponse.of(self.integral, peaks)
 
-    @cached_property
+    @shared_property
     def _response_based(self) -> ResponseBased | None:
         if self._own is None or not isinstance(self.climate, Posterior):
             return None
