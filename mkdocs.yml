@@ -42,9 +42,7 @@ plugins:
 
 nav:
   - index.md
-  - Learn: [concepts.md, sea-state-contours.md, criteria.md, tutorial.md, examples.md, design.md, record-check.md]
-  - Use: [inputs.md, study-file.md, outputs.md, borrowing.md, real-waves.md, dynamics.md, own-response.md, floaters.md]
-  - Method: [method.md, tails.md, thresholds.md, candidates.md, contours.md, response.md, paper.md]
-  - Evidence: [studies.md, validation.md, performance.md]
-  - Look up: [api.md, reference.md, glossary.md]
-  - Develop: [extending.md, architecture.md]
+  - Jobs: [sea-state-contours.md, criteria.md, design.md, arviz.md]
+  - Use: [concepts.md, inputs.md, structures.md, own-response.md, sites.md, study-file.md, outputs.md, glossary.md]
+  - Method and evidence: [method.md, paper.md, validation.md, performance.md]
+  - Python: [api.md, reference.md, architecture.md]

@@ -1,11 +1,10 @@
-"""Draw the figures of the manual's first pages, from five saved analyses and the folders of two buoys.
+"""Draw the figures of the manual's first pages, from four saved analyses and the folders of two buoys.
 
 bayescde demo --out demo
-bayescde run data/sea-states.csv.gz --quick --out bundled
 bayescde run buoy-44007/*.txt --quick --out buoy
 bayescde run data/sea-states.csv.gz --study models/floater.toml --quick --out floater
 bayescde run nora10/* --study reports/cases/monopile.toml --out monopile
-python reports/draw_manual.py demo bundled buoy buoy-46013 buoy-46035 floater monopile
+python reports/draw_manual.py demo buoy buoy-46013 buoy-46035 floater monopile
 """
 
 import io
@@ -13,6 +12,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+import arviz as az
 import numpy as np
 from PIL import Image
 
@@ -23,6 +23,7 @@ from bayescde.studies.hourly_truth import resonance
 
 FOLDER = Path(__file__).parents[1] / "docs" / "figures"
 WHITE = 255
+SQUARE = {"figsize": (5, 4.5), "layout": "constrained"}
 
 
 def pixels(figure):
@@ -42,32 +43,32 @@ def save_row(name, *row):
 
 def both_polygons(analysis, name):
     result = analysis.structures[name]
-    listed = replace(analysis.polygon, name="Design contour")
+    usual = replace(analysis.polygon, name="Design contour")
     safe = replace(result.design.safe_contour, name="95% safe polygon")
-    return figures.cde(result.extremes, listed, safe)
+    return figures.cde(result.extremes, usual, safe)
 
 
-demo, bundled, buoy = map(bc.load_analysis, sys.argv[1:4])
+demo, buoy = map(bc.load_analysis, sys.argv[1:3])
 cylinder = demo.structures["A"]
 save_row("concepts-storms", figures.storms(demo.peaks), figures.hs_return_levels(demo.environment))
 save_row("concepts-design-load", figures.return_levels(cylinder.extremes))
-save_row("concepts-contours", figures.contours(*map(demo.contour_of, ["C1", "C2", "C3"]), peaks=demo.peaks))
 save_row("concepts-cde", *(figures.cde(each.extremes, demo.polygon) for each in demo.structures.values()))
 save_row("concepts-safety", both_polygons(demo, "A"), figures.zeta(cylinder, candidates=3))
-save_row("tutorial-bundled", figures.storms(bundled.peaks, "time"), both_polygons(bundled, "A"))
-save_row("tutorial-buoy", figures.hs_return_levels(buoy.environment), both_polygons(buoy, "A"))
+save_row("design", figures.hs_return_levels(buoy.environment), both_polygons(buoy, "A"))
+tree = bc.inference_data(buoy).sel(structure="A")
+save_row("arviz", az.plot_pair(tree, var_names=["hs_shape", "alpha", "return_value"], figure_kwargs=SQUARE))
 
-bodega, bering = (bc.read_record(sorted(Path(folder).iterdir())) for folder in sys.argv[4:6])
+bodega, bering = (bc.read_record(sorted(Path(folder).iterdir())) for folder in sys.argv[3:5])
 pairs = [bc.sea_state_contours(bodega), bc.sea_state_contours(bering, ("wind", "hs"))]
 save_row("sea-state-contours", *(figures.sea_state_contours(contours, [1, 50]) for contours in pairs))
 
-floater = bc.load_analysis(sys.argv[6])
+floater = bc.load_analysis(sys.argv[5])
 roll = floater.extremes["floater roll"]
 save_row(
     "floater", figures.rao(roll.model, floater.peaks), figures.cde_conditions(roll), figures.load_by_bow(roll)
 )
 
-basis = bc.load_analysis(sys.argv[7]).design_basis
+basis = bc.load_analysis(sys.argv[6]).design_basis
 whole = basis.query("kind == 'all' and return_period == 50")["hs_median"].item()
 save_row("criteria", *(by_part(basis[basis["kind"] == kind], 50, whole) for kind in ("direction", "month")))
 

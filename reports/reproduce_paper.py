@@ -3,7 +3,8 @@
     python reports/reproduce_paper.py FOLDER --out paper
 
 FOLDER holds their published results as grid.csv (hs, steepness, probability, cde_a, cde_b, cde_c) and
-contours.csv (contour, hs, steepness). docs/paper.md says where they come from.
+contours.csv (contour, hs, steepness). The grid's rows are the centres of cells of 1/6 m by 0.07/90. The
+numbers are from their GitHub repository, speers26/IFORM-contour-and-CDE-estimation-in-R.
 """
 
 import argparse

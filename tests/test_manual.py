@@ -1,70 +1,148 @@
 """The manual's examples run and say what is true, and its table of equations leads to the code."""
 
 import inspect
+import json
 import re
+import shlex
+import shutil
 import tomllib
 from pathlib import Path
 from pkgutil import resolve_name
 
 import numpy as np
+import pandas as pd
 import pytest
-from scipy import stats
+from typer.testing import CliRunner
 
 import bayescde as bc
-from bayescde import studies
+from bayescde.cli import app
 
 pytestmark = pytest.mark.xdist_group("plain")
 ROOT = Path(__file__).parents[1]
 
 
-def run_examples(page):
-    names = {}
-    for block in re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL):
-        exec(block, names)
-    return names
+JOBS = ["sea-state-contours", "criteria", "design", "arviz"]
+LIGHT = {
+    "threshold_table": False,
+    "environment": {"draws": 1000, "resolution": 0.5},
+    "candidates": {"names": ["C2", "C3"]},
+    "simulator": {"waves": 4096},
+}
 
 
-@pytest.fixture
-def saved_results(demo_analysis, monkeypatch, tmp_path):
-    """An empty folder, in which `results` opens as the tests' small analysis."""
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(bc, "load_analysis", {"results": demo_analysis}.get)
-    return tmp_path
+def blocks_of(page):
+    """The language and the text of each block of code."""
+    return re.findall(r"```(\w*)\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
 
 
-def test_the_readme_example(monkeypatch, capsys):
-    monkeypatch.chdir(ROOT)
-    names = run_examples("README.md")
-    level, zeta = names["extremes"].return_value, names["extremes"].zeta(names["contour"])
-    assert 1e6 < level.lower < level.upper < 1e9 and -1 <= zeta.lower < zeta.upper <= 1
-    assert capsys.readouterr().out.count("90% interval") >= 2
+class Reader:
+    """Follows the manual in a folder of its own. A command that an earlier page gave is not run again."""
+
+    def __init__(self):
+        self.done = set()
+
+    def follow(self, page):
+        names = {}
+        for language, text in blocks_of(page):
+            if language == "python":
+                exec(text, names)
+            elif language == "toml" and text.startswith("# "):
+                Path(text.split()[1]).write_text(text)
+            elif language == "sh":
+                for line in text.splitlines():
+                    self.run(line)
+        return names
+
+    def run(self, line):
+        if line not in self.done:
+            command, _, output = line.partition(" > ")
+            result = CliRunner().invoke(app, shlex.split(command)[1:], catch_exceptions=False)
+            assert result.exit_code == 0, result.output
+            if output:
+                Path(output).write_text(result.stdout)
+            self.done.add(line)
 
 
-def test_the_contour_example(monkeypatch):
-    monkeypatch.chdir(ROOT)
-    names = run_examples("docs/sea-state-contours.md")
-    assert names["table"]["hs"].max() == pytest.approx(names["contour"].largest("hs").median, abs=1e-4)
+@pytest.fixture(scope="module")
+def reader(tmp_path_factory):
+    """It has the `results` of the page on criteria. `--quick` is lighter than it really is."""
+    folder = tmp_path_factory.mktemp("manual")
+    for name in ("data", "models"):
+        shutil.copytree(ROOT / name, folder / name)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder)
+        patch.setattr(bc.Study, "quick", lambda study: study.changed(**LIGHT))
+        reader = Reader()
+        reader.run("bayescde run data/sea-states.csv.gz --quick --out results")
+        yield reader
 
 
-def test_the_floater_example(monkeypatch):
-    monkeypatch.chdir(ROOT)
-    loads = run_examples("docs/floaters.md")["extremes"].load_by_bow
+def structures_in(folder):
+    return json.loads(Path(folder, "summary.json").read_text(encoding="utf-8"))["structures"]
+
+
+@pytest.mark.parametrize("job", JOBS)
+def test_a_job_has_a_figure_and_commands_that_are_run(job):
+    languages = {language for language, _ in blocks_of(f"docs/{job}.md")}
+    assert "sh" in languages and languages <= {"sh", "python", "toml"}
+    assert "](figures/" in (ROOT / "docs" / f"{job}.md").read_text(encoding="utf-8")
+
+
+def test_a_contour_from_a_record(reader):
+    contour = reader.follow("docs/sea-state-contours.md")["contour"]
+    written = pd.read_csv("contours/sea_state_contours.csv").groupby("return_period")["hs"].max()
+    assert written[1] < written[50] == pytest.approx(contour.largest("hs").median, abs=1e-3)
+    assert "wind" in pd.read_csv("wind/sea_state_contours.csv")
+
+
+def test_criteria_for_a_site(reader, capsys):
+    reader.follow("docs/criteria.md")
+    assert re.search("Jan.*Dec", capsys.readouterr().out, re.DOTALL)
+    assert len(pd.read_csv("peaks.csv")) == len(pd.read_csv("results/storm_peaks.csv"))
+    assert Path("results/criteria.xlsx").exists() and Path("results/report.html").exists()
+
+
+def test_a_design_load(reader):
+    names = reader.follow("docs/design.md")
+    pile = structures_in("pile")["pile"]
+    assert pile["design"]["load"] > pile["return_value"]["median"] > 0
+    assert 0 < pile["failure_probability"]["year"]["mean"] < 0.01
+
+    def largest_tension(r, hs, t2):
+        typical = 4 * hs**2 * (1 + 5 / t2)
+        return np.exp(-np.exp(-8 * (r / typical - 1)))
+
+    exact = bc.long_term_response(names["environment"], bc.ResponseFunction(largest_tension))
+    assert names["tension"].return_value.median == pytest.approx(exact.return_value.median, rel=0.1)
+    assert len(names["more_runs"]) == 450
+
+
+def test_a_study_in_arviz(reader):
+    names = reader.follow("docs/arviz.md")
+    assert "hs_shape" in Path("checks.html").read_text(encoding="utf-8")
+    drawn = names["tree"]["posterior"]["return_value"].sel(structure="A")
+    assert float(drawn.median()) == pytest.approx(structures_in("results")["A"]["return_value"]["median"])
+
+
+def test_an_air_gap(reader):
+    air_gap = reader.follow("docs/structures.md")["analysis"].structures["deck"].air_gap
+    assert air_gap.design < air_gap.gap.median < 20
+
+
+def test_a_design_roll(reader):
+    reader.follow("docs/own-response.md")
+    table = pd.read_csv("floater/load_by_bow.csv").query("structure == 'floater roll'")
+    loads = table.set_index("bow")["load"]
     assert loads[270] < loads[0], "the storms come from the west, so the vessel rolls less if it faces them"
-    shown = tomllib.loads(
-        re.search(r"```toml\n(.*?)```", (ROOT / "docs/floaters.md").read_text("utf-8"), re.DOTALL)[1]
-    )
+    shown = tomllib.loads(dict(blocks_of("docs/own-response.md"))["toml"])
     assert shown.items() <= tomllib.loads((ROOT / "models/floater.toml").read_text("utf-8")).items()
 
 
-def test_the_tutorial(saved_results, capsys):
-    names = run_examples("docs/tutorial.md")
-    assert names["result"].design.load_text in capsys.readouterr().out
-    assert (saved_results / "cde.png").read_bytes().startswith(b"\x89PNG")
-
-
-def test_the_criteria_example(saved_results, capsys):
-    run_examples("docs/criteria.md")
-    assert re.search("Jan.*Dec.*best estimate", capsys.readouterr().out, re.DOTALL)
+def test_the_readme_example(reader, capsys):
+    names = reader.follow("README.md")
+    level, zeta = names["extremes"].return_value, names["extremes"].zeta(names["contour"])
+    assert 1e6 < level.lower < level.upper < 1e9 and -1 <= zeta.lower < zeta.upper <= 1
+    assert capsys.readouterr().out.count("90% interval") >= 2
 
 
 @pytest.mark.parametrize("case", ["monopile", "jacket", "floater"])
@@ -72,42 +150,6 @@ def test_a_worked_case_is_a_study_with_a_depth_and_one_command(case):
     path = ROOT / "reports" / "cases" / f"{case}.toml"
     assert bc.read_study(path).environment.site_depth
     assert f"--study reports/cases/{case}.toml" in path.read_text(encoding="utf-8")
-
-
-def test_the_tutorials_study_file(tmp_path):
-    tutorial = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
-    (tmp_path / "pile.toml").write_text(re.search(r"```toml\n(.*?)```", tutorial, re.DOTALL)[1])
-    assert [each.name for each in bc.read_study(tmp_path / "pile.toml").structures] == ["pile"]
-
-
-def test_the_worked_examples(saved_results, monkeypatch):
-    def with_few_draws(folder, study, analyse_sites=studies.analyse_sites, **options):
-        small = study.changed(environment={"draws": 400, "resolution": 0.4}, candidates={"names": ["C2"]})
-        return analyse_sites(folder, small, **options)
-
-    monkeypatch.setattr(studies, "analyse_sites", with_few_draws)
-    names = run_examples("docs/examples.md")
-    environment = names["environment"]
-    assert "hs_shape" in (saved_results / "checks.html").read_text(encoding="utf-8")
-    assert names["air_gap"].design < names["air_gap"].gap.median < 20
-
-    def largest_tension(r, hs, t2):
-        typical = 4 * hs**2 * (1 + 5 / t2)
-        return np.exp(-np.exp(-8 * (r / typical - 1)))
-
-    exact = bc.long_term_response(environment, bc.ResponseFunction(largest_tension))
-    assert names["tension"].return_value.median == pytest.approx(exact.return_value.median, rel=0.1)
-    assert len(names["more_runs"]) == 450
-
-    prior = bc.RegionalPrior.read("regional_prior.toml")
-    assert sorted(prior.sites) == ["middle.csv", "north.csv", "south.csv"]
-    assert names["sites"].region.independent_sites > 2
-
-
-def test_the_parts_that_the_manual_adds():
-    names = run_examples("docs/extending.md")
-    assert names["candidate"].name == "weibull-linear-power"
-    assert names["exponential"].log_density(2.0, 0, 0.2, np) == stats.expon.logpdf(2)
 
 
 def test_each_equation_leads_to_a_function_that_names_it():

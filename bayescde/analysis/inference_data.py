@@ -43,6 +43,13 @@ def inference_data(environment: Environment | CandidateFit | Analysis, *, seed: 
     xarray.DataTree
         The groups that ArviZ's summaries, plots and checks take.
 
+    Notes
+    -----
+    Reweighting the draws, as LOO and `psense` do, is approximate, since the regression bears on no margin but
+    that of Hs. Tails that differ by metres at 1,000 years may differ by a fraction of a unit in LOO.
+    Predictions do not use the Gaussian of `steepness_given_hs`, so compare the environment with a candidate
+    by `analysis.model_checks.rivals`.
+
     Examples
     --------
     >>> tree = bc.inference_data(analysis)  # doctest: +SKIP

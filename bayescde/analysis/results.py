@@ -154,6 +154,12 @@ class Analysis:
         Analysis
             A new one. This one stays as it is.
 
+        Notes
+        -----
+        A warning names any saved response whose values change unasked, as they may after an upgrade. If a
+        file is gone, the saved copy serves, unless the spectrum changes. The table of thresholds needs new
+        fits, so it has no rows for new or changed structures.
+
         Examples
         --------
         >>> pile = bc.Structure(name="pile", depth=45, diameter=2.5)
@@ -260,7 +266,22 @@ class Analysis:
 
     @cached_property
     def design_basis(self) -> pd.DataFrame:
-        """Waves, wind, current and surge from 1 to 10,000 years, as in `design_basis.csv`."""
+        """Waves, wind, current and surge from 1 to 10,000 years, as in `design_basis.csv`.
+
+        A row's `kind` is "all" storms, a "direction", a "month" or a study's "covariate". Names that end in
+        `_` below come as `median`, `lower`, `upper` and `predictive`. A value is missing where storms peak in
+        a sector less often than the return period.
+
+        - `hs_`; `tp_`, `tp_5_`, `tp_95_`: the storm-peak Hs, and the median, 5% and 95% Tp of such storms.
+        - `wave_height_`, `crest_`: from all storms, and not from the row's one sea state. `wave_period_` is
+          that of the mean wave under a high crest.
+        - `wind_`, `current_`, `surge_`: each from the storms of its own series. `wind_with_hs_` and the like
+          are the mean at that Hs, along a line through the largest fifth of the storms. `hub_wind_` is at hub
+          height.
+        - `t2`, `solver_tp`: where Tp was measured, the median T2 at the predictive Hs and the spectrum's Tp
+          there.
+        - `hs_record`: the record's own 1-year value. `hs_any_time` and `hs_balanced` are predictive.
+        """
         return design_basis(self.environment, self.study)
 
     @cached_property
@@ -273,7 +294,14 @@ class Analysis:
 
     @cached_property
     def load_cases(self) -> pd.DataFrame:
-        """Sea states to run in a solver, for every structure and return period, as in `load_cases.csv`."""
+        """Sea states to run in a solver, for every structure and return period, as in `load_cases.csv`.
+
+        Each has a row for the best estimate and one for the predictive load. It starts from the sea state
+        most likely to cause the load, whose Hs then moves until a round quantile gives it. `heading` is where
+        the waves come from, and `relative_heading` is clockwise from the bow. `measured_tp` is what a buoy
+        would report. A structure in a tide is run at high water. The `seeds` are the fewest that leave an
+        error of 5%.
+        """
         responses = [each for result in self.structures.values() for each in result.by_period.values()]
         return load_cases(responses, gamma=self.study.simulator.peak_enhancement, highest_hs=self.highest_hs)
 
@@ -333,6 +361,23 @@ class Analysis:
         -------
         dict
             Of values that JSON can hold.
+
+        Notes
+        -----
+        These are the keys that docs/outputs.md leaves out, and that do not explain themselves. `design` has
+        the attributes of `Design`, and `candidates` the rows of the ranking's `table`.
+
+        - `selection`: the rule that chose the best candidate, and whether the leaders tie.
+        - `environment.keef_share`: the share of the draws that met the Keef constraints unaided.
+        - `environment.top_hs`, `probability_above_grid`: the top of the grid, and a storm's chance of passing
+          it.
+        - A structure's `contour`: the best candidate. `zeta` is by candidate, and `other_zeta` of the other
+          contours.
+        - `contour_response`: the design contour's estimate of r_P, and its `ratio` to r_P.
+        - `calibrated_return_period`: that at which each draw's own contour has ζ = 0.
+        - `change_with_tp`: the share by which the record's own load moves if spectra follow the measured Tp.
+        - `peak_only_return_value`, `whole_storm_ratio`: r_P from peaks alone, and the whole storms' over it.
+          The ratio can be under 1, as peaks alone take the highest hour to last three.
 
         Examples
         --------

@@ -69,6 +69,11 @@ def threshold_table(
     pandas.DataFrame
         A row for each threshold, quantile and return value, with its `median`, `lower` and `upper`.
 
+    Notes
+    -----
+    If a higher threshold disagrees, the analysis's own is probably too low. If only a lower one does, that
+    one may have reached into the body. The thresholds of further variables do not move.
+
     Examples
     --------
     >>> table = bc.threshold_table(environment, {}, return_period=100)  # doctest: +SKIP

@@ -71,6 +71,11 @@ class Family:
     positive
         Whether the support is x > 0. The functions then need not handle any other x. Default: False.
 
+    Notes
+    -----
+    `math` has abs, exp, expm1, log, log1p, sqrt, tanh, sign, maximum, minimum, where, gammaln, erf and erfc.
+    Your own family samples several times more slowly than a built-in one.
+
     Examples
     --------
     >>> def log_density(x, mean, sd, math):

@@ -60,6 +60,18 @@ def fit_candidates(
     CandidateRanking
         Every candidate's posterior and score, with the `best` and the `stacked` average.
 
+    Notes
+    -----
+    A candidate is named `family[-reflected]-curve-curve`. The curves, a + b h, a + b h + c h² or a + b e^(c
+    h), are of the GEV's and the lognormal's `mu` and `sigma`, the Weibull's `k` and `lambda`, or the gamma's
+    `alpha` and its rate `beta`. Above four times the largest Hs they are held constant.
+
+    A reflected candidate describes max(S2) + 0.001 − S2. That point is not estimated, so a reflected Weibull,
+    lognormal or gamma is wrong if the true limit lies well above the steepest storm.
+
+    Candidates that tie can differ far beyond the record. An analysis sets aside those whose contours leave
+    the sea, but that needs the environment, so this function does not.
+
     Examples
     --------
     >>> ranking = bc.fit_candidates(peaks, ["C2", "C3"])  # doctest: +SKIP

@@ -146,7 +146,16 @@ class CandidateRanking:
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """One row a candidate, best first; those that cannot be chosen come last, with a `reason`."""
+        """One row a candidate, best first; those that cannot be chosen come last, with a `reason`.
+
+        - `elpd_loo`, `elpd_se`, `elpd_diff`, `diff_se`: plain PSIS-LOO, and its difference from the highest.
+        - `weighted_loo`, `weighted_diff`, `weighted_diff_se`: the score that chooses. A storm counts by 1 /
+          (p + 0.02), where p is the share of the storms that are at least as high.
+        - `tail_loo_80`, `tail_loo_90`: the sum over the storms above that percentile of Hs.
+        - `pareto_k`, `high_k`, `refits`: the largest k, and the doubtful storms that were not, and were,
+          refitted.
+        - `weight`: in the stack. `aggregate_score` is the paper's score, if it was asked for.
+        """
         table = pd.DataFrame([self._row(entry) for entry in self._ordered])
         for column in (*SCORES, "weight"):
             table[column] = table.get(column, np.nan)

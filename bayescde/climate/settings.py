@@ -17,7 +17,7 @@ type Covariate = Literal["direction", "season"]
 MAX_DRAWS = 40_000
 MOST_DIRECTIONS = 12
 USUAL_TAILS, USUAL_QUANTILES = ("gpd", "generalised-weibull"), (0.7, 0.8, 0.9)
-HS_OVER_DEPTH = 0.6  # the most that breaking leaves on a nearly flat bed; docs/tails.md has the source
+HS_OVER_DEPTH = 0.6  # the most that breaking leaves on a nearly flat bed
 
 
 class Priors(Settings):
@@ -102,6 +102,15 @@ class EnvironmentSettings(Settings):
     regional_prior
         The path of the `regional_prior.toml` that `sites --pool` writes, or a `RegionalPrior`. The shape of
         the tail of Hs then borrows from that region. Default: None.
+
+    Notes
+    -----
+    A single wave breaks at about 0.78 of the depth (McCowan), and Goda (2010) finds that Hs starts to break
+    about 30% lower. So 0.6 suits a nearly flat bed, and the depth does not shoal a record from deeper water.
+    A storm that would pass a limit is held just under it, so lower return values stay as they were.
+
+    A sector with under 40 storms joins its smaller neighbour. With both covariates, seasons are split within
+    each direction. A fit needs 15 storms above each threshold, and warns under 50.
 
     Examples
     --------

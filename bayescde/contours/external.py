@@ -86,6 +86,11 @@ def as_contour(
     Contour
         With one ring, unless `thing` was a `Contour` with more.
 
+    Notes
+    -----
+    A table has `hs` in metres and a period or `steepness`, with a `contour` column if it holds several. A gap
+    of over a quarter of its extent is refused, and so are loops that hold over 2% of its area.
+
     Examples
     --------
     >>> ring = [(2, 5), (9, 8.5), (20, 14), (19, 16), (3, 10)]

@@ -46,6 +46,12 @@ def covariate_comparison(environment: Environment, *, progress: Progress = silen
         A row for each part of the model and each set of covariates that it is `without`, with `elpd_diff` and
         its standard error `diff_se`.
 
+    Notes
+    -----
+    Steepness counts in two parts, so the total is a composite score. A covariate gets no credit for the storm
+    rate alone. Most of the score comes from storms near the thresholds, so a significant gain does not show
+    that it improves the 1,000-year value.
+
     Examples
     --------
     >>> settings = bc.EnvironmentSettings(covariates=["season"])

@@ -76,6 +76,16 @@ def calibrate_hindcast(
     StormPeaks
         Its `calibration` has the paired storms and the `factors` on Hs and T2.
 
+    Notes
+    -----
+    The buoy's clock is moved by the lag at which the two agree best. The pairs are the 30 largest storms a
+    year, picked by both records together, as picking by one would favour its errors. The buoy's peak is its
+    greatest three-hour mean, less what its noise and its times add, and its period is the reference.
+
+    Both records have errors, so their difference is regressed on their mean, which does not flatten the line.
+    Each year has its own bias. Noise in the hindcast fattens its tail, and the pairs cannot say how much of
+    their scatter it is, so each draw removes a random share.
+
     Examples
     --------
     >>> hindcast, buoy = bc.read_record("hindcast.csv"), bc.read_record("buoy.csv")  # doctest: +SKIP

@@ -95,6 +95,11 @@ def read_density(source: str | Path | pd.DataFrame, *, storms_per_year: float) -
     GivenDensity
         What `long_term_response` takes as its environment. It has one draw, and so gives no intervals.
 
+    Notes
+    -----
+    The probabilities must add to 1 within 0.02, in at most 250,000 cells. r_P rests on cells of about 10⁻⁸,
+    so write them in full.
+
     Examples
     --------
     >>> cells = pd.DataFrame({"hs": [4, 4, 6, 6], "steepness": [0.04, 0.05] * 2, "probability": 0.25})

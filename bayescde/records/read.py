@@ -95,6 +95,41 @@ def read_record(
     InputError
         If a file cannot be read, or is ambiguous. The message names the option that settles it.
 
+    Notes
+    -----
+    **Files.** The format is told from the content. Text may have any usual delimiter, decimal commas and
+    encoding, and its header must be within 1,000 lines. MATLAB's `table` and `datetime` are not read. A file
+    without Hs is refused if it shares no time with the others, or is for a point over 60 km away. Rows headed
+    `variable` and `value` are read, and options then name the variables. A file with a column for each site
+    must tell its variable by its name, title or sheet.
+
+    **Columns.** A heading with an unknown word is read with a warning, if there is no better one. Headings in
+    other scripts are named by option. The attributes `standard_name` and `long_name` overrule a name. Each
+    row uses the first that it has of T2, Tm01, Te and Tp. H1/3 is used as it stands, with a warning. A column
+    that never changes gives way to one that does, and one that sticks for 1,000 rows warns.
+
+    **Directions** follow the option, else the `standard_name`, else words such as "going to", else the
+    provider's custom. With no unit, values between −π and 2π are radians. The WPTO hindcast states no
+    convention: off Oregon its waves come from the sea only if it is "cartesian", so that is taken, with a
+    warning. Its other regions are unchecked.
+
+    **Times** take their zone from the value, else the option, else the heading, else a line above it.
+    Two-digit years from 40 are in the 1900s. Numbers with no units are taken, by their size, as Unix time or
+    as MATLAB's or a spreadsheet's days. A model's year of 360 or 366 days is spread over the real one.
+
+    **Flags.** A bad one on Hs drops the row, and on another variable only that value. Stated meanings decide
+    which are good, and unchecked data are kept. Otherwise 0 and 1 are kept where most are 0, and 0 to 2 where
+    most are 1 or 2. Any other mix needs `good_flags`.
+
+    **Dropped** are an Hs that is missing, zero or over 30 m, a steepness over 1/7, and the lower Hs of a
+    repeated time. The record is refused if over 5% of its rows are impossible or conflict, if over 2% are
+    unreadable, or if the median steepness of its highest fifth is outside 0.001 to 0.1, as wrong units give.
+
+    **A spike** in Hs rises 2 m, to 1.6 times its neighbours or twice the level on each side. One in the
+    period, at a storm's peak, differs by a factor of 1.6 from three on either side.
+
+    **A gap** is a step of over 1.5 hours and 1.5 times the local interval.
+
     Examples
     --------
     >>> record = bc.read_record("data/sea-states.csv.gz")

@@ -1,4 +1,4 @@
-"""Studies that analyse many records: coverage, hold-out, sensitivity and sites. See docs/studies.md.
+"""Studies that analyse many records: coverage, hold-out, sensitivity and sites.
 
 Each name in `__init__.pyi` loads on first use, so that importing this loads no PyMC.
 """

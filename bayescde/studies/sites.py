@@ -70,6 +70,13 @@ def analyse_sites(
         Its `table` has a row for each site and structure. If they are pooled, it also has the `region`.
         That is None, with a warning, if no two sites belong together.
 
+    Notes
+    -----
+    To pool, each site is analysed alone. One hierarchical model then sets each shape to a regional centre,
+    plus the site's own departure, plus an error that sites with the same storms share. Each site is then
+    analysed again, under the prior that the others give it. The region's worth in independent sites is the
+    least over the thresholds, and is rough. If no two sites belong together, no prior is written.
+
     Examples
     --------
     >>> sites = studies.analyse_sites("buoys", bc.Study().quick(), pool=True)  # doctest: +SKIP

@@ -70,3 +70,13 @@ def test_the_quadrature_agrees_with_brute_force(name):
     likelihood = stats.gumbel_r.pdf(np.log(found[0]), response.centre(hs, period_of(hs, steepness)), 0.1)
     assert found[0] == pytest.approx(level, rel=0.01)
     assert found[1] == pytest.approx(2 * np.average(inside, weights=likelihood) - 1, abs=0.02)
+
+
+def test_a_noisy_record_has_the_same_storms_as_a_buoy_would_measure_them():
+    true, noisy = (
+        TRUTHS["copula"].simulate(100, np.random.default_rng(3), noisy=noisy).data for noisy in (False, True)
+    )
+    errors = np.log(noisy[["hs", "t2"]] / true[["hs", "t2"]])
+    assert errors.std().tolist() == pytest.approx([0.05, 0.03], rel=0.03)
+    assert errors.mean().abs().max() < 0.002
+    np.testing.assert_allclose(noisy["steepness"], steepness_of(noisy["hs"], noisy["t2"]))

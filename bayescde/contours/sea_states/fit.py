@@ -2,6 +2,9 @@
 
 The record is projected on many directions. Each projection has its own storms and its own average of tails,
 and the contour is where no projection passes its return level.
+
+A projection mixes kinds of sea, and the rarest may govern, so its thresholds are high. The contour always
+holds each variable's own return value, with the other's value in the ten storms nearest in size.
 """
 
 from collections.abc import Iterable

@@ -1,4 +1,8 @@
-"""The plane in which a contour of all sea states is convex."""
+"""The plane in which a contour of all sea states is convex.
+
+Beside Hs, a period T enters as (Hs + c) T, as real seas fill a convex region of that plane. Above the
+record's highest seas the factor bends, so that the contour grows at constant steepness.
+"""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple

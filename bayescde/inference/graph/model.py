@@ -38,6 +38,12 @@ def environment_model(peaks: StormPeaks, settings: EnvironmentSettings | None = 
     pymc.Model
         With every number from the record as `pm.Data`.
 
+    Notes
+    -----
+    A potential counts as part of the prior. α and β are drawn again after sampling, under each draw's own
+    margins; if your term ties them to a margin, a draw keeps its own unless they break the constraints. A
+    saved result opens without the model, and `load_analysis` takes it for a refit.
+
     Examples
     --------
     >>> model = bc.environment_model(peaks)  # doctest: +SKIP

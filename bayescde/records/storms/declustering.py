@@ -55,6 +55,11 @@ def storm_peaks(
     StormPeaks
         A row for each storm, with the years observed and any warnings.
 
+    Notes
+    -----
+    A storm with no period at its peak takes the steepness of the nearest sea state within six hours, or else
+    of the storm nearest in height. If over half need the latter, the record is refused.
+
     Examples
     --------
     >>> record = bc.read_record("data/sea-states.csv.gz")

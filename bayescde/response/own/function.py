@@ -55,6 +55,11 @@ class ResponseFunction(ResponseModel):
         The compass direction, in degrees, in which the function takes the vessel to point. It only labels the
         results. By default None.
 
+    Notes
+    -----
+    The response needs some scatter, as the CDE weighs sea states by its density. A saved result holds the
+    function as a table, and warns if that smooths a sharp change.
+
     Examples
     --------
     >>> def largest_tension(r, hs, t2):

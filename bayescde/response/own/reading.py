@@ -110,6 +110,22 @@ def read_response(
     ResponseModel
         It can stand wherever a structure does.
 
+    Notes
+    -----
+    **A transfer function** is straight between rows, and keeps its end values beyond them, with a warning if
+    2% of the variance lies there. A complex one is its modulus, and one per unit of wave slope is refused.
+    Its square is straight between headings, and a gap of over 45° is refused. The formula of its largest
+    response overstates a very lightly damped one a little. Capytaine's full dataset is solved with no viscous
+    damping or mooring, and a matrix takes its motion from its file's name.
+
+    **Maxima** need 30 runs and three values of Hs. A `direction` is the compass direction that waves come
+    from, and a `heading` needs `bow`. Under four directions are refused, and a lobe narrower than about 20°
+    is smoothed. Minima that are all negative are read, as their size, if `column` names them. Rows that were
+    pasted twice count once. Wind and current have no direction of their own.
+
+    **Probabilities** are interpolated on logarithmic scales, and go on as a Gumbel past a sea state's last
+    row.
+
     Examples
     --------
     >>> rao = pd.DataFrame({"period": [2, 6, 11, 30], "Heave (m/m)": [0.0, 0.3, 1.9, 1.0]})

@@ -70,6 +70,13 @@ class Structure(Settings):
     deck_height
         For a crest, the deck's underside, in metres above that same level. By default None.
 
+    Notes
+    -----
+    The bound waves of second order are not diffracted, and parts above still water follow the waterline's
+    diameter. For cosⁿ spreading, `spreading_factor` is √((n + 1) / (n + 2)). A wind load is static, is not
+    amplified, and adds to the waves' load in that load's direction. It and the direction factor are those of
+    the storm's peak throughout. A current profile stretches to the water's level.
+
     Examples
     --------
     >>> deck = bc.Band(bottom=5, top=15, drag=100, inertia=100)

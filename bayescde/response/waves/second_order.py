@@ -1,6 +1,9 @@
 """Second-order waves in finite depth, for a long-crested sea (Sharma and Dean, 1981).
 
 Each pair of linear waves binds one wave at the sum of their frequencies, and one at the difference.
+
+The expansion has been checked up to a steepness S₁ of `STEEPEST` and `GREATEST_URSELL`. Beyond those, the
+bound waves are scaled down to that edge.
 """
 
 from typing import NamedTuple
