@@ -41,6 +41,12 @@ def gauss_rule(values: Array, weights: Array | None = None) -> tuple[Array, Arra
     return nodes, vectors[0] ** 2
 
 
+def apportioned(total: int, weights: Array) -> Indices:
+    """Whole numbers that add up to `total`, each within one of its share. The `weights` add up to 1."""
+    edges = np.rint(total * np.append(0, np.cumsum(weights)))
+    return np.diff(edges).astype(int)
+
+
 def rising_root(
     miss: Callable[[Array], Array], low: Array, high: Array, *, steps: int | None = None
 ) -> Array:

@@ -121,7 +121,8 @@ def test_a_study_in_arviz(reader):
     names = reader.follow("docs/arviz.md")
     assert "hs_shape" in Path("checks.html").read_text(encoding="utf-8")
     drawn = names["tree"]["posterior"]["return_value"].sel(structure="A")
-    assert float(drawn.median()) == pytest.approx(structures_in("results")["A"]["return_value"]["median"])
+    middle = np.quantile(drawn, 0.5, method="inverted_cdf")
+    assert middle == pytest.approx(structures_in("results")["A"]["return_value"]["median"])
 
 
 def test_an_air_gap(reader):

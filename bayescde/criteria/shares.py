@@ -15,6 +15,7 @@ from scipy.stats import rankdata
 
 from bayescde import hamiltonian
 from bayescde.convergence import SamplerSettings
+from bayescde.numerics import apportioned
 from bayescde.seastate import Array, Indices
 
 COUNT = 12
@@ -51,7 +52,7 @@ class Shares:
 
         fits = [_Posterior(terms, counts, offsets, _prior_root(sd)).approximated() for sd in SLOPE_SDS]
         weights = softmax([fit.log_evidence for fit in fits])
-        wanted = np.diff(np.rint(DRAWS * np.append(0, np.cumsum(weights)))).astype(int)
+        wanted = apportioned(DRAWS, weights)
         drawn = [fit.draws(count, seed) for fit, count in zip(fits, wanted, strict=True) if count]
         return cls(np.random.default_rng(seed).permutation(np.concatenate(drawn)))
 

@@ -13,6 +13,7 @@ from bayescde.climate.margins.families import TailFamily
 from bayescde.climate.margins.quadrature import NODES, Normal, TailPosterior, tail_posterior
 from bayescde.climate.margins.tail import Tail
 from bayescde.climate.settings import EnvironmentSettings
+from bayescde.numerics import apportioned
 from bayescde.seastate import Array
 
 DRAWS = 1000
@@ -89,7 +90,7 @@ def _fitted(
 
     evidence = [member.posterior.log_evidence for member in members]
     weights = member_weights([member.quantile for member in members], evidence)
-    counts = np.diff(np.rint(DRAWS * np.append(0, np.cumsum(weights)))).astype(int)
+    counts = apportioned(DRAWS, weights)
     drawn = [member.posterior.draws(count) for member, count in zip(members, counts, strict=True)]
     scale, shape = np.hstack(drawn)[:, :, None]
     family_of = np.repeat([member.family for member in members], counts)

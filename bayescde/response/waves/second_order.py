@@ -2,8 +2,8 @@
 
 Each pair of linear waves binds one wave at the sum of their frequencies, and one at the difference.
 
-The expansion has been checked up to a steepness S₁ of `STEEPEST` and `GREATEST_URSELL`. Beyond those, the
-bound waves are scaled down to that edge.
+The expansion has been checked up to a steepness S₁ of `STEEPEST` and an Ursell number of `GREATEST_URSELL`.
+Beyond those, the bound waves are scaled down to that edge.
 """
 
 from typing import NamedTuple
