@@ -84,7 +84,8 @@ class FittingPlane:
         return replace(self, steepest=(1 - ROUNDING) * STEEPEST / ratio**2, longest=LONGEST_T2 * ratio)
 
     def points_of(self, values: Array) -> Array:
-        return np.linalg.inv(self.spread) @ (_flattened(self.pair, self.weight, values) - self.centre)
+        whitening = np.tril(np.linalg.inv(self.spread))  # so that the first axis has no trace of the second
+        return whitening @ (_flattened(self.pair, self.weight, values) - self.centre)
 
     def values_at(self, points: Array) -> Array:
         """The inverse of `points_of`."""

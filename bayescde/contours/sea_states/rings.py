@@ -12,7 +12,8 @@ from bayescde.seastate import Array
 DIRECTIONS = 48
 POINTS = 160
 _ANGLES = np.linspace(0, 2 * np.pi, DIRECTIONS, endpoint=False)
-NORMALS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])[1:]  # the first is a variable by itself
+# The first is a variable by itself. Unrounded, sin π would break that variable's ties by the other's noise.
+NORMALS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])[1:].round(15)
 NEAREST_STORMS = 10
 CLEARANCE = 1e-6  # between an associated sea state and the edges that make way for it
 

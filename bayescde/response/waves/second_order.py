@@ -2,8 +2,7 @@
 
 Each pair of linear waves binds one wave at the sum of their frequencies, and one at the difference.
 
-The expansion has been checked up to a steepness S₁ of `STEEPEST` and an Ursell number of `GREATEST_URSELL`.
-Beyond those, the bound waves are scaled down to that edge.
+Beyond the seas in which the expansion has been checked, the bound waves are scaled down: see `kept_share`.
 """
 
 from typing import NamedTuple
