@@ -1,10 +1,10 @@
 """The time and memory of whole runs, against another checkout on the same machine.
 
     git worktree add ../release 0f951bd
-    python benchmarks/against_release.py ../release BUOY_FOLDER [--only first warm again all-72 long]
+    python benchmarks/against_release.py ../release BUOY_FOLDER [--only first warm again all-72 long many]
 
 Each run is a new process. The first starts with no compiled code at all, and leaves it for the others. No run
-but "again" finds a fit or a response table of its own record.
+but "again" and "many" finds a fit or a response table of its own record.
 """
 
 import argparse
@@ -20,7 +20,8 @@ from measure import machine, measured
 import bayescde as bc
 
 HERE = Path(__file__).resolve().parents[1]
-ANOTHER = 'return_period = 100\n[[structures]]\nname = "pile"\ndepth = 70\ndiameter = 2.5\n'
+PILE = '[[structures]]\nname = "pile {0}"\ndepth = 70\ndiameter = {0}\n'
+ANOTHER = "return_period = 100\n" + PILE.format(2.5)
 
 
 class Checkout:
@@ -33,10 +34,10 @@ class Checkout:
             "BAYESCDE_CACHE": str(self.scratch / "cache"),
         }
 
-    def run(self, label, *arguments, reuse=False):
+    def run(self, label, *arguments, reuse=False, out="results"):
         if not reuse:
             shutil.rmtree(self.scratch / "cache", ignore_errors=True)
-        command = [sys.executable, "-m", "bayescde", *arguments, "--out", self.scratch / "results"]
+        command = [sys.executable, "-m", "bayescde", *arguments, "--out", self.scratch / out]
         with measured(children_only=True) as used:
             subprocess.run(command, cwd=self.folder, env=self.environment, check=True, capture_output=True)
         print(f"{label}, {self.name}: {used.seconds:.1f} s, {used.megabytes:,.0f} MB", flush=True)
@@ -49,6 +50,10 @@ def compared(label, *arguments, **options):
     return before, now
 
 
+def piles(count):
+    return "".join(PILE.format(1 + (count + number) / 10) for number in range(count))
+
+
 def written(name, text):
     (scratch / name).write_text(text)
     return scratch / name
@@ -57,7 +62,7 @@ def written(name, text):
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("release", type=Path)
 parser.add_argument("buoy", type=Path, help="the folder of buoy 44007")
-parser.add_argument("--only", nargs="+", default=["first", "warm", "again", "all-72", "long"])
+parser.add_argument("--only", nargs="+", default=["first", "warm", "again", "all-72", "long", "many"])
 parser.add_argument(
     "--keep", type=Path, help="a folder in which the compiled code stays, for a run without 'first'"
 )
@@ -76,8 +81,20 @@ with tempfile.TemporaryDirectory() as folder:
         compared("Again at 100 years", "demo", "--return-period", "100", reuse=True)
         compared("Again with another structure", "demo", "--study", written("s.toml", ANOTHER), reuse=True)
     if "all-72" in given.only:
-        compared("All 72 on the buoy", "run", *sorted(given.buoy.resolve().glob("*.txt")))
+        _, whole = compared("All 72 on the buoy", "run", *sorted(given.buoy.resolve().glob("*.txt")))
+        for diameter, options in ((2.6, []), (2.7, ["--no-report"])):
+            added = ["extend", here.scratch / "results", "--study", written("s.toml", PILE.format(diameter))]
+            label = " ".join(["A fourth structure on those results", *options])
+            seconds = here.run(label, *added, *options, reuse=True, out="extended")
+            print(f"  over the whole run {seconds / whole:.2f}")
     if "long" in given.only:
         record = written("long.csv", bc.synthetic_peaks(years=100).to_csv())
         seconds = here.run("100 years of storms", "run", record, "--years", "100", "--quick")
         print(f"  over the warm demo {seconds / warm:.2f}")
+    if "many" in given.only:
+        here.run("The fits", "demo", "--no-report", reuse=True)
+        one, ten = (
+            here.run(f"{count} piles", "demo", "--study", written("s.toml", piles(count)), reuse=True)
+            for count in (1, 10)
+        )
+        print(f"  ten times the responses {ten / one:.2f}")
