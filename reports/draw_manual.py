@@ -23,7 +23,7 @@ from bayescde.studies.hourly_truth import resonance
 
 FOLDER = Path(__file__).parents[1] / "docs" / "figures"
 WHITE = 255
-SQUARE = {"figsize": (5, 4.5), "layout": "constrained"}
+PAIRS = {"figsize": (7.5, 4.8), "layout": "constrained"}
 
 
 def pixels(figure):
@@ -56,11 +56,12 @@ save_row("concepts-cde", *(figures.cde(each.extremes, demo.polygon) for each in 
 save_row("concepts-safety", both_polygons(demo, "A"), figures.zeta(cylinder, candidates=3))
 save_row("design", figures.hs_return_levels(buoy.environment), both_polygons(buoy, "A"))
 tree = bc.inference_data(buoy).sel(structure="A")
-save_row("arviz", az.plot_pair(tree, var_names=["hs_shape", "alpha", "return_value"], figure_kwargs=SQUARE))
+pairs = az.plot_pair(tree, var_names=["hs_shape", "alpha", "return_value"], figure_kwargs=PAIRS)
+save_row("arviz", pairs.get_viz("figure"))
 
 bodega, bering = (bc.read_record(sorted(Path(folder).iterdir())) for folder in sys.argv[3:5])
-pairs = [bc.sea_state_contours(bodega), bc.sea_state_contours(bering, ("wind", "hs"))]
-save_row("sea-state-contours", *(figures.sea_state_contours(contours, [1, 50]) for contours in pairs))
+fitted = [bc.sea_state_contours(bodega), bc.sea_state_contours(bering, ("wind", "hs"))]
+save_row("sea-state-contours", *(figures.sea_state_contours(contours, [1, 50]) for contours in fitted))
 
 floater = bc.load_analysis(sys.argv[5])
 roll = floater.extremes["floater roll"]
