@@ -22,6 +22,13 @@ import bayescde as bc
 HERE = Path(__file__).resolve().parents[1]
 PILE = '[[structures]]\nname = "pile {0}"\ndepth = 70\ndiameter = {0}\n'
 ANOTHER = "return_period = 100\n" + PILE.format(2.5)
+LOAD_ALONE = """
+import sys
+import bayescde as bc
+environment = bc.load_analysis(sys.argv[1]).environment
+pile = bc.Structure(depth=70, diameter=2.8)
+print(bc.long_term_response(environment, pile, return_period=1000).predictive_return_value)
+"""
 
 
 class Checkout:
@@ -37,7 +44,10 @@ class Checkout:
     def run(self, label, *arguments, reuse=False, out="results"):
         if not reuse:
             shutil.rmtree(self.scratch / "cache", ignore_errors=True)
-        command = [sys.executable, "-m", "bayescde", *arguments, "--out", self.scratch / out]
+        return self.timed(label, "-m", "bayescde", *arguments, "--out", self.scratch / out)
+
+    def timed(self, label, *arguments):
+        command = [sys.executable, *arguments]
         with measured(children_only=True) as used:
             subprocess.run(command, cwd=self.folder, env=self.environment, check=True, capture_output=True)
         print(f"{label}, {self.name}: {used.seconds:.1f} s, {used.megabytes:,.0f} MB", flush=True)
@@ -87,6 +97,8 @@ with tempfile.TemporaryDirectory() as folder:
             label = " ".join(["A fourth structure on those results", *options])
             seconds = here.run(label, *added, *options, reuse=True, out="extended")
             print(f"  over the whole run {seconds / whole:.2f}")
+        seconds = here.timed("Its design load alone, in Python", "-c", LOAD_ALONE, here.scratch / "results")
+        print(f"  over the whole run {seconds / whole:.2f}")
     if "long" in given.only:
         record = written("long.csv", bc.synthetic_peaks(years=100).to_csv())
         seconds = here.run("100 years of storms", "run", record, "--years", "100", "--quick")
