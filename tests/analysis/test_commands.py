@@ -52,7 +52,8 @@ def test_import_and_help_load_nothing_heavy():
 
 def test_run_on_buoy_44007_and_extend_it(command, shared_data, tmp_path):
     files, out = sorted((shared_data / "buoy-44007").glob("*.txt")), tmp_path / "results"
-    (study := tmp_path / "s.toml").write_text("threshold_table = false\nenvironment.draws = 1000")
+    light = "environment = {draws = 1000, resolution = 0.5}\nsimulator.waves = 4096"
+    (study := tmp_path / "s.toml").write_text(f"threshold_table = false\n{light}")
     code, table, progress = command(
         "run", *files, "--quick", "--study", study, "--threshold", 2, "--out", out
     )

@@ -123,12 +123,10 @@ def test_the_second_stage_follows_each_draw_of_the_margins(demo_environment):
     assert moved == pytest.approx(expected, rel=0.2)
 
 
-def test_the_same_seed_gives_the_same_draws_on_any_number_of_threads(monkeypatch):
-    peaks = bc.synthetic_peaks(years=8)
-
+def test_the_same_seed_gives_the_same_draws_on_any_number_of_threads(demo_peaks, monkeypatch):
     def draws(seed, threads):
         monkeypatch.setenv("BAYESCDE_THREADS", threads)
-        return bc.fit_environment(peaks, settings=SMALL, seed=seed).parameter("alpha").draws
+        return bc.fit_environment(demo_peaks, settings=SMALL, seed=seed).parameter("alpha").draws
 
     first = draws(5, "1")
     assert not np.array_equal(first, draws(6, "2"))

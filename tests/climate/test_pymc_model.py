@@ -174,7 +174,8 @@ def test_the_graph_sums_the_member_out_of_the_regression_and_of_a_term_with_anot
     assert total - alone == pytest.approx(of_second + logsumexp(shared, b=0.5) - as_written, abs=0.1)
 
 
-def test_a_changed_model_is_kept_when_its_covariate_is_dropped(sectored_environment):
+def test_a_changed_model_is_kept_when_its_covariate_is_dropped(sectored_environment, monkeypatch):
+    monkeypatch.setattr("bayescde.sampling.ATTEMPTS", 1)  # the first mixes well enough for this
     first = sectored_environment
     peaks, settings = first.peaks, first.settings
     with bc.environment_model(peaks, settings) as model:

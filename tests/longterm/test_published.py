@@ -60,8 +60,13 @@ def test_zeta_of_the_published_cde(shared_data, contours, structure):
     assert zetas == pytest.approx(PUBLISHED_CDE_ZETA[structure], abs=0.01)
 
 
-def test_monte_carlo_error_matches_the_spread_over_seeds(density, contours):
-    """Pooled over structures, 24 seeds pin the ratio to about a sixth."""
+def test_monte_carlo_error_matches_the_spread_over_seeds(shared_data, contours):
+    """Pooled over structures, 24 seeds pin the ratio to about a sixth. Lesser storms would only add time."""
+    cells = pd.read_csv(shared_data / "north-sea" / "grid.csv").query("9 < hs < 22 and steepness > 0.04")
+    share = cells["probability"].sum()
+    density = bc.read_density(
+        cells.assign(probability=cells["probability"] / share), storms_per_year=73 * share
+    )
     simulator, found = bc.SimulatorSettings(waves=2048), []
     for seed in range(24):
         tables = response_tables(density, bc.PAPER_STRUCTURES.values(), simulator=simulator, seed=seed)

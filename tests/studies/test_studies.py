@@ -4,6 +4,7 @@ import json
 import runpy
 import sys
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,8 +14,10 @@ import typer
 from scipy import stats
 
 import bayescde as bc
+from bayescde import studies
 from bayescde.cli.sites import sites
 from bayescde.studies import sites as module
+from bayescde.studies.coverage import LIGHT
 from bayescde.studies.sensitivity import power_scaling
 
 pytestmark = pytest.mark.xdist_group("plain")
@@ -25,7 +28,7 @@ structures = ["A"]
 threshold_table = false
 record.years = 12
 environment = {draws = 400, resolution = 0.5}
-candidates = {names = ["C3"], refits = 0}
+candidates = {names = ["C2"], refits = 0}
 simulator.waves = 2048
 contours.files = ["box.csv"]
 """
@@ -99,6 +102,10 @@ def test_power_scaling_finds_the_prior_that_matters():
 
 def test_the_sensitivity_script(script, demo_analysis, monkeypatch):
     monkeypatch.setattr(bc, "analyse", lambda *_: demo_analysis)
+    one_candidate = LIGHT.changed(structures=["A"], candidates={"names": ["C2"]})
+    monkeypatch.setattr(
+        studies, "record_length_study", partial(studies.record_length_study, study=one_candidate)
+    )
     names = script("sensitivity", "--years", 5, 40, "--records", 1, "--workers", 1)
     priors, analysis = names["priors"], names["analysis"]
     unscaled = priors.scaled[priors.scaled["power"] == 1].set_index("answer")

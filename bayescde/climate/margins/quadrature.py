@@ -81,7 +81,8 @@ def tail_posterior(
         axes = [np.linspace(*span, nodes) for span in spans]
         log_scales, shapes = (grid.ravel() for grid in np.meshgrid(*axes))
         tail = Tail(0.0, exceedance, np.exp(log_scales)[:, None], shapes[:, None], (family,))
-        log_joint = (tail.log_density(values) * counts).sum(axis=1)
+        with np.errstate(over="ignore"):  # far from the data, the log density falls to −∞
+            log_joint = (tail.log_density(values) * counts).sum(axis=1)
         log_joint += log_scale.log_density(log_scales) + shape.log_density(shapes)
 
         steps = [axis[1] - axis[0] for axis in axes]
