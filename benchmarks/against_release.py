@@ -3,6 +3,7 @@
     git worktree add ../release 0f951bd
     python benchmarks/against_release.py ../release BUOY_FOLDER [--only first warm again all-72 long many]
 
+With `--directional FOLDER`, a record that has directions, it also times a vessel at a second heading.
 Each run is a new process. The first starts with no compiled code at all, and leaves it for the others. No run
 but "again" and "many" finds a fit or a response table of its own record.
 """
@@ -28,6 +29,21 @@ import bayescde as bc
 environment = bc.load_analysis(sys.argv[1]).environment
 pile = bc.Structure(depth=70, diameter=2.8)
 print(bc.long_term_response(environment, pile, return_period=1000).predictive_return_value)
+"""
+RAO = HERE / "data" / "floater-rao.csv"
+VESSEL = f"""
+[[responses]]
+name = "floater"
+file = '{RAO}'
+heading_convention = "to-anticlockwise"
+bow = {{0}}
+"""
+ROLL_ALONE = f"""
+import sys
+import bayescde as bc
+environment = bc.load_analysis(sys.argv[1]).environment
+roll = bc.read_response({str(RAO)!r}, motion="roll", bow=130, heading_convention="to-anticlockwise")
+print(bc.long_term_response(environment, roll, return_period=1000).predictive_return_value)
 """
 
 
@@ -60,6 +76,17 @@ def compared(label, *arguments, **options):
     return before, now
 
 
+def time_additions(whole, label, studies, script):
+    """Extend the latest results with and without a report, and then work out a design load alone."""
+    results = here.scratch / "results"
+    for study, options in zip(studies, ([], ["--no-report"]), strict=True):
+        added = ["extend", results, "--study", written("s.toml", study), *options]
+        seconds = here.run(" ".join([label, *options]), *added, reuse=True, out="extended")
+        print(f"  over the whole run {seconds / whole:.2f}")
+    seconds = here.timed("Its design load alone, in Python", "-c", script, results)
+    print(f"  over the whole run {seconds / whole:.2f}")
+
+
 def piles(count):
     return "".join(PILE.format(1 + (count + number) / 10) for number in range(count))
 
@@ -72,6 +99,7 @@ def written(name, text):
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("release", type=Path)
 parser.add_argument("buoy", type=Path, help="the folder of buoy 44007")
+parser.add_argument("--directional", type=Path, help="the folder of a record with directions")
 parser.add_argument("--only", nargs="+", default=["first", "warm", "again", "all-72", "long", "many"])
 parser.add_argument(
     "--keep", type=Path, help="a folder in which the compiled code stays, for a run without 'first'"
@@ -92,13 +120,13 @@ with tempfile.TemporaryDirectory() as folder:
         compared("Again with another structure", "demo", "--study", written("s.toml", ANOTHER), reuse=True)
     if "all-72" in given.only:
         _, whole = compared("All 72 on the buoy", "run", *sorted(given.buoy.resolve().glob("*.txt")))
-        for diameter, options in ((2.6, []), (2.7, ["--no-report"])):
-            added = ["extend", here.scratch / "results", "--study", written("s.toml", PILE.format(diameter))]
-            label = " ".join(["A fourth structure on those results", *options])
-            seconds = here.run(label, *added, *options, reuse=True, out="extended")
-            print(f"  over the whole run {seconds / whole:.2f}")
-        seconds = here.timed("Its design load alone, in Python", "-c", LOAD_ALONE, here.scratch / "results")
-        print(f"  over the whole run {seconds / whole:.2f}")
+        time_additions(whole, "A fourth structure on those results", map(PILE.format, (2.6, 2.7)), LOAD_ALONE)
+    if given.directional:
+        files = sorted(given.directional.resolve().iterdir())
+        whole = here.run(
+            "A vessel's three motions", "run", *files, "--study", written("s.toml", VESSEL.format(160))
+        )
+        time_additions(whole, "Another heading on those results", map(VESSEL.format, (140, 150)), ROLL_ALONE)
     if "long" in given.only:
         record = written("long.csv", bc.synthetic_peaks(years=100).to_csv())
         seconds = here.run("100 years of storms", "run", record, "--years", "100", "--quick")
