@@ -5,6 +5,7 @@ import json
 import tomllib
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, Final
@@ -22,6 +23,7 @@ from bayescde.climate.margins.families import TailFamily
 from bayescde.contours.contour import Contour
 from bayescde.errors import InputError
 from bayescde.files.writing import CONTOUR_FIGURE, PAGES, TABLES, WORKBOOK, csv_text, unwritable, write_files
+from bayescde.inference.fit import cache_of_fits
 from bayescde.longterm.storms.choice import sea_state_grid
 from bayescde.report.workbook import workbook_bytes
 from bayescde.response import stored
@@ -128,8 +130,10 @@ def load_analysis(
         raise InputError(
             f"the netCDF files in {folder} come from different analyses: restore them, or run it again"
         )
+    tails = tuple(tails)
     try:
         environment = stored_climate.from_datatree(trees["environment"], tails=tails)
+        environment = replace(environment, cache=cache_of_fits(environment.change, tails))
         if model is not None:
             from bayescde.inference.graph.user_model import reattached  # it loads PyMC
 

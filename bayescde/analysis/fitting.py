@@ -79,6 +79,4 @@ class Fitting:
 
     @property
     def _cache(self) -> Cache:
-        """A script's own code could change unseen, so nothing that rests on it is kept."""
-        scripted = self.model is not None or any(isinstance(tail, TailFamily) for tail in self.tails or ())
-        return Cache() if scripted else Cache(Path(self.checkpoint or cache_folder("fits")))
+        return fit.cache_of_fits(self.model, self.tails or (), self.checkpoint)

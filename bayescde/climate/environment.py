@@ -98,7 +98,7 @@ class Environment:
     outside_region
         Whether the storms conflict with the regional prior, so that it was not used.
     cache
-        Where its refits are kept.
+        Where its refits and its pictures are kept.
 
     Examples
     --------

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bayescde.caching import Cache, digest
@@ -13,7 +14,7 @@ from bayescde.climate.storms.preparation import with_tails
 from bayescde.errors import InputError
 from bayescde.inference.request import FitRequest
 from bayescde.records.storms.peaks import StormPeaks
-from bayescde.runtime import Progress, silent
+from bayescde.runtime import Progress, cache_folder, silent
 
 if TYPE_CHECKING:
     import pymc as pm
@@ -88,6 +89,15 @@ def refit(environment: Environment, settings: EnvironmentSettings) -> Environmen
         return fitted(request, families_named(settings.member_families, settings.priors, used), user_model)
 
     return reused(environment.cache, request, sampled)
+
+
+def cache_of_fits(change: object, tails: Iterable[TailFamily | str], folder: Path | None = None) -> Cache:
+    """`folder`, or else the user's cache. `change` is a changed PyMC model or what is saved of one, if any.
+
+    A script's own code could change unseen, so nothing that rests on it is kept.
+    """
+    scripted = change is not None or any(isinstance(tail, TailFamily) for tail in tails)
+    return Cache() if scripted else Cache(Path(folder or cache_folder("fits")))
 
 
 def reused(cache: Cache, request: FitRequest, fit: Callable[[], Environment]) -> Environment:

@@ -36,7 +36,7 @@ class Cumulative:
 
         The integral in Equation 19 of the paper.
         """
-        rings = (np.require(values, float, "CW") for values in (hs, steepness))
+        rings = (np.require(values, float, ["C", "W"]) for values in (hs, steepness))
         below = self.below if len(hs) == 1 else self.below[: len(hs)]
         return np.clip(_inside(below, self.hs, self.steepness, *rings), 0, 1)
 

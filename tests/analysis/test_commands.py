@@ -80,8 +80,7 @@ def test_run_on_buoy_44007_and_extend_it(command, shared_data, tmp_path):
 
 def test_a_fit_that_misses_the_checks_says_so_everywhere(command, monkeypatch, demo_analysis, tmp_path):
     poor = replace(demo_analysis.environment, convergence=Convergence(1.2, 30, 9))
-    monkeypatch.setenv("BAYESCDE_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setattr(fit, "fit_environment", lambda *_, **__: poor)
+    monkeypatch.setattr(fit, "kept_fit", lambda *_: poor)
     (tmp_path / "s.toml").write_text(
         demo_analysis.study.changed(threshold_table=False, structures=["A"]).to_toml()
     )

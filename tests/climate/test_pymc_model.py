@@ -100,7 +100,7 @@ def test_it_is_saved_and_a_refit_needs_it_again(regional, tmp_path):
     analysis = regional["analysis"]
     bc.save_analysis(analysis, tmp_path, report=False)
     loaded = bc.load_analysis(tmp_path)
-    assert loaded.summary() == analysis.summary()
+    assert loaded.summary() == analysis.summary() and loaded.environment.cache.folder is None
     assert "regional_shape" in loaded.summary()["environment"]["changed_model"]
     assert bc.inference_data(loaded.environment)["log_prior"].equals(
         bc.inference_data(analysis.environment)["log_prior"]

@@ -273,6 +273,20 @@ def test_a_picture_is_drawn_again_only_if_what_it_shows_has_changed(demo, cached
     assert len(drawn) == 1
 
 
+def test_saved_results_find_the_pictures_of_their_run(demo_analysis, tmp_path, drawn):
+    def draw_one_of_each_subject(analysis):
+        reuse.kept(analysis, figures.storms, analysis.peaks, "t2")
+        reuse.kept(analysis, figures.tail_quantiles, analysis.environment, "hs")
+        reuse.kept(analysis, figures.compare, analysis.candidates)
+        reuse.kept(analysis, quantiles.conditional_quantiles, analysis.candidates.best)
+
+    draw_one_of_each_subject(demo_analysis)
+    bc.save_analysis(demo_analysis, tmp_path, report=False)
+    drawn.clear()
+    draw_one_of_each_subject(bc.load_analysis(tmp_path))
+    assert drawn == []
+
+
 def test_no_picture_of_a_users_candidate_is_kept(cached_analysis, drawn):
     best = cached_analysis.candidates.best
     family = replace(best.candidate.family, name="mine")
