@@ -31,7 +31,7 @@ def shared_data():
 
 
 # Compiling costs more than sampling, so tests that use these share one process: mark them with
-# xdist_group("plain").
+# xdist_group("plain"). That group takes longest, so a slow file that needs none of them has its own.
 @pytest.fixture(scope="session")
 def demo_peaks():
     return bc.synthetic_peaks()

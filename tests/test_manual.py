@@ -17,7 +17,7 @@ from typer.testing import CliRunner
 import bayescde as bc
 from bayescde.cli import app
 
-pytestmark = pytest.mark.xdist_group("plain")
+pytestmark = pytest.mark.xdist_group("manual")
 ROOT = Path(__file__).parents[1]
 
 

@@ -12,7 +12,7 @@ from bayescde import caching
 from bayescde.caching import Cache
 from bayescde.log_sums import mean_log1p
 
-pytestmark = pytest.mark.xdist_group("plain")
+pytestmark = pytest.mark.xdist_group("reuse")
 STUDY = bc.Study(
     structures=["A"],
     environment={"draws": 400, "resolution": 0.4},

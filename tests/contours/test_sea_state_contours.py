@@ -19,7 +19,7 @@ from bayescde.contours.polygon import joined_rings
 from bayescde.seastate import annual_rate, steepness_of, storm_rate
 from bayescde.studies.hourly_truth import hourly_record
 
-pytestmark = pytest.mark.xdist_group("plain")
+pytestmark = pytest.mark.xdist_group("sea-state-contours")
 
 
 @pytest.fixture(scope="module")

@@ -18,7 +18,7 @@ from bayescde.longterm.design_load import load_case
 from bayescde.longterm.record.response_based import load_laws
 from bayescde.studies.hourly_truth import hourly_record, hourly_seas, resonance, true_return_values
 
-pytestmark = pytest.mark.xdist_group("plain")
+pytestmark = pytest.mark.xdist_group("record")
 LIGHT = bc.EnvironmentSettings(draws=1000, resolution=0.6)
 SHORT, STORM, LONG = resonance(5, "short"), resonance(12, "storm"), resonance(20, "long")
 VERY_LONG = resonance(30, "very long")

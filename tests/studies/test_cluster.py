@@ -19,7 +19,7 @@ from bayescde.studies.coverage import LIGHT
 from bayescde.studies.replicate import replicate
 from bayescde.studies.runner import Runner, Task
 
-pytestmark = pytest.mark.xdist_group("plain")
+pytestmark = pytest.mark.xdist_group("cluster")
 
 
 @pytest.fixture(autouse=True)

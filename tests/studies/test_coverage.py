@@ -14,7 +14,7 @@ from bayescde.studies.tail_coverage import tail_coverage_study
 from bayescde.studies.tail_truths import TAIL_TRUTHS, simulate_hs, true_hs
 from bayescde.studies.truths import TRUTHS
 
-pytestmark = pytest.mark.xdist_group("plain")
+pytestmark = pytest.mark.xdist_group("coverage")
 
 SMALL = LIGHT.changed(structures=["A"], simulator={"waves": 2048})
 
