@@ -49,7 +49,7 @@ STAGES = {
     "compiling": ("Fitting", {}, 2),
     "candidates": ("Candidate", {"candidates.names": ["*"]}, 0.2),
     "sampling": ("Fitting", {"environment.draws": 40_000}, 1),
-    "simulating": ("Simulat", {"simulator.waves": 32_768}, 0.5),
+    "simulating": ("Simulat", {"simulator.waves": 262_144}, 0.5),
     "refitting": ("Refitting", {"threshold_table": "true"}, 0.3),
     "carrying": ("Carrying", {"environment.resolution": 1.5}, 0.1),
     "reporting": ("Writing", {}, 1),

@@ -28,7 +28,7 @@ structures = ["A"]
 threshold_table = false
 record.years = 12
 environment = {draws = 400, resolution = 0.5}
-candidates = {names = ["C2"], refits = 0}
+candidates = {names = ["C3"], refits = 0}
 simulator.waves = 2048
 contours.files = ["box.csv"]
 """
